@@ -1,0 +1,1 @@
+"""Everything a person touches: the Python API, the commands and the window."""

@@ -1,0 +1,1 @@
+"""Variables, designs, brushes, models, samplers, runs and studies. No Qt and no orbits."""

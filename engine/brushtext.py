@@ -1,0 +1,71 @@
+"""Brushes as people type them: `dv_total <= 20`, `2 < x <= 3 and alloy in [al, ti]`."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from .brush import Brush, Levels, Range
+from .errors import TradespaceError
+from .table import Table
+from .variable import Variable
+
+QUOTED = r"""`[^`]*`|(?<!\w)"[^"]*"|(?<!\w)'[^']*'"""
+MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+def parse_brushes(text: str, table: Table) -> Iterator[Brush]:
+    for clause in _split(text, r"\sand\s")[::2]:
+        parts = _split(clause, r"[<>=!]=|[<>=]")
+        if len(parts) == 1:
+            parts = _split(clause, r"\s(?:not\s+)?in\s*(?=[\[(])")
+        if len(parts) not in (3, 5) or not all(parts):
+            raise TradespaceError(
+                f"Cannot read the brush '{clause}'. Write it like 'mass <= 20', '1 < x < 2' or "
+                "'alloy in [al, ti]', with an unusual column name in backticks."
+            )
+        for at in range(0, len(parts) - 1, 2):
+            name, relation, value = parts[at : at + 3]
+            chained = len(parts) == 5 and at == 0
+            if chained or not (_is_column(name, table) or not _is_column(value, table)):
+                name, relation, value = value, MIRRORED.get(relation, relation), name
+            yield _brush(table.variable(_unquoted(name)), " ".join(relation.split()), value)
+
+
+def _brush(variable: Variable, relation: str, text: str) -> Brush:
+    name = variable.name
+    if variable.has_levels:
+        if relation in MIRRORED:
+            raise TradespaceError(f"'{name}' has no order. Brush it with ==, != or in [...].")
+        words = _split(text[1:-1], ",")[::2] if relation.endswith("in") else [text]
+        levels = frozenset(_unquoted(word) for word in words if word)
+        for level in levels:
+            variable.parse(level)
+        return Levels(name, levels, excluded=relation in ("!=", "not in"))
+    if relation not in (*MIRRORED, "=", "=="):
+        raise TradespaceError(f"Brush the number '{name}' with <, <=, ==, >= or >.")
+    value = variable.parse(_unquoted(text))
+    if math.isnan(value):
+        raise TradespaceError(f"'{name}' cannot be compared with '{text}'. Give a number.")
+    if relation in ("<", ">"):
+        value = math.nextafter(value, -math.inf if relation == "<" else math.inf)
+    return Range(
+        name, -math.inf if "<" in relation else value, math.inf if ">" in relation else value
+    )
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """The pieces of `text` with the separators between them, passing over quoted stretches."""
+    parts, start = [], 0
+    for match in re.finditer(f"{QUOTED}|({separator})", text):
+        if match[1]:
+            parts += [text[start : match.start()], match[1]]
+            start = match.end()
+    return [part.strip() for part in (*parts, text[start:])]
+
+
+def _unquoted(word: str) -> str:
+    return word[1:-1] if re.fullmatch(QUOTED, word) else word
+
+
+def _is_column(word: str, table: Table) -> bool:
+    return _unquoted(word) in table.variables

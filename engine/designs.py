@@ -1,0 +1,63 @@
+"""The append-only store of a study's designs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .table import Table
+
+
+class Labels(NamedTuple):
+    """A column of words without a Python object per design: indices into `levels`."""
+
+    codes: ArrayLike
+    levels: Sequence[str]
+
+
+Columns = Mapping[str, ArrayLike | Labels]
+
+
+class Designs:
+    """Columns that only grow. One thread appends; any thread may read `table`.
+
+    A published table never changes: new rows go past its end, or into larger arrays.
+    """
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self._buffers = {name: table[name] for name in table.variables}
+        self._capacity = len(table)
+
+    def append(self, rows: int, columns: Columns) -> None:
+        """Add designs. A single value fills its column, and an absent column is missing."""
+        old = self.table
+        start, end = len(old), len(old) + rows
+        if end > self._capacity:
+            self.reserve(max(rows, start))
+        variables = dict(old.variables)
+        for name, buffer in self._buffers.items():
+            values = columns.get(name, np.nan)
+            if isinstance(values, Labels):
+                known = variables[name].levels
+                levels = tuple(dict.fromkeys((*known, *values.levels)))
+                if levels != known:
+                    variables[name] = replace(variables[name], levels=levels)
+                code_of = {level: code for code, level in enumerate(levels)}
+                # The extra entry makes a code of -1 a missing value.
+                codes = np.array([*(code_of[level] for level in values.levels), np.nan])
+                values = codes[np.asarray(values.codes, np.intp)]
+            buffer[start:end] = values
+        self.table = Table(variables.values(), self._buffers, end, extends=old)
+
+    def reserve(self, rows: int) -> None:
+        """Make room for so many more designs, to save copying as they arrive."""
+        table = self.table
+        if len(table) + rows > self._capacity:
+            capacity = max(len(table) + rows, len(table) * 3 // 2)
+            buffers = {name: np.empty(capacity) for name in table.variables}
+            for name, buffer in buffers.items():
+                buffer[: len(table)] = table[name]
+            self._buffers, self._capacity = buffers, capacity

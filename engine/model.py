@@ -1,0 +1,91 @@
+"""What a model is: inputs in, outputs out, a batch at a time."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from .designs import Columns
+from .errors import TradespaceError
+from .preference import Preferences
+from .variable import Floats, Variable
+from .view import View
+
+
+class Curve(NamedTuple):
+    """A line through the points; `guide` is a faint one, and `arrow` has a head at its end."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    z: ArrayLike | None = None
+    style: Literal["line", "guide", "points", "arrow"] = "line"
+
+
+class Figure(NamedTuple):
+    """One picture of a design. `spatial` axes share a scale, and turn if curves have a z."""
+
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    spatial: bool = False
+
+
+class Preset(NamedTuple):
+    title: str
+    summary: str
+    settings: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Model(ABC):
+    """A frozen dataclass whose fields are its settings. Its docstring's first line describes it."""
+
+    name: ClassVar[str]
+
+    @classmethod
+    def presets(cls) -> Mapping[str, Preset]:
+        """Named sets of settings. The first applies when none is named."""
+        return {}
+
+    @property
+    @abstractmethod
+    def inputs(self) -> Sequence[Variable]:
+        """Each has the role `input`, a default, and bounds or levels."""
+
+    @property
+    @abstractmethod
+    def outputs(self) -> Sequence[Variable]: ...
+
+    @property
+    def preferences(self) -> Preferences:
+        """What applies until the user states any."""
+        return {}
+
+    @property
+    def constraints(self) -> Sequence[str]:
+        """The brushes that a new study starts with."""
+        return ()
+
+    @property
+    def views(self) -> Sequence[View]:
+        """The views that a new study starts with; without any, the window chooses."""
+        return ()
+
+    @abstractmethod
+    def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
+        """Every output's column and, if a design can fail, `Labels` under "status".
+
+        Several threads call this at once, and a design's result may not depend on its batch.
+        """
+
+    def details(self, design: Mapping[str, float]) -> Sequence[Figure]:
+        """Pictures of one design that evaluated well."""
+        return ()
+
+    def trace(self, design: Mapping[str, float]) -> Mapping[str, ArrayLike]:
+        """The time history of one design that evaluated well, as columns of numbers or words."""
+        raise TradespaceError(f"'{self.name}' has no time history. Trace a trajectory model.")

@@ -1,0 +1,140 @@
+"""The one run loop: ask, evaluate, append, tell."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import closing
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .designs import Designs, Labels
+from .evaluation import Evaluator, usable_cores
+from .model import Model
+from .sampler import Sampler, Search, Steering
+
+MOST_RESERVED = 4_000_000
+
+
+class Phase(StrEnum):
+    RUNNING = "running"
+    PAUSED = "paused"
+    FINISHED = "finished"
+    STOPPED = "stopped"
+
+
+class Change(NamedTuple):
+    """The steering that a run followed once it had made so many evaluations."""
+
+    done: int
+    steering: Steering
+
+
+class Run:
+    """A sampler at work on a study. One thread advances it; any may pause, resume or stop it."""
+
+    def __init__(
+        self,
+        *,
+        number: int,
+        model: Model,
+        designs: Designs,
+        sampler: Sampler,
+        budget: int,
+        seed: int,
+        steering: Callable[[], Steering],
+        notify: Callable[[], None],
+    ) -> None:
+        self.number, self.sampler, self.budget, self.seed = number, sampler, budget, seed
+        self.first_id = len(designs.table)
+        self.done = 0
+        self.seconds = 0.0
+        self.phase = Phase.RUNNING
+        self.note = ""
+        """Why the run ended before its budget was spent, if the sampler ended it."""
+        self.changes = [Change(0, steering())]
+        self._model, self._designs, self._steering, self._notify = model, designs, steering, notify
+        self._wake = threading.Condition()
+        # With the count of rows in the seed, a second run does not replay the first.
+        rng = np.random.default_rng([seed, self.first_id])
+        self._search = Search(model.inputs, designs.table, self.changes[0].steering, rng, budget)
+        sampler.check(self._search)
+
+    @property
+    def active(self) -> bool:
+        return self.phase in (Phase.RUNNING, Phase.PAUSED)
+
+    def pause(self) -> None:
+        self._enter(Phase.PAUSED)
+
+    def resume(self) -> None:
+        self._enter(Phase.RUNNING)
+
+    def stop(self) -> None:
+        self._enter(Phase.STOPPED)
+
+    def advance(
+        self, until: int | None = None, workers: int | None = None, executor: Executor | None = None
+    ) -> None:
+        """Work until the run ends or, in whole generations, has made `until` evaluations.
+
+        The rows depend on neither the executor nor the number of workers.
+        """
+        workers = workers or usable_cores()
+        if executor is None:
+            with ThreadPoolExecutor(workers) as threads:
+                return self.advance(until, workers, threads)
+        evaluator = Evaluator(self._model, executor, workers)
+        try:
+            self._designs.reserve(min(self.budget - self.done, MOST_RESERVED))
+            while (until is None or self.done < until) and self._may_go_on():
+                start = time.perf_counter()
+                self._generation(evaluator)
+                self.seconds += time.perf_counter() - start
+        except BaseException:
+            self.stop()
+            raise
+        return None
+
+    def _generation(self, evaluator: Evaluator) -> None:
+        search, sampler, designs = self._search, self.sampler, self._designs
+        if (steering := self._steering()) != search.steering:
+            search.steer(steering)
+            sampler.check(search)
+            self.changes.append(Change(self.done, steering))
+        search.remaining = self.budget - self.done
+        values = sampler.ask(search)[: search.remaining]
+        if not len(values):
+            self.note = sampler.ending
+            return self._enter(Phase.FINISHED)
+        first = len(designs.table)
+        record: dict[str, Any] = {
+            "run": self.number,
+            "sampler": Labels(0, [sampler.name]),
+            "generation": sampler.generation,
+        }
+        with closing(evaluator(values)) as batches:
+            for rows, columns in batches:
+                if self.phase is Phase.STOPPED:
+                    return None
+                ids = len(designs.table) + np.arange(rows)
+                designs.append(rows, columns | record | {"id": ids})
+                self.done += rows
+                self._notify()
+        search.table = designs.table
+        sampler.tell(search, np.arange(first, len(designs.table)))
+        return self._enter(Phase.FINISHED) if self.done == self.budget else None
+
+    def _may_go_on(self) -> bool:
+        with self._wake:
+            self._wake.wait_for(lambda: self.phase is not Phase.PAUSED)
+        return self.phase is Phase.RUNNING
+
+    def _enter(self, phase: Phase) -> None:
+        with self._wake:
+            if self.active:
+                self.phase = phase
+                self._wake.notify_all()
+        self._notify()

@@ -1,0 +1,46 @@
+"""Which designs are visible and which are on the Pareto front."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .brush import Brush, passing
+from .pareto import nondominated
+from .preference import Preferences, costs
+from .table import Table
+from .variable import Ids
+
+NOBODY: Ids = np.empty(0, np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The outcome of brushes and preferences on a table. Both lists of ids are in order."""
+
+    table: Table
+    brushes: Mapping[str, Brush]
+    preferences: Preferences
+    visible: Ids
+    pareto: Ids
+
+
+def select(
+    table: Table,
+    brushes: Mapping[str, Brush],
+    preferences: Preferences,
+    earlier: Selection | None = None,
+) -> Selection:
+    """Apply brushes and preferences, reusing what holds of an earlier selection of the study."""
+    if earlier is None or earlier.brushes != brushes or len(earlier.table) > len(table):
+        visible = rivals = np.flatnonzero(passing(table, brushes.values()))
+    elif earlier.table is table and earlier.preferences == preferences:
+        return earlier
+    else:
+        start = len(earlier.table)
+        new = start + np.flatnonzero(passing(table, brushes.values(), start))
+        visible = rivals = np.concatenate([earlier.visible, new])
+        if earlier.preferences == preferences:  # a design once beaten stays beaten
+            rivals = np.concatenate([earlier.pareto, new])
+    pareto = rivals[nondominated(costs(table, preferences, rivals))] if preferences else NOBODY
+    return Selection(table, brushes, preferences, visible, pareto)

@@ -1,0 +1,65 @@
+"""Everything that the user has said about a study, and its undo history."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .brush import Brush
+from .preference import Preferences
+from .view import View
+
+
+@dataclass(frozen=True)
+class State:
+    """Never changed, only replaced: other threads read it freely, and undo is a list of them."""
+
+    brushes: Mapping[str, Brush] = field(default_factory=dict)
+    preferences: Preferences = field(default_factory=dict)
+    """As stated, zeros included; while it is empty, the model's own apply."""
+    attractor: Mapping[str, float] = field(default_factory=dict)
+    marks: frozenset[int] = frozenset()
+    guides: frozenset[int] = frozenset()
+    chosen: int | None = None
+    views: Mapping[int, View] = field(default_factory=dict)
+    hide_brushed_out: bool = False
+
+
+class Step(NamedTuple):
+    label: str
+    state: State
+
+
+class History:
+    """The present state, with the steps behind it and those undone."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.past: list[Step] = []
+        self.future: list[Step] = []
+        self._gesture: str | None = None
+
+    def push(self, label: str, state: State, gesture: bool = False) -> None:
+        """The changes of one gesture, such as a drag, make one step until `settle` is called."""
+        if state == self.state:
+            return
+        if not (gesture and self._gesture == label):
+            self.past.append(Step(label, self.state))
+        self._gesture = label if gesture else None
+        self.future.clear()
+        self.state = state
+
+    def settle(self) -> None:
+        self._gesture = None
+
+    def undo(self) -> None:
+        self._move(self.past, self.future)
+
+    def redo(self) -> None:
+        self._move(self.future, self.past)
+
+    def _move(self, source: list[Step], target: list[Step]) -> None:
+        self.settle()
+        if source:
+            label, state = source.pop()
+            target.append(Step(label, self.state))
+            self.state = state

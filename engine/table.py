@@ -1,0 +1,120 @@
+"""An unchanging set of designs, safe to read from any thread."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .errors import unknown
+from .variable import Floats, Ids, Role, Variable
+
+OK = "ok"
+SAMPLE = 8192
+
+
+class Extent(NamedTuple):
+    """The range of a column's finite values, and what else it holds."""
+
+    rows: int = 0
+    low: float = math.inf
+    high: float = -math.inf
+    missing: int = 0
+    below: bool = False
+    above: bool = False
+
+    def including(self, values: Floats) -> "Extent":
+        finite = np.isfinite(values)
+        odd = values[~finite]
+        usual = values[finite] if len(odd) else values
+        return Extent(
+            self.rows + len(values),
+            float(usual.min(initial=self.low)),
+            float(usual.max(initial=self.high)),
+            self.missing + int(np.isnan(odd).sum()),
+            self.below or bool((odd < 0).any()),
+            self.above or bool((odd > 0).any()),
+        )
+
+
+class Table:
+    """Variables and their columns. A design's id is its row number."""
+
+    def __init__(
+        self,
+        variables: Iterable[Variable],
+        columns: Mapping[str, Floats],
+        rows: int | None = None,
+        extends: "Table | None" = None,
+    ) -> None:
+        """Only the first `rows` count. `extends` is a table that this one starts with."""
+        self.variables = {variable.name: variable for variable in variables}
+        self._columns = columns
+        self._rows = len(next(iter(columns.values()), ())) if rows is None else rows
+        self._extents: dict[str, Extent] = dict(extends._extents) if extends is not None else {}
+
+    def __len__(self) -> int:
+        return self._rows
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._columns[self.variable(name).name][: self._rows]
+
+    def variable(self, name: str) -> Variable:
+        if name not in self.variables:
+            raise unknown("column", name, self.variables)
+        return self.variables[name]
+
+    def take(self, ids: Ids | slice, names: Iterable[str] | None = None) -> "Table":
+        variables = [self.variable(name) for name in (self.variables if names is None else names)]
+        return Table(variables, {v.name: self[v.name][ids] for v in variables})
+
+    def matrix(self, names: Iterable[str], ids: Ids | slice) -> Floats:
+        """One row per design and one column per name."""
+        return np.stack([self[name][ids] for name in names], axis=1)
+
+    def design(self, id: int) -> dict[str, float]:
+        return {name: float(self[name][id]) for name in self.variables}
+
+    def extent(self, name: str) -> Extent:
+        known = self._extents.get(name, Extent())
+        if known.rows < len(self):
+            known = self._extents[name] = known.including(self[name][known.rows :])
+        return known
+
+    def spread(self, name: str) -> tuple[float, float]:
+        """The start and the width, never zero, of the middle 90% of a variable's values.
+
+        It is the yardstick of weighted sums and distances, so that units and outliers do not
+        decide. Evolved designs are left out: a converging run would shrink its own yardstick.
+        """
+        values = self[name][self._unevolved]
+        if not np.isfinite(values).any():
+            values = self[name]
+        values = values[np.isfinite(values)]
+        if not len(values):
+            return 0.0, 1.0
+        low, high = np.quantile(values, [0.05, 0.95])
+        return float(low), float(high - low or np.ptp(values) or abs(low) or 1.0)
+
+    def failed(self) -> int:
+        """How many designs have a status other than `ok`."""
+        if not self._records("status"):
+            return 0
+        levels = self.variables["status"].levels
+        return int((self["status"] != levels.index(OK)).sum()) if OK in levels else len(self)
+
+    @cached_property
+    def _unevolved(self) -> Ids:
+        evolves = self._records("generation")
+        return thinned(np.flatnonzero(self["generation"] == 0) if evolves else np.arange(len(self)))
+
+    def _records(self, name: str) -> bool:
+        return name in self.variables and self.variables[name].role is Role.RECORD
+
+
+def thinned(ids: Ids, most: int = SAMPLE) -> Ids:
+    """At most `most` of the ids, in golden-ratio steps, which never beat against a grid."""
+    if len(ids) <= most:
+        return ids
+    return ids[(np.arange(most) * 0.6180339887498949 % 1 * len(ids)).astype(np.intp)]

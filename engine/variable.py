@@ -1,0 +1,118 @@
+"""Variables: what a column means.
+
+Every column is an array of float64 with NaN for a missing value. A date is seconds since
+1970-01-01 UTC, and a category or a text is an index into the variable's `levels`.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import TradespaceError, unknown
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Ids = NDArray[np.intp]
+
+EPOCH = datetime(1970, 1, 1)
+DAY = 86_400.0
+
+
+class Kind(StrEnum):
+    REAL = "real"
+    INTEGER = "integer"
+    CATEGORY = "category"
+    DATE = "date"
+    TEXT = "text"
+
+
+class Role(StrEnum):
+    INPUT = "input"
+    OUTPUT = "output"
+    DERIVED = "derived"
+    RECORD = "record"
+
+
+class Distribution(StrEnum):
+    """Normal and triangular peak at the default; normal's bounds are six deviations apart."""
+
+    UNIFORM = "uniform"
+    LOG_UNIFORM = "log-uniform"
+    NORMAL = "normal"
+    TRIANGULAR = "triangular"
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    kind: Kind = Kind.REAL
+    role: Role = Role.OUTPUT
+    unit: str = ""
+    description: str = ""
+    levels: tuple[str, ...] = ()
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    default: float = math.nan
+    distribution: Distribution = Distribution.UNIFORM
+
+    def __post_init__(self) -> None:
+        low, high = self.bounds
+        if not low <= high:
+            raise TradespaceError(
+                f"The bounds of '{self.name}' are crossed: {self.format(low)} is above "
+                f"{self.format(high)}. Give the lower bound first."
+            )
+        if self.distribution is Distribution.LOG_UNIFORM and low <= 0:
+            raise TradespaceError(f"'{self.name}' is log-uniform: give it bounds above zero.")
+
+    @property
+    def has_levels(self) -> bool:
+        return self.kind in (Kind.CATEGORY, Kind.TEXT)
+
+    @property
+    def label(self) -> str:
+        """The name with its unit, unless the name already ends in it."""
+        if not self.unit or self.name.rstrip(")] ").endswith((f"({self.unit}", f"[{self.unit}")):
+            return self.name
+        return f"{self.name} ({self.unit})"
+
+    def parse(self, value: Any) -> float:
+        """The stored number for a value as a person writes it."""
+        if self.has_levels:
+            if str(value) not in self.levels:
+                raise unknown(f"level of '{self.name}' called", str(value), self.levels)
+            return float(self.levels.index(str(value)))
+        try:
+            return to_seconds(value) if self.kind is Kind.DATE else float(value)
+        except (TypeError, ValueError):
+            form = "a date such as 2005-08-12" if self.kind is Kind.DATE else "a number"
+            raise TradespaceError(f"'{self.name}' needs {form}, not '{value}'.") from None
+
+    def format(self, value: float, digits: int | None = 6) -> str:
+        """A stored number as a person reads it; with `digits=None`, `parse` gets it back."""
+        if math.isnan(value):
+            return "missing"
+        if math.isinf(value):
+            return str(value)
+        if self.has_levels:
+            return self.levels[int(value)]
+        if self.kind is Kind.DATE:
+            text = to_datetime(value).isoformat(" ", "auto" if digits is None else "seconds")
+            return text.removesuffix(" 00:00:00")
+        if digits is None or (self.kind is Kind.INTEGER and value == int(value)):
+            return repr(float(value)).removesuffix(".0")
+        return f"{value:.{digits}g}"
+
+
+def to_seconds(moment: str | date | np.datetime64) -> float:
+    """Seconds since 1970 of a date or an ISO 8601 text, taken as UTC unless it says otherwise."""
+    parsed = datetime.fromisoformat(str(moment).strip())
+    return (parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)).timestamp()
+
+
+def to_datetime(seconds: float) -> datetime:
+    return EPOCH + timedelta(seconds=float(seconds))

@@ -1,0 +1,1 @@
+"""Data only: presets, bodies, icons and an example table."""
