@@ -23,18 +23,21 @@ class Extent(NamedTuple):
     missing: int = 0
     below: bool = False
     above: bool = False
+    least_positive: float = math.inf
 
     def including(self, values: Floats) -> "Extent":
         finite = np.isfinite(values)
         odd = values[~finite]
         usual = values[finite] if len(odd) else values
+        low = float(usual.min(initial=self.low))
         return Extent(
             self.rows + len(values),
-            float(usual.min(initial=self.low)),
+            low,
             float(usual.max(initial=self.high)),
             self.missing + int(np.isnan(odd).sum()),
             self.below or bool((odd < 0).any()),
             self.above or bool((odd > 0).any()),
+            low if low > 0 else float(usual[usual > 0].min(initial=self.least_positive)),
         )
 
 

@@ -1,9 +1,19 @@
 """What a view shows, as plain data that a study holds and a model can suggest."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 PREFERENCE = "(preference)"
 """In place of a variable's name, colours designs by their preference score."""
+
+
+class Camera(NamedTuple):
+    """Where a 3D view is seen from, in degrees."""
+
+    azimuth: float = 32.0
+    elevation: float = 24.0
+    zoom: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -19,3 +29,6 @@ class View:
     columns: tuple[str, ...] = ()
     log: frozenset[str] = frozenset()
     """The variables whose axes are logarithmic."""
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The range shown of each variable that is zoomed."""
+    camera: Camera = field(default_factory=Camera)
