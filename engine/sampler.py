@@ -3,15 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from .brush import Brush
+from .fingerprints import Fingerprints
 from .preference import Preferences
 from .space import Space
 from .table import Table
 from .variable import Floats, Ids, Variable
+
+LARGEST_BATCH = 65_536
+EXHAUSTED = "Every design inside the bounds and brushes has been evaluated."
 
 
 class Steering(NamedTuple):
@@ -41,6 +46,44 @@ class Search:
         self.space = Space(self.inputs, steering.brushes)
         self.steering = steering
 
+    def claim(self, values: Floats, most: int | None = None) -> Ids:
+        """Which rows, up to `most`, are new to the study. The sampler must then propose them."""
+        return self._evaluated.add(values, self.remaining if most is None else most)
+
+    def fill(self, count: int, wanted: Floats | None = None) -> Floats:
+        """Claim `count` designs: the new ones among `wanted`, then random ones.
+
+        There are fewer only when the space is exhausted.
+        """
+        values = self.space.draw(self.rng, count) if wanted is None else wanted
+        new = self.claim(values, count)
+        if len(new) == count:
+            return values[:count] if not count or new[-1] < count else values[new]
+        found, tries = [values[new]], count
+        while lacking := count - sum(map(len, found)):
+            # Among this many different designs enough are new, unless the space has no more.
+            enough = len(self._evaluated) + lacking
+            certain = tries > 4 * enough or tries > self.space.size
+            values = (
+                self.space.distinct(self.rng, enough)
+                if certain
+                else self.space.draw(self.rng, tries)
+            )
+            found.append(values[self.claim(values, lacking)])
+            if certain:
+                break
+            tries *= 2
+        return np.concatenate(found)
+
+    @cached_property
+    def _evaluated(self) -> Fingerprints:
+        """Built at first use, which is on the run's thread."""
+        known = Fingerprints(len(self.table) + min(self.remaining, 16 * LARGEST_BATCH))
+        for start in range(0, len(self.table), LARGEST_BATCH):
+            columns = [self.table[name][start : start + LARGEST_BATCH] for name in self.space.names]
+            known.add(np.array(columns).T, LARGEST_BATCH)
+        return known
+
 
 @dataclass
 class Sampler(ABC):
@@ -50,9 +93,9 @@ class Sampler(ABC):
     """
 
     name: ClassVar[str]
-    ending: ClassVar[str] = "Every design inside the bounds and brushes has been evaluated."
-    """What it means when `ask` has nothing more to propose."""
 
+    ending: str = field(default=EXHAUSTED, init=False)
+    """What it means when `ask` has nothing more to propose."""
     generation: int = field(default=0, init=False)
     """Of the designs last asked for: 0 unless they were evolved from others."""
 

@@ -1,0 +1,22 @@
+"""The samplers, and making one by name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..engine.errors import unknown
+from ..engine.sampler import Sampler
+from ..engine.settings import configured
+from .manual import Manual
+from .random import Random
+
+SAMPLERS: dict[str, type[Sampler]] = {
+    "random": Random,
+    "manual": Manual,
+}
+
+
+def make_sampler(name: str, settings: Mapping[str, Any] | None = None) -> Sampler:
+    """A sampler for one run, with settings given as texts or Python values."""
+    if name not in SAMPLERS:
+        raise unknown("sampler", name, SAMPLERS)
+    return configured(SAMPLERS[name], settings or {})
