@@ -6,14 +6,24 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .app.api import Study, explore
     from .engine.errors import TradespaceError
+    from .models.function import model
 
-__all__ = ["Study", "TradespaceError", "explore"]
+__all__ = ["Study", "TradespaceError", "explore", "model"]
 
 # Imported on first use, so that `tradespace --help` loads neither NumPy nor numba.
-_HOMES = {"Study": ".app.api", "explore": ".app.api", "TradespaceError": ".engine.errors"}
+_HOMES = {
+    "Study": ".app.api",
+    "explore": ".app.api",
+    "TradespaceError": ".engine.errors",
+    "model": ".models.function",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'tradespace' has no attribute '{name}'")
     return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

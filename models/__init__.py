@@ -1,12 +1,15 @@
 """The built-in models, and finding a model by name."""
 
+import re
 from collections.abc import Mapping
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
-from ..engine.errors import unknown
-from ..engine.model import Model
-from ..engine.settings import configured
+from ..engine.errors import TradespaceError, unknown
+from ..engine.model import Model, Preset
+from ..engine.settings import configured, settings_of
+from .function import model_in_file
 
 MODELS = {
     "porkchop": "porkchop:Porkchop",
@@ -25,11 +28,33 @@ def model_class(name: str) -> type[Model]:
 
 
 def load_model(spec: str, settings: Mapping[str, Any] | None = None) -> Model:
-    """The model called `name` or `name:preset`, with settings that override the preset's."""
-    name, _, preset = spec.partition(":")
-    kind = model_class(name)
-    presets = kind.presets()
+    """The model `name`, `name:preset` or `file.py:object`, with settings over the preset's."""
+    return titled_model(spec, settings)[1]
+
+
+def titled_model(
+    spec: str | Model | type[Model], settings: Mapping[str, Any] | None = None
+) -> tuple[str, Model]:
+    """As `load_model`, with the preset's title or else the model's name."""
+    found, preset = _find(spec) if isinstance(spec, str) else (spec, "")
+    if isinstance(found, Model):
+        own = {each.name: each.value for each in settings_of(found)}
+        return found.name, configured(type(found), {**own, **settings}) if settings else found
+    if not (isinstance(found, type) and issubclass(found, Model)):
+        raise TradespaceError(
+            f"{spec!r} is not a model. Give a name such as 'porkchop', or a function under "
+            "@tradespace.model(inputs=..., outputs=...)."
+        )
+    presets = found.presets() or {"": Preset(found.name, "", {})}
     if preset and preset not in presets:
-        raise unknown(f"{name} preset", preset, presets)
-    start = presets[preset or next(iter(presets))].settings if presets else {}
-    return configured(kind, {**start, **(settings or {})})
+        raise unknown(f"{found.name} preset", preset, found.presets())
+    title, _, start = presets[preset or next(iter(presets))]
+    return title, configured(found, {**start, **(settings or {})})
+
+
+def _find(spec: str) -> tuple[Model | type[Model], str]:
+    """What a spec names, and its preset if it names one."""
+    if in_file := re.fullmatch(r"(.+\.py)(?::(\w*))?", spec, re.I):
+        return model_in_file(Path(in_file[1]).expanduser(), in_file[2] or ""), ""
+    name, _, preset = spec.partition(":")
+    return model_class(name), preset

@@ -1,0 +1,154 @@
+"""The Python API: a study that also knows models and samplers by name, and files."""
+
+import os
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ..engine import formats, study
+from ..engine.designs import Labels
+from ..engine.errors import TradespaceError
+from ..engine.evaluation import Evaluator, usable_cores
+from ..engine.formats.inputs import input_values
+from ..engine.model import Model
+from ..engine.run import Run
+from ..engine.table import Table
+from ..models import titled_model
+from ..samplers import make_sampler
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FilePath = str | os.PathLike[str]
+
+
+class Study(study.Study):
+    """Designs, from a model or a table, with the brushes, preferences and marks on them."""
+
+    def __init__(self, source: Table | Model, title: str = "", notes: Iterable[str] = ()) -> None:
+        super().__init__(source, title)
+        self.notes = list(notes)
+        """Every guess and repair that was made in reading the designs."""
+
+    def __repr__(self) -> str:
+        return f"<Study '{self.title}': {len(self):,} designs, {len(self.table.variables)} columns>"
+
+    @classmethod
+    def from_model(cls, spec: str | Model, /, **settings: Any) -> Self:
+        """An empty study of `name`, `name:preset`, `file.py:object` or a model itself."""
+        title, model = titled_model(spec, settings)
+        return cls(model, title)
+
+    @classmethod
+    def open(cls, path: FilePath) -> Self:
+        """The study of the table in a file."""
+        table, notes = formats.read_table(path)
+        return cls(table, Path(path).name, notes)
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame") -> Self:
+        """The study of a copy of a DataFrame."""
+        table, notes = formats.from_frame(frame)
+        return cls(table, "DataFrame", notes)
+
+    def start(self, sampler: str, /, n: int, *, seed: int | None = None, **settings: Any) -> Run:
+        """A run of at most `n` evaluations that has made none yet: call its `advance`."""
+        return self.begin(make_sampler(sampler, settings), n, seed)
+
+    def run(
+        self,
+        sampler: str,
+        /,
+        n: int,
+        *,
+        seed: int | None = None,
+        workers: int | None = None,
+        **settings: Any,
+    ) -> Self:
+        """Add at most `n` designs from a sampler. `runs[-1]` then tells its seed and its end."""
+        workers = _checked(workers)
+        self.start(sampler, n, seed=seed, **settings).advance(workers=workers)
+        return self
+
+    def evaluate(self, designs: Any = None, *, workers: int | None = None) -> Self:
+        """Add the given designs in order, also outside the bounds; without any, the default one.
+
+        They are a file's path, a DataFrame, a dict of columns, a list of dicts or one dict.
+        An absent input takes its default.
+        """
+        if self.model is None:
+            raise TradespaceError("A table cannot evaluate designs. Open a model to do that.")
+        if self.runs and self.runs[-1].active:
+            raise TradespaceError("A run is under way. Stop it, or let it finish.")
+        workers = _checked(workers)
+        if designs is None:
+            values = np.array([[variable.default for variable in self.model.inputs]])
+        else:
+            table, notes = _reading(designs)
+            values = input_values(table, self.model.inputs, notes)
+            self.notes += notes
+        record: dict[str, Any] = {"run": 0, "sampler": Labels(0, ["given"]), "generation": 0}
+        self.designs.reserve(len(values))
+        with (
+            ThreadPoolExecutor(workers) as threads,
+            closing(Evaluator(self.model, threads, workers)(values)) as batches,
+        ):
+            for rows, columns in batches:
+                self.designs.append(rows, columns | record | {"id": len(self) + np.arange(rows)})
+                self.notify()
+        return self
+
+    def to_frame(
+        self, *, visible: bool = False, pareto: bool = False, marked: bool = False
+    ) -> "pd.DataFrame":
+        """The designs that are all that is asked, indexed by their ids."""
+        ids = self.ids(visible=visible, pareto=pareto, marked=marked)
+        return formats.to_frame(self.table.take(ids)).set_axis(ids)
+
+    def export(
+        self, path: FilePath, *, visible: bool = False, pareto: bool = False, marked: bool = False
+    ) -> int:
+        """Write the designs that are all that is asked, and return how many they are."""
+        ids = self.ids(visible=visible, pareto=pareto, marked=marked)
+        table = self.table
+        formats.write_table(table if len(ids) == len(table) else table.take(ids), path)
+        return len(ids)
+
+
+def explore(source: "Study | pd.DataFrame | FilePath | None" = None) -> None:
+    """Open the window on a study, a DataFrame or a file, or else on the start page."""
+    if isinstance(source, str | os.PathLike):
+        source = Study.open(source)
+    elif not (source is None or isinstance(source, Study)):
+        source = Study.from_frame(source)
+    from .window.launch import show_window
+
+    show_window(source)
+
+
+def _checked(workers: int | None) -> int:
+    if workers is not None and not (workers >= 1 and workers % 1 == 0):
+        raise TradespaceError(f"The workers must be a whole number above 0, not {workers}.")
+    return int(workers or usable_cores())
+
+
+def _reading(designs: Any) -> formats.Reading:
+    if isinstance(designs, str | os.PathLike):
+        return formats.read_table(designs)
+    import pandas as pd
+
+    if isinstance(designs, pd.Series):
+        designs = designs.to_dict()
+    if isinstance(designs, Mapping) and not any(map(np.ndim, designs.values())):
+        designs = [designs]
+    try:
+        frame = pd.DataFrame(designs)
+    except (TypeError, ValueError) as error:
+        raise TradespaceError(
+            f"These designs are not a table: {error}. Give a DataFrame or a list of dicts."
+        ) from None
+    return formats.from_frame(frame)

@@ -1,0 +1,96 @@
+"""From named columns to a table: distinct names, units, roles, and categories or text."""
+
+import re
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..evaluation import RECORDS
+from ..table import Table
+from ..variable import Floats, Kind, Role, Variable
+
+FEW_LEVELS = 12
+MOST_LEVELS = 1000
+PREFIX = re.compile(r"(in|out):\s*", re.I)
+UNIT = re.compile(r"(?<=\S)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))$")
+RECORD_KINDS = {"id": Kind.INTEGER} | {record.name: record.kind for record in RECORDS}
+
+
+class Reading(NamedTuple):
+    """A table, and a note for every guess and repair that it took."""
+
+    table: Table
+    notes: list[str]
+
+
+class Column(NamedTuple):
+    kind: Kind
+    values: Floats
+    levels: tuple[str, ...] = ()
+    unit: str = ""
+
+
+def words(cells: pa.Array, kind: Kind | None = None) -> Column:
+    """Strings as a category if they repeat or are a few plain words, or else as text."""
+    encoded = cells.dictionary_encode()
+    levels, filled = encoded.dictionary.to_pylist(), len(cells) - cells.null_count
+    codes = encoded.indices.fill_null(len(levels)).to_numpy()
+    if len(levels) <= FEW_LEVELS:
+        groups = len(levels) < filled or not any(re.search(r"\d\W?\d", level) for level in levels)
+    else:
+        groups = len(levels) <= min(MOST_LEVELS, filled / 2)
+    if (kind or (Kind.CATEGORY if groups else Kind.TEXT)) is Kind.TEXT:
+        return Column(Kind.TEXT, np.where(codes < len(levels), codes, np.nan), tuple(levels))
+    order = pc.sort_indices(pc.utf8_lower(encoded.dictionary)).to_numpy()
+    ranks = np.append(np.argsort(order), np.nan)
+    return Column(Kind.CATEGORY, ranks[codes], tuple(levels[k] for k in order))
+
+
+def distinct_names(written: Sequence[str], notes: list[str]) -> list[str]:
+    """A different name for each column. The first to be written with a name keeps it."""
+    names: dict[str, None] = {}
+    taken = set(written)
+    for place, given in enumerate(written, 1):
+        name = given or ("index" if place == 1 and any(written) else f"column_{place}")
+        if name in names or (not given and name in taken):
+            name = next(new for k in count(2) if (new := f"{name}_{k}") not in taken)
+        if name != given and any(written):
+            why = f"repeats the name '{given}'" if given else "has no name"
+            notes.append(f"Column {place} {why}: called it '{name}'.")
+        names[name] = None
+        taken.add(name)
+    return list(names)
+
+
+def unit_in(name: str) -> str:
+    """The bracketed end of a name, unless it is an index as in `x[0]`."""
+    found = UNIT.search(name)
+    unit = (found[1] or found[2] or "").strip() if found else ""
+    return "" if re.fullmatch(r"[\d, ]+", unit) else unit
+
+
+def bare_name(name: str) -> str:
+    """A name without its role's prefix and its unit."""
+    name = name[prefix.end() :] if (prefix := PREFIX.match(name)) else name
+    return UNIT.sub("", name) if unit_in(name) else name
+
+
+def assemble(names: Sequence[str], columns: Sequence[Column]) -> Table:
+    named = dict(zip(names, columns, strict=True))
+    is_study = all(name in named for name in RECORD_KINDS) and (
+        bool(named["status"].levels) or not len(named["status"].values)
+    )
+    variables = []
+    for name, column in named.items():
+        kind, role = column.kind, Role.OUTPUT
+        if is_study and name in RECORD_KINDS:
+            role, kind = Role.RECORD, Kind.CATEGORY if column.levels else kind
+        elif (prefix := PREFIX.match(name)) and prefix[1].lower() == "in":
+            role = Role.INPUT
+        unit = column.unit or unit_in(name)
+        variables.append(Variable(name, kind, role, unit, levels=column.levels))
+    return Table(variables, {name: column.values for name, column in named.items()})

@@ -1,0 +1,114 @@
+"""From a file to UTF-8 text: compression, encoding, and telling text from what is not."""
+
+import codecs
+import gzip
+import re
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import TradespaceError
+
+SAMPLE = 1 << 16
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+CODE_PAGES = {
+    "cp1252": "Windows-1252 (Western European)",
+    "cp932": "Shift-JIS",
+    "cp1250": "Windows-1250 (Central European)",
+    "cp1251": "Windows-1251 (Cyrillic)",
+    "gbk": "GBK (Simplified Chinese)",
+    "cp949": "Windows-949 (Korean)",
+    "cp950": "Big5 (Traditional Chinese)",
+    "cp1253": "Windows-1253 (Greek)",
+    "cp1254": "Windows-1254 (Turkish)",
+    "cp1255": "Windows-1255 (Hebrew)",
+    "cp1256": "Windows-1256 (Arabic)",
+    "cp1257": "Windows-1257 (Baltic)",
+}
+OTHER_FORMATS = {
+    rb"PK\x03\x04": "a workbook or a zip archive",
+    rb"\xd0\xcf\x11\xe0": "a workbook",
+    rb"PAR1\x15": "a Parquet file",
+    rb"SQLite format 3\x00": "a database",
+    rb"%PDF-": "a PDF document",
+    rb'\s*(\[\s*)?\{\s*["}]|\s*\[\s*[\[\]]': "JSON",
+    rb"(?i)\s*<(\?xml|!doctype|html|table)": "XML or HTML",
+    rb"(?s).*?[\x00-\x08\x0e-\x19]": "not text",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's contents, unpacked if they are gzip."""
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise TradespaceError("There is no such file. Check the name and the folder.") from None
+    except OSError as error:
+        if path.is_dir():
+            raise TradespaceError("It is a folder. Name a file in it.") from None
+        raise TradespaceError(f"{error.strerror}. Check that you may read it.") from None
+    try:
+        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    except (EOFError, OSError, zlib.error):
+        raise TradespaceError("Its gzip data is damaged or cut short. Copy it again.") from None
+
+
+def as_utf8(data: bytes, notes: list[str]) -> bytes:
+    """Text in any usual encoding, as UTF-8 without a byte-order mark."""
+    if encoding := _wide_encoding(data):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError:
+            raise TradespaceError("Its text is damaged or cut short. Save it again.") from None
+        notes.append(f"Read the text as {encoding.upper()}.")
+    while data.startswith(codecs.BOM_UTF8):
+        data = data.removeprefix(codecs.BOM_UTF8)
+    for start, what in OTHER_FORMATS.items():
+        if re.match(start, data[:SAMPLE]):
+            raise TradespaceError(f"It is {what}, and only text tables are read. Save it as CSV.")
+    if data.isascii() or _decodes(data, "utf-8"):
+        return data
+    encoding = _code_page(data)
+    notes.append(
+        f"The text is not UTF-8: guessed {CODE_PAGES[encoding]}. "
+        "If letters look wrong, save the file as UTF-8."
+    )
+    return data.decode(encoding).encode()
+
+
+def _wide_encoding(data: bytes) -> str:
+    for mark, encoding in MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte of every digit and separator.
+    even, odd = data[:SAMPLE:2].count(0), data[1:SAMPLE:2].count(0)
+    if max(even, odd) > min(len(data), SAMPLE) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return ""
+
+
+def _code_page(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Only the words with unusual letters are evidence; the numbers would drown them.
+    start = re.search(rb"[\x80-\xff]", data)
+    nearby = data[max(0, start.start() - 100) if start else 0 :][: 16 * SAMPLE]
+    words = [word for word in re.split(rb"[\s,;]+", nearby)[:-1] if not word.isascii()]
+    evidence = b" ".join(dict.fromkeys(words)) or nearby
+    guesses = [guess.encoding for guess in from_bytes(evidence, cp_isolation=list(CODE_PAGES))]
+    for encoding in (*guesses, *CODE_PAGES):
+        if encoding in CODE_PAGES and _decodes(data, encoding):
+            return encoding
+    raise TradespaceError("Its encoding is unknown. Save it as UTF-8.")
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    with suppress(UnicodeError):
+        data.decode(encoding)
+        return True
+    return False

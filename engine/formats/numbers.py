@@ -1,0 +1,146 @@
+"""Numbers as people and programs spell them.
+
+The patterns serve both Python's `re`, on a sample, and pyarrow's RE2, on whole columns.
+"""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..variable import Floats, Kind
+from .notes import counted, listed, quoted
+
+LARGEST_EXACT = 2**53
+"""Whole numbers from here up may be rounded by a float64."""
+
+MISSING = (
+    r"(?i:[+-]?[qs]?nan(\(\w*\))?|n/?a|n\.a\.|<na>|nat|null|none|nil|missing|[-–—?.]|--+|\*{3,}"
+    r"|#[a-z/0]+[!?]|#n/a|#nv|#{3,}|err:\d+|-?1\.#(ind|[qs]nan)0*)"
+)
+INFINITE = r"[+-]?(?i:inf|infinity|∞|1\.#inf0*)"
+GROUPING = " '\u2019\u00a0\u202f\u2009"
+SYMBOL = "[$€£¥%]"
+
+
+def _spelling(decimal: str, thousands: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}{GROUPING}]\d{{3}})+)"
+    return rf"[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+|[dD][+-]\d+)?"
+
+
+SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+"""By decimal mark."""
+NUMBER = rf"-?{SYMBOL}?\s?−?({SPELLINGS['.']}|{SPELLINGS[',']})\s?{SYMBOL}?|{INFINITE}"
+
+
+def matching(cells: pa.Array, pattern: str) -> pa.Array:
+    return pc.match_substring_regex(cells, f"^({pattern})$")
+
+
+def decimal_mark(cells: Iterable[str], otherwise: str) -> str:
+    """The mark used by most of the cells that can be read only one way."""
+    point, comma = map(re.compile, SPELLINGS.values())
+    votes = sum(bool(point.fullmatch(cell)) - bool(comma.fullmatch(cell)) for cell in cells)
+    return "." if votes > 0 else "," if votes < 0 else otherwise
+
+
+def read_numbers(
+    cells: pa.Array, decimal: str, notes: list[str]
+) -> tuple[Kind, Floats, str] | None:
+    """The kind, values and unit of trimmed cells, or None if they are not a column of numbers.
+
+    `decimal` is the file's decimal mark, which settles a column such as 1,234 or 1.234. The kind
+    is text for digits that a number would not give back.
+    """
+    if decimal == ".":
+        with suppress(pa.ArrowInvalid):
+            return _plain(cells, notes), _floats(cells), ""
+    found: list[str] = []
+    gaps = matching(cells, MISSING)
+    written = pc.if_else(gaps, None, cells)
+    if written.null_count == len(written) and pc.any(gaps).as_py():
+        return None
+    plain, unit = _without_symbol(pc.replace_substring(written, "−", "-"), found)
+    plain = pc.replace_substring_regex(plain, r"^([+-]?\d*[.,]\d*)[dD](\d+)$", r"\1D+\2")
+    fits = {mark: matching(plain, f"{form}|{INFINITE}") for mark, form in SPELLINGS.items()}
+    counts = {mark: pc.sum(fit).as_py() or 0 for mark, fit in fits.items()}
+    mark = max(counts, key=lambda mark: (counts[mark], mark == decimal))
+    strays = written.filter(pc.invert(fits[mark]))
+    plain = pc.if_else(fits[mark], plain, None)
+    if len(strays) and not _are_remarks(strays, plain):
+        if counts[mark] > len(strays):
+            notes.append(f"kept as text, since {quoted(strays[0].as_py())} is not a number")
+        return None
+    if len(lost := pa.concat_arrays([cells.filter(gaps), strays])):
+        found.append(f"read {counted(len(lost), 'cell')} as missing: {_distinct(lost)}")
+    plain = _respelled(plain, mark, counts["."] == counts[","], found)
+    kind = _plain(plain, notes)
+    notes += found if kind is not Kind.TEXT else []
+    return kind, _floats(plain), unit
+
+
+def _plain(cells: pa.Array, notes: list[str]) -> Kind:
+    """The kind of plainly spelled numbers. Raises `ArrowInvalid` for anything else."""
+    values = _floats(cells[:100])
+    if (values[np.isfinite(values)] % 1).any() or cells.null_count == len(cells):
+        return Kind.REAL
+    digits = cells.filter(pc.invert(matching(cells, f"{INFINITE}|{MISSING}")))
+    if not len(digits) or not pc.all(matching(digits, r"[+-]?\d+")).as_py():
+        return Kind.REAL
+    if pc.any(matching(digits, r"\+?0\d+")).as_py():
+        reason = "to keep its leading zeros"
+    elif np.abs(_floats(digits)).max() >= LARGEST_EXACT:
+        reason = "since it has more digits than a number holds"
+    else:
+        return Kind.INTEGER
+    _floats(cells)
+    notes.append(f"kept as text, {reason}")
+    return Kind.TEXT
+
+
+def _floats(cells: pa.Array) -> Floats:
+    # A cast that fails is slow, so let a few cells fail it.
+    cells[:100].cast(pa.float64())
+    return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _without_symbol(cells: pa.Array, notes: list[str]) -> tuple[pa.Array, str]:
+    """A currency or percent sign on every cell is the column's unit."""
+    first = re.search(SYMBOL, cells.drop_null()[0].as_py()) if cells.null_count < len(cells) else ""
+    if not first or not pc.all(pc.match_substring(cells, first[0])).as_py():
+        return cells, ""
+    notes.append(f"took '{first[0]}' off the numbers as their unit")
+    return pc.replace_substring_regex(cells, f"[ \u00a0]?[{first[0]}] ?", ""), first[0]
+
+
+def _are_remarks(strays: pa.Array, numbers: pa.Array) -> bool:
+    """Whether these are a few words such as `failed` among many numbers, not labels or typos."""
+    return (
+        not pc.any(pc.match_substring_regex(strays, r"\d")).as_py()
+        and len(strays) < len(numbers) - numbers.null_count
+        and pc.count_distinct(numbers).as_py() >= 10 * pc.count_distinct(strays).as_py()
+    )
+
+
+def _respelled(cells: pa.Array, mark: str, guessed: bool, notes: list[str]) -> pa.Array:
+    """Numbers with this decimal mark, in the plain spelling."""
+    cells = pc.replace_substring_regex(cells, r"∞|1\.#(?i:inf)0*", "inf")
+    thousands = "," if mark == "." else "."
+    for pattern, plain, habit in (
+        (f"[{thousands}{GROUPING}]", "", "thousands separators"),
+        (",", ".", "decimal commas"),
+        ("[dD]", "e", "Fortran exponents"),
+    ):
+        if len(examples := cells.filter(pc.match_substring_regex(cells, pattern))):
+            cells = pc.replace_substring_regex(cells, pattern, plain)
+            example = examples[0].as_py()
+            verb = "guessed" if guessed and re.search("[.,]", example) and plain != "e" else "read"
+            notes.append(f"{verb} {habit}")
+    return cells
+
+
+def _distinct(cells: pa.Array) -> str:
+    return listed(pc.unique(cells).to_pylist())
