@@ -137,6 +137,8 @@ def _checked(workers: int | None) -> int:
 
 
 def _reading(designs: Any) -> formats.Reading:
+    if isinstance(designs, Table):
+        return formats.Reading(designs, [])
     if isinstance(designs, str | os.PathLike):
         return formats.read_table(designs)
     import pandas as pd

@@ -44,15 +44,16 @@ def check_destination(path: str | os.PathLike[str]) -> None:
 
 def write_table(table: Table, path: str | os.PathLike[str]) -> None:
     """Write .csv or .tsv, or CSV to standard output for "-". A failure leaves an old file whole."""
-    if str(path) == STANDARD_OUTPUT:
+    if str(path) != STANDARD_OUTPUT:
+        separator = _separator(path)
+        with replacing(path) as file:
+            file.writelines(_blocks(table, separator))
+    elif hasattr(sys.stdout, "buffer"):
         sys.stdout.flush()
-        if not hasattr(sys.stdout, "buffer"):  # as in a notebook
-            return sys.stdout.writelines(bytes(block).decode() for block in _blocks(table, ","))
         sys.stdout.buffer.writelines(_blocks(table, ","))
-        return sys.stdout.buffer.flush()
-    separator = _separator(path)
-    with replacing(path) as file:
-        return file.writelines(_blocks(table, separator))
+        sys.stdout.buffer.flush()
+    else:  # as in a notebook
+        sys.stdout.writelines(bytes(block).decode() for block in _blocks(table, ","))
 
 
 @contextmanager

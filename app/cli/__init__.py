@@ -1,0 +1,64 @@
+"""The `tradespace` command. Each command imports what it needs only when it runs."""
+
+import io
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import typer
+
+from ...engine.errors import TradespaceError, unknown
+from . import evaluate, export, info, models, plot, run, trace, window
+from .console import say
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "models": models.models,
+    "info": info.info,
+    "eval": evaluate.evaluate,
+    "run": run.run,
+    "export": export.export,
+    "plot": plot.plot,
+    "trace": trace.trace,
+}
+HELP = """Explore a trade space: see designs in linked views, brush, and steer samplers.
+
+Without a command, the window opens:
+
+\b
+tradespace                  on the start page
+tradespace FILE             on a table
+tradespace --model MODEL    on a model, such as porkchop:mars-2005
+"""
+HELP_OPTIONS = ["--help", "-h"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: with status 2 and no traceback after a user's mistake."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        _application(words[0] if words else "")(words, prog_name="tradespace")
+    except TradespaceError as error:
+        say(f"Error: {error}", style="red")
+        sys.exit(2)
+
+
+def _application(first: str) -> typer.Typer:
+    """The commands if the first word calls for them, or else the window."""
+    application = typer.Typer(
+        help=HELP,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    settings = {"help_option_names": HELP_OPTIONS}
+    if first in COMMANDS or first in HELP_OPTIONS:
+        application.info.context_settings = settings
+        for name, command in COMMANDS.items():
+            application.command(name)(command)
+    elif first.isalpha() and not Path(first).exists():
+        raise unknown("file or command", first, COMMANDS)
+    else:
+        application.command(context_settings=settings)(window.window)
+    return application

@@ -1,0 +1,126 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from typing import TYPE_CHECKING, Any
+
+import typer
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+
+if TYPE_CHECKING:
+    from ...engine.variable import Variable
+    from ..api import Study
+
+INTERRUPTED = 130
+UNLIMITED_WIDTH = 10_000
+
+
+def say(text: str, style: str = "") -> None:
+    _console(stderr=True).print(_printable(text), style=style, soft_wrap=True)
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}", style="dim")
+
+
+def show(text: str) -> None:
+    _console().print(_printable(text), soft_wrap=True)
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Rows under their headings, without the columns that are empty throughout."""
+    cells = [[_printable(cell) for cell in row] for row in rows]
+    used = [k for k in range(len(headings)) if any(row[k] for row in cells)]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for k in used:
+        table.add_column(headings[k], overflow="fold")
+    for row in cells:
+        table.add_row(*(row[k] for k in used))
+    if cells:
+        console = _console()
+        if not console.is_terminal:  # one line a row, for grep
+            console.width = UNLIMITED_WIDTH
+        console.print()
+        console.print(table)
+
+
+def show_json(data: Any) -> None:
+    print(json.dumps(data, indent=2, allow_nan=False, default=str), flush=True)
+
+
+def json_value(variable: "Variable", value: float) -> float | str | None:
+    """A stored number as JSON has it: a number, a level, an ISO date, or null."""
+    if not abs(value) < float("inf"):
+        return None
+    if variable.has_levels:
+        return variable.format(value)
+    if variable.kind == "date":
+        return variable.format(value, None).replace(" ", "T")
+    return int(value) if variable.kind == "integer" else float(value)
+
+
+def models_aside() -> redirect_stdout[Any]:
+    """Send what a user's model prints to standard error, clear of a table on standard output."""
+    return redirect_stdout(sys.stderr)
+
+
+@contextmanager
+def evaluating(study: "Study", total: int, out: str) -> Iterator[None]:
+    """Show progress while designs are evaluated, then write them: after Ctrl-C too."""
+    console = _console(stderr=True)
+    bar = progress.Progress(
+        progress.BarColumn(),
+        progress.TextColumn("{task.completed:,} of {task.total:,}"),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    task = bar.add_task("", total=total)
+    study.listeners.append(lambda: bar.update(task, completed=len(study)))
+    try:
+        with models_aside(), bar:
+            yield
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        if len(study):
+            _write(study, out)
+        raise typer.Exit(INTERRUPTED) from None
+    _write(study, out)
+
+
+def say_written(rows: int, noun: str, out: str) -> None:
+    from ...engine.formats.notes import counted
+
+    say(f"Wrote {counted(rows, noun)} to {'standard output' if out == '-' else out}.")
+
+
+def _write(study: "Study", out: str) -> None:
+    import numpy as np
+
+    from ...engine.table import OK
+
+    say_notes(study.notes)
+    say_written(study.export(out), "design", out)
+    if failed := study.table.failed():
+        reasons = study.table.variable("status").levels
+        counts = np.bincount(study.table["status"].astype(int))
+        counts[reasons.index(OK)] = 0
+        say(f"{failed:,} failed, most often with the status '{reasons[counts.argmax()]}'.")
+
+
+def _console(stderr: bool = False) -> Console:
+    # Names such as `[bold]` or `:smile:` are the user's own text.
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def _printable(text: str) -> str:
+    """Text whose control characters are spelled out, so that they cannot steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)

@@ -1,0 +1,50 @@
+"""`tradespace info`"""
+
+from typing import TYPE_CHECKING, Any
+
+from . import options
+from .console import json_value, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from ...engine.table import Table
+
+
+def info(file: options.File, as_json: options.Json = False) -> None:
+    """Say how a table is read: its columns, and every guess and repair."""
+    from ...engine.formats import read_table
+    from ...engine.formats.notes import counted
+
+    table, notes = read_table(file)
+    if as_json:
+        columns = [_column(table, name) for name in table.variables]
+        return show_json({"rows": len(table), "columns": columns, "notes": notes})
+    show(f"{file}: {counted(len(table), 'row')}, {counted(len(table.variables), 'column')}")
+    for note in notes:
+        show(f"Note: {note}")
+    headings = ("Column", "Kind", "Role", "Unit", "Missing", "Values")
+    return show_table(headings, [_row(table, name) for name in table.variables])
+
+
+def _column(table: "Table", name: str) -> dict[str, Any]:
+    variable, extent = table.variable(name), table.extent(name)
+    return {
+        **{key: getattr(variable, key) for key in ("name", "kind", "role", "unit")},
+        "missing": extent.missing,
+        "min": None if variable.has_levels else json_value(variable, extent.low),
+        "max": None if variable.has_levels else json_value(variable, extent.high),
+    }
+
+
+def _row(table: "Table", name: str) -> tuple[str, ...]:
+    from ...engine.formats.notes import listed
+
+    variable, extent = table.variable(name), table.extent(name)
+    if variable.kind == "text":
+        values = f"{len(variable.levels):,} different"
+    elif variable.has_levels:
+        values = listed(variable.levels)
+    else:
+        ends = dict.fromkeys((extent.low, extent.high)) if extent.low <= extent.high else {}
+        values = " to ".join(map(variable.format, ends))
+    missing = f"{extent.missing:,}" if extent.missing else ""
+    return name, variable.kind, variable.role, variable.unit, missing, values

@@ -1,0 +1,101 @@
+"""`tradespace models`"""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import options
+from .console import json_value, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from ...engine.model import Model
+    from ...engine.variable import Variable
+
+
+def models(
+    model: Annotated[str | None, typer.Argument(metavar="[MODEL]", help=options.MODEL_HELP)] = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the models and presets, or describe one model."""
+    from ...models import MODELS, model_class
+
+    if model:
+        study = options.open_model(model, settings)
+        assert study.model is not None
+        return show_json(_details(study.model)) if as_json else _show_model(study.model)
+    listing = [_outline(model_class(name)) for name in MODELS]
+    if as_json:
+        return show_json({"models": listing})
+    rows = []
+    for each in listing:
+        rows.append((each["name"], each["summary"]))
+        rows += [(f"{each['name']}:{p['name']}", p["summary"]) for p in each["presets"]]
+    return show_table(("Model", "What it is"), rows)
+
+
+def _outline(kind: "type[Model]") -> dict[str, Any]:
+    return {
+        "name": kind.name,
+        "summary": (kind.__doc__ or "").strip().partition("\n")[0],
+        "presets": [
+            {"name": name, "title": preset.title, "summary": preset.summary}
+            for name, preset in kind.presets().items()
+        ],
+    }
+
+
+def _details(model: "Model") -> dict[str, Any]:
+    from ...engine.settings import settings_of
+
+    def described(variable: "Variable") -> dict[str, Any]:
+        return {key: getattr(variable, key) for key in ("name", "kind", "unit", "description")}
+
+    def sampled(variable: "Variable") -> dict[str, Any]:
+        numbers = zip(("default", "min", "max"), (variable.default, *variable.bounds), strict=True)
+        domain = {key: json_value(variable, value) for key, value in numbers}
+        return domain | {"levels": variable.levels, "distribution": variable.distribution}
+
+    return _outline(type(model)) | {
+        "inputs": [described(variable) | sampled(variable) for variable in model.inputs],
+        "outputs": [described(variable) for variable in model.outputs],
+        "settings": [
+            {key: getattr(setting, key) for key in ("name", "value", "choices", "unit", "help")}
+            for setting in settings_of(model)
+        ],
+        "preferences": dict(model.preferences),
+        "constraints": list(model.constraints),
+    }
+
+
+def _show_model(model: "Model") -> None:
+    from ...engine.settings import settings_of
+
+    def domain(variable: "Variable") -> str:
+        return ", ".join(variable.levels) or " to ".join(map(variable.format, variable.bounds))
+
+    def goal(variable: "Variable") -> str:
+        weight = model.preferences.get(variable.name, 0)
+        return "minimise" if weight < 0 else "maximise" if weight > 0 else ""
+
+    outline = _outline(type(model))
+    show(f"{model.name}: {outline['summary']}".removesuffix(": "))
+    if outline["presets"]:
+        show(f"Presets: {', '.join(preset['name'] for preset in outline['presets'])}")
+    if model.constraints:
+        show(f"Constraints: {', '.join(model.constraints)}")
+    show_table(
+        ("Input", "Unit", "Range", "Default", "Meaning"),
+        [(v.name, v.unit, domain(v), v.format(v.default), v.description) for v in model.inputs],
+    )
+    show_table(
+        ("Output", "Unit", "Preference", "Meaning"),
+        [(v.name, v.unit, goal(v), v.description) for v in model.outputs],
+    )
+    show_table(
+        ("Setting", "Value", "Choices", "Meaning"),
+        [
+            (s.name, f"{s.value} {s.unit}".strip(), ", ".join(s.choices), s.help)
+            for s in settings_of(model)
+        ],
+    )

@@ -1,0 +1,52 @@
+"""`tradespace run`"""
+
+from typing import Annotated
+
+from ...engine.errors import TradespaceError
+from . import options
+from .console import evaluating, say
+from .options import Repeated, option, pairs
+
+
+def run(
+    model: options.ModelSpec,
+    sampler: Annotated[str, option("--sampler", "NAME", "A sampler, such as random or pareto.")],
+    n: Annotated[int, option("-n", "N", "The most designs to evaluate.", min=1)],
+    out: options.Out,
+    minimised: options.Minimised = None,
+    maximised: options.Maximised = None,
+    weights: options.Weights = None,
+    brushes: options.Brushes = None,
+    attractor: Annotated[
+        Repeated, option("--attract", "COL=VALUE", "Where the attractor sampler aims.")
+    ] = None,
+    guides: Annotated[
+        str | None, option("--guides", "FILE", "Designs to evaluate first, and guide the search.")
+    ] = None,
+    settings: options.Settings = None,
+    tuning: Annotated[Repeated, option("--tune", "KEY=VALUE", "A setting of the sampler.")] = None,
+    seed: Annotated[int | None, option("--seed", "K", "Makes the run repeatable.", min=0)] = None,
+    workers: options.Workers = None,
+) -> None:
+    """Run a sampler on a model, and write every design evaluated."""
+    from ...engine.formats import check_destination
+    from ...samplers import make_sampler
+
+    check_destination(out)
+    study = options.open_model(model, settings)
+    options.steer(study, brushes, minimised, maximised, weights)
+    study.attract(pairs("--attract", attractor, columns=True))
+    search = make_sampler(sampler, pairs("--tune", tuning))
+    given = options.open_file(guides).table if guides else None
+    if given is not None and not 0 < len(given) <= n:
+        raise TradespaceError(
+            f"'{guides}' has {len(given):,} guides, which count toward -n. Give from 1 to {n:,}."
+        )
+    with evaluating(study, n, out):
+        if given is not None:
+            study.evaluate(given, workers=workers).guide(range(len(given)))
+        if len(study) < n:
+            begun = study.begin(search, n - len(study), seed)
+            say(f"Running {sampler} on {study.title} with seed {begun.seed}.")
+            begun.advance(workers=workers)
+            study.notes += [begun.note] if begun.note else []

@@ -1,0 +1,33 @@
+"""`tradespace trace`"""
+
+from ...engine.errors import TradespaceError
+from . import options
+from .console import models_aside, say_notes, say_written
+
+
+def trace(
+    model: options.ModelSpec,
+    out: options.Out,
+    designs: options.Designs = None,
+    settings: options.Settings = None,
+) -> None:
+    """Write the time history of the first design."""
+    import pandas as pd
+
+    from ...engine.formats import check_destination, from_frame, write_table
+
+    check_destination(out)
+    study = options.open_model(model, settings)
+    assert study.model is not None
+    first = options.open_file(designs).table.take(slice(1)) if designs else None
+    with models_aside():
+        table = study.evaluate(first).table
+        say_notes(study.notes)
+        if not len(table):
+            raise TradespaceError(f"'{designs}' has no designs. Add a row of inputs to it.")
+        if table.failed():
+            status = table.variable("status").format(table["status"][0])
+            raise TradespaceError(f"The design fails with the status '{status}'. Trace another.")
+        history = from_frame(pd.DataFrame(dict(study.model.trace(table.design(0))))).table
+    write_table(history, out)
+    say_written(len(history), "row", out)

@@ -1,0 +1,24 @@
+"""`tradespace [FILE] [--model MODEL]`"""
+
+from typing import Annotated
+
+import typer
+
+from ...engine.errors import TradespaceError
+from . import options
+from .options import option
+
+
+def window(
+    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="A table.")] = None,
+    model: Annotated[str | None, option("--model", "MODEL", options.MODEL_HELP)] = None,
+    settings: options.Settings = None,
+) -> None:
+    """Open the window: on the start page, a table or a model."""
+    if file and model:
+        raise TradespaceError("The window opens on a file or on a model. Give one of the two.")
+    if settings and not model:
+        raise TradespaceError("--set changes a model's settings. Name the model with --model.")
+    from ..api import explore
+
+    explore(options.open_model(model, settings) if model else file)
