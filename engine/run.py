@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .designs import Designs, Labels
+from .errors import TradespaceError
 from .evaluation import Evaluator, usable_cores
 from .model import Model
 from .sampler import Sampler, Search, Steering
@@ -53,7 +54,7 @@ class Run:
         self.seconds = 0.0
         self.phase = Phase.RUNNING
         self.note = ""
-        """Why the run ended before its budget was spent, if the sampler ended it."""
+        """Why the sampler ended the run early, or why it cannot follow the latest change."""
         self.changes = [Change(0, steering())]
         self._model, self._designs, self._steering, self._notify = model, designs, steering, notify
         self._wake = threading.Condition()
@@ -100,10 +101,7 @@ class Run:
 
     def _generation(self, evaluator: Evaluator) -> None:
         search, sampler, designs = self._search, self.sampler, self._designs
-        if (steering := self._steering()) != search.steering:
-            search.steer(steering)
-            sampler.check(search)
-            self.changes.append(Change(self.done, steering))
+        self._follow(self._steering())
         search.remaining = self.budget - self.done
         values = sampler.ask(search)[: search.remaining]
         if not len(values):
@@ -126,6 +124,19 @@ class Run:
         search.table = designs.table
         sampler.tell(search, np.arange(first, len(designs.table)))
         return self._enter(Phase.FINISHED) if self.done == self.budget else None
+
+    def _follow(self, steering: Steering) -> None:
+        """Take up a change. One that cannot be followed, as in mid-drag, must not end the run."""
+        search, earlier = self._search, self._search.steering
+        self.note = ""
+        if steering != earlier:
+            try:
+                search.steer(steering)
+                self.sampler.check(search)
+                self.changes.append(Change(self.done, steering))
+            except TradespaceError as error:
+                search.steer(earlier)
+                self.note = f"{error} Meanwhile the run goes on as before."
 
     def _may_go_on(self) -> bool:
         with self._wake:

@@ -76,9 +76,15 @@ class Variable:
     @property
     def label(self) -> str:
         """The name with its unit, unless the name already ends in it."""
-        if not self.unit or self.name.rstrip(")] ").endswith((f"({self.unit}", f"[{self.unit}")):
-            return self.name
-        return f"{self.name} ({self.unit})"
+        return (
+            f"{self.name} ({self.unit})" if self.unit and self.bare_name == self.name else self.name
+        )
+
+    @property
+    def bare_name(self) -> str:
+        """The name less the unit that it may end in."""
+        bare = self.name.removesuffix(f"({self.unit})").removesuffix(f"[{self.unit}]").rstrip()
+        return bare if self.unit and bare else self.name
 
     def parse(self, value: Any) -> float:
         """The stored number for a value as a person writes it."""
