@@ -45,6 +45,8 @@ class Model(ABC):
     """A frozen dataclass whose fields are its settings. Its docstring's first line describes it."""
 
     name: ClassVar[str]
+    survey: ClassVar[int] = 0
+    """How many random designs the window starts with. Leave it 0 if they take long."""
 
     @classmethod
     def presets(cls) -> Mapping[str, Preset]:

@@ -131,6 +131,9 @@ class Study:
         marks = frozenset() if ids is None else self.state.marks - self._known(ids)
         return self.change("Unmark", marks=marks)
 
+    def toggle_mark(self, id: int) -> Self:
+        return self.unmark([id]) if id in self.state.marks else self.mark([id])
+
     def guide(self, ids: Iterable[int]) -> Self:
         """Make these designs the guides of the `guided` sampler, in place of the marked ones."""
         return self.change("Choose guides", guides=self._known(ids))

@@ -32,3 +32,7 @@ class View:
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """The range shown of each variable that is zoomed."""
     camera: Camera = field(default_factory=Camera)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return tuple(name for name in (self.x, self.y, self.z, *self.columns) if name)

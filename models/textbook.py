@@ -32,6 +32,7 @@ class Zdt1(Model):
     """
 
     name = "zdt1"
+    survey = 2_000
     _INPUTS = _unit_inputs(30)
     _OUTPUTS = (Variable("f1"), Variable("f2"))
 
@@ -68,6 +69,7 @@ class Dtlz2(Model):
     """
 
     name = "dtlz2"
+    survey = 2_000
     _INPUTS = _unit_inputs(12)
     _OUTPUTS = (Variable("f1"), Variable("f2"), Variable("f3"))
 
@@ -109,6 +111,7 @@ class WeldedBeam(Model):
     """
 
     name = "welded-beam"
+    survey = 2_000
     _INPUTS = (
         _input("x1", (0.125, 5.0), 1.0, "in", "Thickness of the weld"),
         _input("x2", (0.1, 10.0), 3.0, "in", "Length of the weld"),

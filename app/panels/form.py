@@ -1,0 +1,97 @@
+"""A form made from declared settings."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+
+from ...engine.settings import InputName, InputValues, Setting
+from ...engine.variable import Variable
+from ..plaintext import tip
+from .widgets import Choice, ElidedLabel
+
+TITLE_LETTERS = 17
+
+
+class SettingsForm(QWidget):
+    """It gives values as typed; the settings themselves parse and check them."""
+
+    def __init__(
+        self,
+        settings: Sequence[Setting],
+        inputs: Sequence[Variable] = (),
+        title_letters: int = TITLE_LETTERS,
+    ) -> None:
+        super().__init__()
+        self.editors: dict[str, QWidget] = {}
+        self.input_editors: dict[str, QLineEdit] = {}
+        self._readers: dict[str, Callable[[], Any]] = {}
+        self._form = form_layout(self)
+        for setting in settings:
+            if setting.type is InputValues:
+                self._add_inputs(setting, inputs)
+            else:
+                self.editors[setting.name] = self._editor(setting, inputs)
+                unit = f" ({setting.unit})" if setting.unit else ""
+                title = setting.name.replace("_", " ").capitalize() + unit
+                add_row(self._form, title, self.editors[setting.name], setting.help, title_letters)
+
+    def values(self) -> dict[str, Any]:
+        return {name: read() for name, read in self._readers.items()}
+
+    def fill(self, values: Mapping[str, str]) -> None:
+        """Put texts into the boxes of the model's inputs."""
+        for name, editor in self.input_editors.items():
+            editor.setText(values.get(name, ""))
+            editor.setCursorPosition(0)
+
+    def _editor(self, setting: Setting, inputs: Sequence[Variable]) -> QWidget:
+        if setting.type is bool:
+            box = QCheckBox()
+            box.setChecked(setting.value)
+            self._readers[setting.name] = box.isChecked
+            return box
+        if setting.choices or setting.type is InputName:
+            choice = Choice()
+            for word in setting.choices or ("", *(variable.name for variable in inputs)):
+                choice.addItem(word or "none", word)
+            choice.setCurrentIndex(choice.findData(setting.value))
+            self._readers[setting.name] = choice.currentData
+            return choice
+        edit = QLineEdit(str(setting.value), placeholderText=str(setting.value))
+        self._readers[setting.name] = lambda: edit.text().strip() or setting.value
+        return edit
+
+    def _add_inputs(self, setting: Setting, inputs: Sequence[Variable]) -> None:
+        editors = self.input_editors
+        for variable in inputs:
+            editors[variable.name] = QLineEdit(placeholderText=variable.format(variable.default))
+            add_row(
+                self._form,
+                variable.label,
+                editors[variable.name],
+                variable.description or setting.help,
+            )
+        self._readers[setting.name] = lambda: {
+            name: edit.text().strip() for name, edit in editors.items() if edit.text().strip()
+        }
+
+
+def form_layout(parent: QWidget) -> QFormLayout:
+    form = QFormLayout(parent)
+    form.setContentsMargins(0, 0, 0, 0)
+    form.setVerticalSpacing(4)
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return form
+
+
+def add_row(
+    form: QFormLayout, title: str, editor: QWidget, help: str, letters: int = TITLE_LETTERS
+) -> None:
+    """Titles have one width, so that forms line up above one another."""
+    name = ElidedLabel(title)
+    name.setFixedWidth(letters * name.fontMetrics().averageCharWidth())
+    for widget in (name, editor):
+        widget.setToolTip(tip(title, help))
+    editor.setAccessibleName(title)
+    form.addRow(name, editor)

@@ -1,0 +1,196 @@
+"""The steering panel: choose a sampler, start, pause and stop it, and watch it work."""
+
+import inspect
+
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...engine.errors import TradespaceError
+from ...engine.run import Phase, Run
+from ...engine.settings import Setting, settings_of
+from ...samplers import SAMPLERS
+from ..views.scene import Scene
+from ..window.desk import Desk
+from .aims import AttractorEditor, GuidesEditor
+from .form import SettingsForm, add_row, form_layout
+from .widgets import Choice, label, scrolling, styled
+
+BUDGET = Setting("evaluations", int, (), 0, "The most designs to evaluate", "", 1, 1e9)
+SEED = Setting(
+    "seed", int, (), 0, "One seed gives one result. Leave it empty for a new one.", "", 0, 2**53
+)
+USUAL_BUDGET = 10_000
+MOST_BEST = 4
+
+
+class SteeringPanel(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(minimumWidth=240)
+        self._desk, self._study = desk, desk.study
+        assert desk.study.model is not None
+        self._model = desk.study.model
+        self._next: str | None = None
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 4, 6, 4)
+        column.setSpacing(5)
+        column.addWidget(scrolling(self._settings()), 1)
+        column.addLayout(self._buttons())
+        self.progress = QProgressBar(textVisible=False, maximum=1000)
+        self.status, self.best = label(style="quiet", wrap=True), label(wrap=True)
+        self.trouble = label(style="trouble", wrap=True)
+        for widget in (self.progress, self.status, self.best, self.trouble):
+            column.addWidget(widget)
+        self._choose()
+        self._follow()
+        desk.frames.changed.connect(self._follow)
+        desk.frames.drawn.connect(self._show_best)
+        desk.sampler_wanted.connect(self._want)
+        desk.run_ended.connect(self._start_next)
+
+    def survey(self) -> None:
+        """Fill an empty study with as many random designs as its model suggests."""
+        if self._model.survey:
+            self.budget.setText(f"{self._model.survey:,}")
+            self.start()
+
+    def start(self) -> None:
+        name, self._complaint = self.sampler.currentText(), ""
+        try:
+            budget = BUDGET.parse(self.budget.text().replace(",", "") or USUAL_BUDGET)
+            seed = SEED.parse(self.seed.text()) if self.seed.text().strip() else None
+            self._desk.drive(
+                self._study.start(name, budget, seed=seed, **self.forms[name].values())
+            )
+        except TradespaceError as error:
+            self._complaint = str(error)
+        self._follow()
+
+    def _settings(self) -> QVBoxLayout:
+        self.sampler = Choice()
+        self.sampler.addItems(list(SAMPLERS))
+        self.sampler.currentTextChanged.connect(self._choose)
+        self._summary = label(style="quiet", wrap=True)
+        self.forms = {
+            name: SettingsForm(settings_of(kind), self._model.inputs)
+            for name, kind in SAMPLERS.items()
+        }
+        self.copy_chosen = QPushButton("Copy the chosen design's inputs")
+        self.copy_chosen.clicked.connect(self._copy_chosen)
+        self.aims = {
+            "attractor": AttractorEditor(self._desk),
+            "guided": GuidesEditor(self._desk),
+            "manual": self.copy_chosen,
+        }
+        self.budget, self.seed = QLineEdit(), QLineEdit(placeholderText="new each run")
+        self._budgets: dict[str, str] = {}
+        self.budget.textChanged.connect(
+            lambda text: self._budgets.update({self.sampler.currentText(): text})
+        )
+        self._size = QWidget()
+        form = form_layout(self._size)
+        add_row(form, "Evaluations", self.budget, BUDGET.help)
+        add_row(form, "Seed", self.seed, SEED.help)
+        column = QVBoxLayout()
+        column.setContentsMargins(0, 0, 2, 0)
+        column.setSpacing(4)
+        for widget in (
+            self.sampler,
+            self._summary,
+            *self.aims.values(),
+            self._size,
+            *self.forms.values(),
+        ):
+            column.addWidget(widget)
+        column.addStretch()
+        return column
+
+    def _buttons(self) -> QHBoxLayout:
+        self.start_button = styled(QPushButton("Start"), "primary")
+        self.start_button.setShortcut("Ctrl+R")
+        self.start_button.setToolTip("Start the sampler (Ctrl+R)")
+        self.pause_button, self.stop_button = QPushButton("Pause"), QPushButton("Stop")
+        self.start_button.clicked.connect(self.start)
+        self.pause_button.clicked.connect(self._pause)
+        self.stop_button.clicked.connect(lambda: self._study.runs[-1].stop())
+        row = QHBoxLayout()
+        for button in (self.start_button, self.pause_button, self.stop_button):
+            button.setMinimumWidth(60)
+            row.addWidget(button, 1)
+        return row
+
+    def _choose(self) -> None:
+        chosen, self._complaint = self.sampler.currentText(), ""
+        self._summary.setText(
+            (inspect.getdoc(SAMPLERS[chosen]) or "").partition("\n")[0].replace("`", "")
+        )
+        for name, widget in (*self.forms.items(), *self.aims.items()):
+            widget.setVisible(name == chosen)
+        self.budget.setText(self._budgets.get(chosen, f"{USUAL_BUDGET:,}"))
+        self._desk.frames.request()
+
+    def _copy_chosen(self) -> None:
+        if (chosen := self._study.state.chosen) is not None:
+            design = self._study.table.design(chosen)
+            self.forms["manual"].fill(
+                {v.name: v.format(design[v.name], None) for v in self._model.inputs}
+            )
+
+    def _pause(self) -> None:
+        run = self._study.runs[-1]
+        run.resume() if run.phase is Phase.PAUSED else run.pause()
+
+    def _want(self, name: str, start: bool) -> None:
+        run = self._study.runs[-1] if self._desk.running else None
+        self.sampler.setCurrentText(name)
+        if not start:
+            return
+        if run is None:
+            self.start()
+        elif run.active and run.sampler.name == name:
+            run.resume()  # it takes up the new guides by itself
+        else:
+            self._next = name
+            run.stop()
+
+    def _start_next(self) -> None:
+        name, self._next = self._next, None
+        if name:
+            self._want(name, True)
+
+    def _follow(self) -> None:
+        run = self._study.runs[-1] if self._study.runs else None
+        active = run is not None and run.active
+        self.start_button.setEnabled(not self._desk.running)
+        self.pause_button.setEnabled(active)
+        self.stop_button.setEnabled(active)
+        self.pause_button.setText("Resume" if run and run.phase is Phase.PAUSED else "Pause")
+        self.copy_chosen.setEnabled(self._study.state.chosen is not None)
+        self.progress.setValue(1000 * run.done // run.budget if run else 0)
+        self.status.setText(_progress(run) if run else "No run yet.")
+        self.trouble.setText(self._complaint)
+        self.trouble.setVisible(bool(self._complaint))
+
+    def _show_best(self, scene: Scene) -> None:
+        table, front, lines = scene.table, scene.selection.pareto, []
+        for name, weight in (
+            list(scene.selection.preferences.items())[:MOST_BEST] if len(front) else ()
+        ):
+            variable, values = table.variable(name), table[name][front]
+            word, best = ("Least", values.min()) if weight < 0 else ("Most", values.max())
+            lines.append(f"{word} {variable.bare_name}: {variable.format(best)} {variable.unit}")
+        self.best.setText("\n".join(lines))
+        self.best.setVisible(bool(lines))
+
+
+def _progress(run: Run) -> str:
+    if run.phase is Phase.RUNNING and not run.done:
+        return "Starting. A model's first use compiles it…"
+    rate = f", {run.done / run.seconds:,.0f}/s" if run.seconds else ""
+    count = f"{run.done:,}" + f" of {run.budget:,}" * (run.done < run.budget)
+    return f"{run.phase.capitalize()}: {count}{rate}\n{run.note}".strip()

@@ -1,0 +1,98 @@
+"""The left panel: a row for each variable."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+
+from ...engine.variable import Kind, Role, Variable
+from ..views.scene import Scene
+from ..window.desk import Desk
+from .variablerow import LevelsRow, NumberRow, VariableRow
+from .widgets import label, scrolling
+
+MOST_ROWS = 80
+"""A wider table shows its other variables through the filter."""
+HEADINGS = {
+    Role.INPUT: "Inputs",
+    Role.OUTPUT: "Outputs",
+    Role.DERIVED: "Derived",
+    Role.RECORD: "Record",
+}
+
+
+class VariablesPanel(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(minimumWidth=200)
+        self._desk = desk
+        self.rows: dict[str, VariableRow] = {}
+        self.filter = QLineEdit(placeholderText="Find a variable", clearButtonEnabled=True)
+        self.filter.textChanged.connect(self._list)
+        self._column = QVBoxLayout()
+        self._column.setContentsMargins(0, 0, 4, 0)
+        self._column.setSpacing(0)
+        self._headings = {role: label(text, "heading") for role, text in HEADINGS.items()}
+        self._more = label(style="quiet", wrap=True)
+        for heading in (*self._headings.values(), self._more):
+            heading.setContentsMargins(6, 6, 0, 0)
+        self.scroll_area = scrolling(self._column)
+        self.scroll_area.verticalScrollBar().valueChanged.connect(desk.frames.request)
+        self.scroll_area.verticalScrollBar().rangeChanged.connect(desk.frames.request)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(6, 4, 0, 0)
+        column.addWidget(self.filter)
+        column.addWidget(self.scroll_area)
+        self._list()
+        desk.frames.clients.append(self)
+        desk.frames.changed.connect(self._follow)
+
+    def job(self) -> Callable[[Scene], list[tuple[str, Any]]]:
+        """Only the rows in sight are counted."""
+        jobs = [(row.name, job) for row in self._in_sight() if (job := row.job())]
+        return lambda scene: [(name, job(scene)) for name, job in jobs]
+
+    def present(self, results: list[tuple[str, Any]]) -> None:
+        for name, result in results:
+            self.rows[name].present(result)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._desk.frames.request()
+
+    def _in_sight(self) -> list[VariableRow]:
+        return [row for row in self.rows.values() if not row.visibleRegion().isEmpty()]
+
+    def _follow(self) -> None:
+        for row in self._in_sight():
+            row.follow()
+
+    def _list(self) -> None:
+        study, wanted = self._desk.study, self.filter.text().strip().casefold()
+        found = [v for v in study.table.variables.values() if wanted in v.label.casefold()]
+        preferred = study.preferences()
+        # What the model would have optimised leads its group, and long lists of words come last.
+        found.sort(key=lambda v: (v.name not in preferred, v.kind is Kind.TEXT))
+        grouped = len({v.role for v in study.table.variables.values()}) > 1
+        while item := self._column.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+        shown: list[QWidget] = []
+        for role, heading in self._headings.items():
+            rows = [self._row(variable) for variable in found[:MOST_ROWS] if variable.role is role]
+            shown += [heading, *rows] if rows and grouped else rows
+        if not found or len(found) > MOST_ROWS:
+            more = f"{len(found) - MOST_ROWS:,} more: find them by name above."
+            self._more.setText(more if found else "No variable has that in its name.")
+            shown.append(self._more)
+        for widget in shown:
+            self._column.addWidget(widget)
+            widget.show()
+        self._column.addStretch()
+        self._desk.frames.request()
+
+    def _row(self, variable: Variable) -> VariableRow:
+        if variable.name not in self.rows:
+            kind = LevelsRow if variable.has_levels else NumberRow
+            self.rows[variable.name] = kind(self._desk.study, variable)
+            self.rows[variable.name].follow()
+        return self.rows[variable.name]

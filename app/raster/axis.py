@@ -1,0 +1,64 @@
+"""A column placed along a scale."""
+
+import numpy as np
+
+from ...engine.jit import kernel
+from ...engine.table import Table
+from ...engine.variable import Ids
+from .scale import OUTSIDE, STEPS, Layout, Positions, Scale
+
+
+class Axis:
+    """Every design's position, worked out once and shared by the views that use the scale."""
+
+    def __init__(self, scale: Scale) -> None:
+        self.scale = scale
+        self.all: Positions = np.empty(0, np.uint16)
+        self._visible: tuple[Ids | None, Positions] = None, self.all
+
+    def extend(self, table: Table) -> None:
+        if len(table) > len(self.all):
+            new = self.scale.positions(table[self.scale.name][len(self.all) :])
+            self.all = np.concatenate([self.all, new])
+
+    def of(self, ids: Ids) -> Positions:
+        return _gather(self.all, ids)
+
+    def of_visible(self, ids: Ids) -> Positions:
+        """As `of`, but remembered, since every view asks for the same designs."""
+        if self._visible[0] is not ids:
+            self._visible = ids, self.all if len(ids) == len(self.all) else self.of(ids)
+        return self._visible[1]
+
+
+@kernel
+def _gather(positions: Positions, ids: Ids) -> Positions:
+    result = np.empty(len(ids), np.uint16)
+    for k in range(len(ids)):
+        result[k] = positions[np.uintp(ids[k])]
+    return result
+
+
+@kernel
+def nearest(x: Positions, y: Positions, at: complex, width: float, height: float) -> int:
+    """The point nearest to `at`, in pixels from the lower left; the last of equals; -1 if none."""
+    best, least = -1, np.inf
+    for k in range(len(x)):
+        gap = (x[k] * (width / STEPS) - at.real) ** 2 + (y[k] * (height / STEPS) - at.imag) ** 2
+        if gap <= least and x[k] != OUTSIDE and y[k] != OUTSIDE:
+            best, least = k, gap
+    return best
+
+
+@kernel(fastmath={"reassoc", "contract"})
+def correlation(x: Positions, y: Positions, x_layout: Layout, y_layout: Layout) -> float:
+    """Pearson's r of the points that are in neither a slot nor outside."""
+    x_low, x_high = int(x_layout.start * STEPS), int(x_layout.end * STEPS)
+    y_low, y_high = int(y_layout.start * STEPS), int(y_layout.end * STEPS)
+    n = sx = sy = sxx = syy = sxy = 0.0
+    for k in range(len(x)):
+        w = np.float64((x_low <= x[k]) & (x[k] <= x_high) & (y_low <= y[k]) & (y[k] <= y_high))
+        a, b = w * (np.float64(x[k]) - x[0]), w * (np.float64(y[k]) - y[0])
+        n, sx, sy = n + w, sx + a, sy + b
+        sxx, syy, sxy = sxx + a * a, syy + b * b, sxy + a * b
+    return (n * sxy - sx * sy) / np.sqrt((n * sxx - sx * sx) * (n * syy - sy * sy))

@@ -1,0 +1,67 @@
+"""Histograms: bins, counts and stacked bars."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.jit import kernel
+from ...engine.variable import Floats, Kind
+from .coloring import Shades
+from .pixels import Colors, Image
+from .scale import OUTSIDE, SLOT, STEPS, Positions, Scale
+from .ticks import round_step
+
+Counts = NDArray[np.int64]
+"""By bin and shade."""
+
+
+def bins(scale: Scale, most: int) -> Floats:
+    """The left and right place of each bar: round bins, or whole values, and then the slots."""
+    layout, span = scale.layout, scale.high - scale.low
+    whole = scale.variable.kind not in (Kind.REAL, Kind.DATE) and not scale.log
+    if whole:  # as many whole values in every bar, or the bars would beat
+        step, offset = float(math.ceil(span / most)), -0.5
+    else:
+        step, offset = round_step(span / most / 1.4), 0.0
+    first, last = math.floor((scale.low - offset) / step), math.ceil((scale.high - offset) / step)
+    edges = (first + np.arange(last - first + 1.0)) * step + offset
+    # A hair to the left, so that rounding leaves a value on an edge in the bar that it starts.
+    places = scale.place(10**edges if scale.log else edges) - 1e-9
+    places = places.clip(layout.start, layout.end + 1 / STEPS)
+    slots = [getattr(layout, slot) + np.array([-0.3, 0.3]) * SLOT for slot in scale.slots]
+    return np.vstack([np.column_stack([places[:-1], places[1:]]), *slots])
+
+
+@kernel
+def count(bins: Floats, positions: Positions, shades: Shades) -> Counts:
+    """`shades` has one entry per design, or a single one for all."""
+    bin_at = np.full(OUTSIDE + 1, len(bins), np.uint16)
+    for k in range(len(bins)):
+        bin_at[int(bins[k, 0] * STEPS) : int(bins[k, 1] * STEPS)] = k
+    counts = np.zeros((len(bins) + 1, 256), np.int64)
+    each = len(shades) > 1
+    for k in range(len(positions)):
+        counts[bin_at[positions[k]], shades[k if each else 0]] += 1
+    return counts[:-1]
+
+
+@kernel
+def bars(
+    width: int, height: int, bins: Floats, counts: Counts, top: float, colors: Colors
+) -> Image:
+    """Bars stacked by shade, where `top` designs fill the height. Even one design shows."""
+    image = np.zeros((height, width), np.uint32)
+    for k in range(len(bins)):
+        total = counts[k].sum()
+        left, right = round(bins[k, 0] * width), round(bins[k, 1] * width)
+        right = min(width, max(left + 1, right - (right - left > 3)))
+        tall = min(height, math.ceil(total / top * height))
+        shade, stacked = 0, counts[k, 0]
+        for row in range(tall):
+            while stacked < (row + 0.5) / tall * total:
+                shade += 1
+                stacked += counts[k, shade]
+            for column in range(left, right):
+                image[height - 1 - row, column] = colors[shade]
+    return image

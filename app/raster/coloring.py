@@ -1,0 +1,99 @@
+"""Colours for the values of a variable."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.jit import kernel
+from ...engine.table import SAMPLE, thinned
+from ...engine.variable import Floats, Kind, Variable
+from .pixels import Colors, solid
+from .scale import LARGEST, Scale, can_log
+from .ticks import round_step
+
+FENCE = 3
+"""Values this many interquartile ranges past a quartile take the end colour."""
+
+
+Shades = NDArray[np.uint8]
+"""Per design, an index into a coloring's swatches."""
+PLAIN: Shades = np.zeros(1, np.uint8)
+
+
+class Palette(NamedTuple):
+    ramp: Colors
+    """At most 255 colours."""
+    categories: Colors
+    missing: int
+
+
+class Coloring(NamedTuple):
+    """The colour of each visible design, or one for all, and the scale that explains it."""
+
+    colors: Colors
+    shades: Shades
+    swatches: Colors
+    """In the order of the scale, and then the colour of a missing value."""
+    scale: Scale | None = None
+    clipped: tuple[bool, bool] = (False, False)
+    """Whether designs lie below and above the scale."""
+
+
+def plain(color: int) -> Coloring:
+    return Coloring(solid(color), PLAIN, solid(color))
+
+
+def color_by(variable: Variable, values: Floats, log: bool, palette: Palette) -> Coloring:
+    """Spread the palette over these values, so that a tight brush still shows differences."""
+    if variable.has_levels:
+        swatches = palette.categories
+        scale = Scale(variable, -0.5, len(variable.levels) - 0.5)
+        values = values % len(swatches) if len(variable.levels) > len(swatches) else values
+        low, high = -0.5, len(swatches) - 0.5
+    else:
+        swatches, log = palette.ramp, log and can_log(variable)
+        with np.errstate(divide="ignore"):
+            values = np.log10(np.maximum(values, 0)) if log else values
+        low, high = _range(values, Kind.REAL if log else variable.kind)
+        scale = Scale(variable, low, high, log)
+    swatches = np.append(swatches, np.uint32(palette.missing))
+    colors, shades, below, above = _look_up(values, low, high, swatches)
+    return Coloring(colors, shades, swatches, scale, (below, above))
+
+
+def _range(values: Floats, kind: Kind) -> tuple[float, float]:
+    sample = values if len(values) <= SAMPLE else values[thinned(np.arange(len(values)))]
+    sample = np.sort(sample[np.isfinite(sample)]).clip(-LARGEST, LARGEST)
+    if not len(sample):
+        return 0.0, 1.0
+    low, high = max(np.fmin.reduce(values), -LARGEST), min(np.fmax.reduce(values), LARGEST)
+    first, third = sample[len(sample) // 4], sample[len(sample) * 3 // 4]
+    reach = FENCE * (third - first)
+    if 0 < (2 * FENCE + 1) * (third - first) < high - low:
+        low, high = max(low, first - reach), min(high, third + reach)
+    low, high = sample[0] if low == -LARGEST else low, sample[-1] if high == LARGEST else high
+    if high - low <= 1e-14 * abs(high) + 1e-300:
+        room = max(abs(low) / 100, 1e-300) if kind is Kind.REAL and low else 1.0
+        return float(low - room), float(high + room)
+    step = round_step((high - low) / 100)  # round ends keep colours still during a drag
+    return math.floor(low / step) * step, math.ceil(high / step) * step
+
+
+@kernel
+def _look_up(
+    values: Floats, low: float, high: float, swatches: Colors
+) -> tuple[Colors, Shades, bool, bool]:
+    colors, shades = np.empty(len(values), np.uint32), np.empty(len(values), np.uint8)
+    missing = len(swatches) - 1.0
+    gain = missing / (high - low)
+    below = above = False
+    for k in range(len(values)):
+        below |= values[k] < low
+        above |= values[k] > high
+        at = (values[k] - low) * gain
+        shades[k] = np.uint8(missing if np.isnan(at) else min(max(at, 0.0), missing - 1))
+    for k in range(len(values)):
+        colors[k] = swatches[shades[k]]
+    return colors, shades, below, above

@@ -1,0 +1,96 @@
+"""The lines between two parallel axes: one by one while they are few, and binned when many."""
+
+import math
+
+import numpy as np
+
+from ...engine.jit import kernel
+from .pixels import Colors, Image, Sums, add, blank, over, shaded
+from .scale import OUTSIDE, Positions
+
+MOST_SINGLE = 1500
+BINS = 160
+
+
+def lines(
+    size: tuple[int, int],
+    ratio: float,
+    left: Positions,
+    right: Positions,
+    colors: Colors,
+    weight: float = 1.0,
+) -> Image:
+    """An image to stretch over `size` device pixels. `weight` makes single lines bolder."""
+    width, height = size
+    if len(left) > MOST_SINGLE:
+        sums = _sweep(_pairs(left, right, colors), max(2, round(width / ratio)))
+        return shaded(sums.transpose(1, 0, 2)[::-1].copy(), 0.12 if len(colors) == 1 else 0.25)
+    image, crowd = blank(width, height), max(len(left), 1)
+    thickness = ratio * weight * min(1.6, max(1.0, 3.5 / crowd**0.25))
+    _singly(image, left, right, colors, thickness, min(0.9, weight * 4.2 / crowd**0.38))
+    return image
+
+
+@kernel
+def _singly(
+    image: Image,
+    left: Positions,
+    right: Positions,
+    colors: Colors,
+    thickness: float,
+    opacity: float,
+) -> None:
+    height, width = image.shape
+    for k in range(len(left)):
+        if left[k] == OUTSIDE or right[k] == OUTSIDE:
+            continue
+        color = colors[min(k, len(colors) - 1)]
+        start = (1 - left[k] / OUTSIDE) * height
+        slope = ((1 - right[k] / OUTSIDE) * height - start) / width
+        cosine = 1 / math.sqrt(1 + slope * slope)
+        edge = thickness / 2 + 0.5
+        for column in range(width):
+            middle = start + slope * (column + 0.5) - 0.5
+            top, bottom = math.ceil(middle - edge / cosine), int(middle + edge / cosine)
+            for row in range(max(0, top), min(height, bottom + 1)):
+                cover = min(1.0, max(0.0, edge - abs(row - middle) * cosine))
+                image[row, column] = over(image[row, column], color, cover * opacity)
+
+
+@kernel
+def _pairs(left: Positions, right: Positions, colors: Colors) -> Sums:
+    """The lines tallied by rise and then by left bin, so that parallel lines lie side by side."""
+    sums = np.zeros((2 * BINS - 1) * BINS * 4, np.float32)
+    each = len(colors) > 1
+    for k in range(len(left)):
+        if left[k] != OUTSIDE and right[k] != OUTSIDE:
+            start, end = left[k] * BINS >> 16, right[k] * BINS >> 16
+            add(sums, (end - start + BINS - 1) * BINS + start, colors[k if each else 0])
+    return sums.reshape((2 * BINS - 1, BINS * 4))
+
+
+@kernel(fastmath={"contract"})
+def _sweep(pairs: Sums, width: int) -> Sums:
+    """Sums by column and bin. All lines of one rise are added to a column as one shifted vector."""
+    sums = np.zeros((width, BINS * 4), np.float32)
+    padded = np.zeros(BINS * 4 + 8, np.float32)
+    for index in range(len(pairs)):
+        first, last = 0, BINS
+        while first < last and pairs[index, 4 * first] == 0:
+            first += 1
+        while first < last and pairs[index, 4 * last - 4] == 0:
+            last -= 1
+        if first == last:
+            continue
+        count = 4 * (last - first)
+        padded[4 + count : 8 + count] = 0
+        for k in range(count):
+            padded[4 + k] = pairs[index, 4 * first + k]
+        for column in range(width):
+            shift = (index - BINS + 1) * (column + 0.5) / width
+            whole = math.floor(shift)
+            part = np.float32(shift - whole)
+            target = sums[column, 4 * (first + whole) : 4 * (last + whole + 1)]
+            for k in range(len(target)):
+                target[k] += padded[k + 4] + part * (padded[k] - padded[k + 4])
+    return sums.reshape((width, BINS, 4))

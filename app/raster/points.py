@@ -1,0 +1,127 @@
+"""Points: anti-aliased markers while they are few, and a shaded density as they grow many."""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.jit import kernel
+from .pixels import Colors, Image, Sums, add, blank, darker, over, shaded
+from .scale import OUTSIDE, Positions
+
+LARGEST_RADIUS = 4.2
+SMALLEST_MARKER = 1.6
+
+
+class Shape(IntEnum):
+    DISC = 0
+    DIAMOND = 1
+    FRAME = 2
+    RING = 3
+
+
+def radius_for(count: int, area: float) -> float:
+    """A marker's radius, in the unit of `area`'s side: finer as points grow many."""
+    return min(LARGEST_RADIUS, area**0.25 / 4.4, 0.92 * (area / max(count, 1)) ** 0.25)
+
+
+def points(
+    size: tuple[int, int],
+    ratio: float,
+    x: Positions,
+    y: Positions,
+    colors: Colors,
+    sizes: Positions | None = None,
+) -> Image:
+    """An image of `size` device pixels, `ratio` of them to a logical one."""
+    width, height = size
+    radius = radius_for(len(x), width * height / ratio**2) * ratio
+    if radius < SMALLEST_MARKER:
+        sums = _spread(_tally(width, height, x, y, colors), max(0.25, radius - 0.45))
+        # Density would dim a colour scale, so it shows only where colour has no other job.
+        return shaded(sums, 0.35 if len(colors) == 1 else 1.0)
+    image = blank(width, height)
+    opacity = 0.9 if len(colors) > 1 else min(0.8, radius / ratio / 5)
+    markers(image, x, y, colors, radii(radius, sizes), Shape.DISC.value, opacity, 0)
+    return image
+
+
+def radii(radius: float, sizes: Positions | None) -> NDArray[np.float32]:
+    """One radius for all, or one each so that area follows the position on the size scale."""
+    if sizes is None:
+        return np.array([radius], np.float32)
+    return (radius * np.sqrt(0.15 + 3.85 / OUTSIDE * (sizes % OUTSIDE))).astype(np.float32)
+
+
+@kernel
+def markers(
+    image: Image,
+    x: Positions,
+    y: Positions,
+    colors: Colors,
+    radii: NDArray[np.float32],
+    shape: int,
+    opacity: float,
+    halo: int,
+) -> None:
+    """Draw markers in order. They have a halo of the colour `halo`, or else a darker rim."""
+    height, width = image.shape
+    for k in range(len(x)):
+        if x[k] == OUTSIDE or y[k] == OUTSIDE:
+            continue
+        color, radius = colors[min(k, len(colors) - 1)], radii[min(k, len(radii) - 1)]
+        rim = darker(color, 1 - min(0.3, max(0.0, radius - 2) * 0.2))
+        across, down = x[k] * width / OUTSIDE, (1 - y[k] / OUTSIDE) * height
+        reach = radius + (2.0 if halo else 0.0)
+        for row in range(max(0, int(down - reach)), min(height, int(down + reach) + 1)):
+            for column in range(max(0, int(across - reach)), min(width, int(across + reach) + 1)):
+                depth = _depth(shape, column + 0.5 - across, row + 0.5 - down, radius)
+                pixel = int(image[row, column])
+                if halo and depth > -1.3:
+                    pixel = over(pixel, halo, min(1.0, depth + 1.3) * 0.7)
+                if depth > -0.5:
+                    fill = color if halo else over(rim, color, min(1.0, max(0.0, depth - 0.5)))
+                    pixel = over(pixel, fill, min(1.0, depth + 0.5) * opacity)
+                image[row, column] = pixel
+
+
+@kernel(inline="always")
+def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
+    """How far inside a shape's outline a point lies, in pixels."""
+    if shape == Shape.DIAMOND.value:
+        return (radius - abs(dx) - abs(dy)) * math.sqrt(0.5)
+    if shape == Shape.FRAME.value:
+        return radius * 0.16 - abs(max(abs(dx), abs(dy)) - radius * 0.84)
+    distance = math.sqrt(dx * dx + dy * dy)
+    if shape == Shape.RING.value:
+        return radius * 0.11 - abs(distance - radius * 0.89)
+    return radius - distance
+
+
+@kernel
+def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) -> Sums:
+    sums = np.zeros(height * width * 4, np.float32)
+    each = len(colors) > 1
+    for k in range(len(x)):
+        if x[k] != OUTSIDE and y[k] != OUTSIDE:
+            at = (height - 1 - (y[k] * height >> 16)) * width + (x[k] * width >> 16)
+            add(sums, at, colors[k if each else 0])
+    return sums.reshape((height, width, 4))
+
+
+@kernel
+def _spread(sums: Sums, edge: float) -> Sums:
+    """Widen each pixel to a small square: weights (edge, 1, edge) along both axes, in place."""
+    height, width, _ = sums.shape
+    rows, side = sums.reshape((height, width * 4)), np.float32(edge)
+    above, padded = np.zeros(width * 4, np.float32), np.zeros(width * 4 + 8, np.float32)
+    nothing = np.zeros(width * 4, np.float32)
+    for y in range(height):
+        row, below = rows[y], rows[y + 1] if y + 1 < height else nothing
+        for k in range(width * 4):
+            padded[k + 4] = row[k] + side * (above[k] + below[k])
+            above[k] = row[k]
+        for k in range(width * 4):
+            row[k] = padded[k + 4] + side * (padded[k] + padded[k + 8])
+    return sums

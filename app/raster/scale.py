@@ -1,0 +1,164 @@
+"""Scales: where a value lies along an axis, from 0 to 1."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...engine.jit import kernel
+from ...engine.table import Extent, Table
+from ...engine.variable import DAY, Floats, Kind, Variable
+
+Positions = NDArray[np.uint16]
+"""Places along an axis in steps of 1 / STEPS. They are small, and hold at any size of window."""
+STEPS = 65534
+OUTSIDE = 65535
+
+SLOT = 0.07
+MARGIN = 0.025
+LARGEST = 1e300
+
+
+class Layout(NamedTuple):
+    """A scale as the kernel takes it: ordinary values run from `start` to `end`."""
+
+    low: float
+    high: float
+    log: bool
+    start: float
+    end: float
+    missing: float
+    below: float
+    above: float
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A range of a variable, and a slot each for what lies off every range, where there is any.
+
+    `low` and `high` are powers of ten on a log scale, whose `below` slot holds all that is not
+    positive.
+    """
+
+    variable: Variable = field(hash=False)
+    low: float
+    high: float
+    log: bool = False
+    slots: tuple[Literal["missing", "below", "above"], ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.variable.name
+
+    @property
+    def layout(self) -> Layout:
+        missing, below, above = (name in self.slots for name in ("missing", "below", "above"))
+        return Layout(
+            self.low,
+            self.high,
+            self.log,
+            start=SLOT * (missing + below),
+            end=1 - SLOT * above,
+            missing=SLOT * 0.4 if missing else math.nan,
+            below=SLOT * (missing + 0.4) if below else math.nan,
+            above=1 - SLOT * 0.4 if above else math.nan,
+        )
+
+    def place(self, values: ArrayLike) -> Floats:
+        """Where numbers lie, also beyond the ends. Slots play no part."""
+        layout, values = self.layout, np.asarray(values, float)
+        with np.errstate(all="ignore"):
+            along = np.log10(np.maximum(values, 0)) if self.log else values
+            share = (along - self.low) / (self.high - self.low)
+        return layout.start + share * (layout.end - layout.start)
+
+    def value(self, place: float) -> float:
+        layout = self.layout
+        share = (place - layout.start) / (layout.end - layout.start)
+        along = self.low + share * (self.high - self.low)
+        return 10 ** min(along, 308) if self.log else along
+
+    def rounded(self, place: float, grain: float = 0.002) -> float:
+        """The value at a place, with no more digits than a pointer's movement of `grain` gives."""
+        value = self.value(place)
+        step = abs(self.value(place + grain) - value)
+        if self.variable.kind is Kind.DATE:
+            unit = next((unit for unit in (DAY, 3600, 60) if step > unit / 8), 1)
+            return float(round(value / unit) * unit)
+        if self.variable.kind is not Kind.REAL:
+            return float(round(value))
+        return round(value, -math.floor(math.log10(step))) if step else value
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.value(self.layout.start), self.value(self.layout.end)
+
+    def positions(self, values: Floats) -> Positions:
+        values = np.ascontiguousarray(values, float)
+        with np.errstate(divide="ignore"):  # NumPy's logarithm is vectorised, and numba's is not
+            return _positions(np.log10(np.maximum(values, 0)) if self.log else values, self.layout)
+
+
+@kernel
+def _positions(values: Floats, layout: Layout) -> Positions:
+    result = np.empty(len(values), np.uint16)
+    gain = (layout.end - layout.start) / (layout.high - layout.low)
+    for row in range(len(values)):
+        value = values[row]
+        inside = layout.low <= value <= layout.high
+        place = layout.start + (value - layout.low) * gain if inside else np.nan
+        place = layout.missing if np.isnan(value) else place
+        place = layout.below if value == -np.inf else place
+        place = layout.above if value == np.inf else place
+        result[row] = np.uint16(place * STEPS if place >= 0 else OUTSIDE)
+    return result
+
+
+def fit(
+    variable: Variable, extent: Extent, log: bool = False, limits: tuple[float, float] | None = None
+) -> Scale:
+    """A scale that shows all of a column and an input's bounds, or else just `limits`."""
+    log = log and can_log(variable) and math.isfinite(extent.least_positive)
+    present = {
+        "missing": extent.missing > 0,
+        "below": extent.below or (log and extent.low <= 0),
+        "above": extent.above,
+    }
+    slots = tuple(name for name in ("missing", "below", "above") if present[name])
+    if limits and not (log and limits[0] <= 0):
+        low, high = map(math.log10, limits) if log else limits
+        if high > low:
+            return Scale(variable, low, high, log, slots)  # type: ignore[arg-type]
+    if variable.has_levels:
+        low, high = -0.5, max(len(variable.levels), 1) - 0.5
+    else:
+        ends = [extent.least_positive if log else extent.low, extent.high, *variable.bounds]
+        ends = [max(-LARGEST, min(end, LARGEST)) for end in ends if math.isfinite(end)]
+        ends = [math.log10(end) for end in ends if end > 0] if log else ends or [0.0]
+        low, high = _padded(min(ends), max(ends), Kind.REAL if log else variable.kind)
+    return Scale(variable, low, high, log, slots)  # type: ignore[arg-type]
+
+
+def _padded(low: float, high: float, kind: Kind) -> tuple[float, float]:
+    """Room for the outermost markers, in round steps so that most new rows move no axis."""
+    if high - low <= 1e-14 * abs(high) + 1e-300:
+        room = {Kind.DATE: DAY, Kind.INTEGER: 1}.get(kind, abs(low) / 10 + 1e-300 if low else 1)
+        return low - room, high + room
+    room = max((high - low) * MARGIN, 0.5 if kind is Kind.INTEGER else 0)
+    step = 2.0 ** math.floor(math.log2((high - low) * MARGIN / 2))
+    return math.floor((low - room) / step) * step, math.ceil((high + room) / step) * step
+
+
+def can_log(variable: Variable) -> bool:
+    return variable.kind in (Kind.REAL, Kind.INTEGER)
+
+
+def wants_log(table: Table, name: str) -> bool:
+    """Whether a linear axis would crowd half of the designs into its first few pixels."""
+    extent = table.extent(name)
+    if not can_log(table.variable(name)) or not 0 < extent.low < extent.high / 50:
+        return False
+    sample = table[name][:: len(table) // 4096 + 1]
+    return bool(np.mean(sample < extent.low + (extent.high - extent.low) / 25) > 0.5)

@@ -1,0 +1,225 @@
+"""The widget that shows a view's latest plot and turns the pointer into changes of the study."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QResizeEvent,
+    QShowEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
+
+from ...engine.study import Study
+from ...engine.view import View
+from ..plaintext import tip_table
+from . import gestures, opengl
+from .kinds import PLOTS
+from .look import color
+from .overlay import paint_overlay
+from .plot import Plot, Surface
+from .scene import Memo, Scene
+
+Button, Key = Qt.MouseButton, Qt.KeyboardModifier
+
+
+class Canvas(QWidget):
+    outdated = Signal()
+    menu_wanted = Signal(QPoint)
+
+    def __init__(self, study: Study, key: int) -> None:
+        super().__init__()
+        self.study, self.key = study, key
+        self._view = study.state.views[key]
+        self.plot: Plot | None = None
+        self._memo = Memo()
+        self._hovered: int | None = None
+        self._pointer = QPointF()
+        self._press: QPointF | None = None
+        self._drag: gestures.Drag | None = None
+        self._marquee: QRectF | None = None
+        self._hover_timer = QTimer(self, singleShot=True, interval=40)
+        self._hover_timer.timeout.connect(self._hover)
+        self.setMouseTracking(True)
+        self.setMinimumSize(220, 150)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    @property
+    def view(self) -> View:
+        """The last one known, in the moment between leaving the study and being deleted."""
+        self._view = self.study.state.views.get(self.key, self._view)
+        return self._view
+
+    def change(self, label: str, view: View, gesture: bool = False) -> None:
+        self.study.change(label, gesture=gesture, views={**self.study.state.views, self.key: view})
+
+    def job(self) -> Callable[[Scene], Plot] | None:
+        """The work for the next picture, to be done off the GUI thread."""
+        if self.key not in self.study.state.views or self.visibleRegion().isEmpty():
+            return None
+        view, memo = self.view, self._memo
+        most = opengl.limit() if "z" in PLOTS[view.kind].channels else 0
+        surface = Surface(self.width(), self.height(), self.devicePixelRatioF(), most)
+        return lambda scene: PLOTS[view.kind](scene, view, surface, memo)
+
+    def present(self, plot: Plot) -> None:
+        plot.finish()
+        self.plot = plot
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        plot = self.plot
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().base())
+            hint = "Drawing…"
+            if plot is not None:
+                plot.paint(painter)
+                paint_overlay(painter, plot, self.study.state, self._hovered)
+                hint = _hint(self.study, plot.scene)
+                if self._marquee is not None:
+                    painter.setPen(QPen(color(plot.theme.marked.color), 1, Qt.PenStyle.DashLine))
+                    painter.drawRect(self._marquee)
+            if hint:
+                painter.setFont(self.font())
+                flags = Qt.AlignmentFlag.AlignCenter
+                box = painter.boundingRect(self.rect(), flags, hint).adjusted(-8, -4, 8, 4)
+                painter.fillRect(box, self.palette().base())
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawText(self.rect(), flags, hint)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.outdated.emit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.outdated.emit()
+
+    def moveEvent(self, event: QEvent) -> None:
+        self.outdated.emit()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() in (Button.LeftButton, Button.MiddleButton):
+            self.study.history.settle()
+            self._press, self._drag = event.position(), None
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._pointer = point = event.position()
+        if self.plot is None:
+            return
+        if self._press is None:
+            self.setCursor(self._cursor(self.plot, point))
+            self._hover_timer.start()
+            return
+        far = (point - self._press).manhattanLength() >= QApplication.startDragDistance() / 2
+        if self._drag is None and far:
+            self.leaveEvent(event)
+            self._drag = self._gesture(self.plot, self._press, event)
+        if self._drag is not None:
+            self._drag(point)
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        press, marquee, plot = self._press, self._marquee, self.plot
+        clicked = self._drag is None and event.button() == Button.LeftButton
+        self._press = self._drag = self._marquee = None
+        self.study.history.settle()
+        if press is None or plot is None:
+            return
+        if marquee is not None and (cell := plot.cell_at(press)):
+            self.study.mark(gestures.enclosed(plot, cell, marquee))
+        elif clicked:
+            id = plot.pick(press)
+            if not event.modifiers() & (Key.ControlModifier | Key.ShiftModifier):
+                self.study.change("Choose design", chosen=id)
+            elif id is not None:
+                self.study.toggle_mark(id)
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        cell = self.plot and self.plot.cell_at(event.position())
+        if cell and event.button() == Button.LeftButton and not event.modifiers():
+            self.study.unbrush(*(span.scale.name for span in cell.spans))
+        else:
+            self.mousePressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.plot is None:
+            return
+        factor, view = 0.85 ** (event.angleDelta().y() / 120), self.view
+        if cell := self.plot.cell_at(event.position()):
+            view = gestures.zoomed(view, cell, event.position(), factor, QPointF())
+        elif view.z:
+            zoom = min(max(view.camera.zoom / factor, 0.4), 8.0)
+            view = replace(view, camera=view.camera._replace(zoom=zoom))
+        self.change("Zoom", view, gesture=True)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover_timer.stop()
+        self._hovered = None
+        QToolTip.hideText()
+        self.update()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.leaveEvent(event)
+        self.menu_wanted.emit(event.pos())
+
+    def _gesture(self, plot: Plot, press: QPointF, event: QMouseEvent) -> gestures.Drag:
+        view, cell = self.view, plot.cell_at(press)
+        if view.z:
+            return lambda point: self.change(
+                "Turn", replace(view, camera=gestures.turned(view.camera, point - press)), True
+            )
+        if cell is None:
+            return lambda point: None
+        if event.buttons() & Button.MiddleButton or event.modifiers() & Key.ControlModifier:
+            return lambda point: self.change(
+                "Pan", gestures.zoomed(view, cell, press, 1.0, point - press), True
+            )
+        if event.modifiers() & Key.ShiftModifier:
+            return lambda point: setattr(self, "_marquee", QRectF(press, point).normalized())
+        if gestures.holds_attractor(cell, self.study.state, press):
+            return gestures.attracting(self.study, cell)
+        return gestures.brushing(self.study, cell, press)
+
+    def _cursor(self, plot: Plot, point: QPointF) -> Qt.CursorShape:
+        cell, state = plot.cell_at(point), self.study.state
+        if plot.view.z or (cell and gestures.holds_attractor(cell, state, point)):
+            return Qt.CursorShape.OpenHandCursor
+        if cell is None:
+            return Qt.CursorShape.ArrowCursor
+        return gestures.cursor_for(gestures.grips(cell, state, point))
+
+    def _hover(self) -> None:
+        plot = self.plot
+        if plot is None:
+            return
+        self._hovered = id = plot.pick(self._pointer)
+        rows = plot.describe(self._pointer) if id is None else _values(plot, id)
+        tip = tip_table("" if id is None else f"Design {id}", rows) if rows else ""
+        QToolTip.showText(self.mapToGlobal(self._pointer.toPoint()), tip, self)
+        self.update()
+
+
+def _values(plot: Plot, id: int) -> list[tuple[str, str]]:
+    """What the plot shows of a design, after the text that names it, if a column does."""
+    table, view = plot.scene.table, plot.view
+    names = [name for name, variable in table.variables.items() if variable.kind == "text"][:1]
+    names += [*view.axes[:16], view.color, view.size]
+    variables = [table.variables[name] for name in dict.fromkeys(names) if name in table.variables]
+    return [(variable.label, variable.format(table[variable.name][id])) for variable in variables]
+
+
+def _hint(study: Study, scene: Scene) -> str:
+    if len(scene.visible):
+        return ""
+    if len(scene.table):
+        return "No design passes the brushes."
+    if study.model is None:
+        return "The table has no rows."
+    running = study.runs and study.runs[-1].active
+    return "Waiting for the first designs…" if running else "No designs yet. Start a sampler."

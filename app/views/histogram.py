@@ -1,0 +1,133 @@
+"""Histograms: the visible designs in front of all of them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+
+from ...engine.variable import Floats, Ids, Kind, Variable
+from ..raster.axis import Axis
+from ..raster.bars import Counts, bars, bins, count
+from ..raster.coloring import PLAIN, Coloring
+from ..raster.pixels import Image, solid
+from ..raster.scale import SLOT, STEPS, Positions, Scale
+from ..raster.ticks import slot_ticks
+from . import rulers
+from .plot import Cell, Plot
+from .scene import Memo, Scene
+
+COUNT = Variable("designs", Kind.INTEGER)
+RUG = 14
+
+
+class Tally(NamedTuple):
+    """One variable's designs, counted in bins."""
+
+    axis: Axis
+    bins: Floats
+    all: Counts
+    visible: Counts
+
+    @classmethod
+    def of(cls, scene: Scene, axis: Axis, width: float, coloring: Coloring, memo: Memo) -> "Tally":
+        most = max(6, int(min(width / 5, 2 * math.sqrt(len(scene.table)), 80)))
+        edges, name = bins(axis.scale, most), axis.scale.name
+        total = memo(("total", name), (axis.all, most), lambda: count(edges, axis.all, PLAIN))
+        visible = memo(
+            ("count", name),
+            (axis, most, scene.visible, coloring.shades),
+            lambda: count(edges, axis.of_visible(scene.visible), coloring.shades),
+        )
+        return cls(axis, edges, total, visible)
+
+    def top(self, scene: Scene) -> float:
+        counts = self.all if scene.shows_brushed_out else self.visible
+        return 1.06 * max(1, counts.sum(axis=1).max(initial=0))
+
+    def images(self, scene: Scene, size: tuple[int, int], coloring: Coloring) -> list[Image]:
+        top, grey = self.top(scene), solid(scene.theme.brushed_out)
+        behind = [bars(*size, self.bins, self.all, top, grey)] if scene.shows_brushed_out else []
+        return [*behind, bars(*size, self.bins, self.visible, top, coloring.swatches)]
+
+    def describe(self, place: float) -> list[tuple[str, str]]:
+        scale = self.axis.scale
+        for k in np.flatnonzero((self.bins[:, 0] <= place) & (place < self.bins[:, 1])):
+            slots = [s.label for s in slot_ticks(scale) if abs(s.place - place) < SLOT * 0.35]
+            return [
+                (scale.variable.label, slots[0] if slots else _bin_text(scale, *self.bins[k])),
+                ("visible", f"{self.visible[k].sum():,}"),
+                ("all", f"{self.all[k].sum():,}"),
+            ]
+        return []
+
+
+def _bin_text(scale: Scale, start: float, end: float) -> str:
+    inset = (end - start) / 100 * (scale.variable.kind not in (Kind.REAL, Kind.DATE))
+    ends = [scale.rounded(place, 1e-4) for place in (start + inset, end - inset)]
+    return " to ".join(dict.fromkeys(map(scale.variable.format, ends)))
+
+
+class WithBars(Plot):
+    """A plot in which some cells are histograms."""
+
+    tallies: dict[str, Tally]
+
+    def tally(self, axis: Axis, width: float) -> Tally:
+        tally = Tally.of(self.scene, axis, width, self.coloring, self.memo)
+        self.tallies[axis.scale.name] = tally
+        return tally
+
+    def histogram(self, rect: QRectF, tally: Tally) -> None:
+        for image in tally.images(self.scene, self.device_size(rect), self.coloring):
+            self.sketch.image(rect, image)
+
+        def on_base_line(ids: Ids) -> tuple[Positions, Positions]:
+            return tally.axis.of(ids), np.full(len(ids), STEPS // 2, np.uint16)
+
+        rug = QRectF(rect.left(), rect.bottom() - RUG, rect.width(), 2 * RUG)
+        self.highlight(rug, on_base_line, area=rect.width() * rect.height() / 4)
+        self.cells.append(Cell(rect, tally.axis))
+
+    def describe(self, point: QPointF) -> list[tuple[str, str]]:
+        cell = self.cell_at(point)
+        if cell is None or cell.y is not None:
+            return []
+        span = cell.spans[0]
+        return self.tallies[span.scale.name].describe(span.place(point))
+
+
+class Histograms(WithBars):
+    kind = "histogram"
+    title = "Histograms"
+    channels = ("columns", "color")
+    column_count = 4
+
+    def draw(self, area: QRectF) -> None:
+        self.tallies = {}
+        names = self.view.columns
+        # The grid whose cells come nearest to a pleasant shape.
+        across = max(
+            range(1, len(names) + 1),
+            key=lambda n: min(area.width() / n / 1.6, area.height() / math.ceil(len(names) / n)),
+        )
+        gap = 10
+        width = (area.width() + gap) / across
+        height = (area.height() + gap) / math.ceil(len(names) / across)
+        for k, name in enumerate(names):
+            left, top = area.left() + k % across * width, area.top() + k // across * height
+            self._draw_one(QRectF(left, top, width - gap, height - gap), self.axis(name))
+
+    def _draw_one(self, area: QRectF, axis: Axis) -> None:
+        sketch = self.sketch
+        area.adjust(0, 0, 0, -rulers.bottom_room(sketch))
+        tally = self.tally(axis, area.width())
+        y_ticks = rulers.upward(sketch, Scale(COUNT, 0, tally.top(self.scene)), area.height())
+        room = rulers.left_room(sketch, y_ticks)
+        rect = self.snapped(area.adjusted(room, 0, 0, 0))
+        rulers.grid(sketch, rect, [], y_ticks)
+        sketch.frame(rect, self.theme.line)
+        self.histogram(rect, tally)
+        x_ticks = rulers.across(sketch, axis.scale, rect.width(), overhang=6)
+        rulers.bottom_axis(sketch, rect, x_ticks, axis.scale.variable.label)
+        rulers.left_axis(sketch, rect, y_ticks, COUNT.name, room)

@@ -1,0 +1,81 @@
+"""The kinds of plot, and sensible variables for channels that the user has not chosen."""
+
+from dataclasses import replace
+
+from ...engine.errors import TradespaceError, unknown
+from ...engine.study import Study
+from ...engine.variable import Kind, Role, Variable
+from ...engine.view import PREFERENCE, View
+from ..raster.scale import wants_log
+from .glyph import Glyphs
+from .histogram import Histograms
+from .matrix import Matrix
+from .parallel import Parallel
+from .plot import Plot
+from .scatter import Scatter
+
+PLOTS: dict[str, type[Plot]] = {
+    plot.kind: plot for plot in (Scatter, Matrix, Parallel, Histograms, Glyphs)
+}
+CHANNELS = ("x", "y", "z", "color", "size", "columns")
+
+
+def completed(study: Study, view: View) -> View:
+    """The view with its names checked and a variable on every axis."""
+    if view.kind not in PLOTS:
+        raise unknown("kind of view", view.kind, PLOTS)
+    plot, table = PLOTS[view.kind], study.table
+    if "columns" in plot.channels and not view.columns:
+        view = replace(view, x="", y="", z="", columns=view.axes)
+    for channel in CHANNELS:
+        if getattr(view, channel) and channel not in plot.channels:
+            raise TradespaceError(
+                f"A {view.kind} view has no '{channel}'. Its channels: {', '.join(plot.channels)}."
+            )
+    given = {*view.axes, view.size, *view.log} - {""}
+    for name in given | ({view.color} - {"", PREFERENCE}):
+        table.variable(name)
+    names = telling(study)
+    if "columns" in plot.channels:
+        chosen = [] if view.columns else names[: plot.column_count]
+        ordered = tuple(name for name in table.variables if name in chosen)
+        view = replace(view, columns=tuple(dict.fromkeys(view.columns)) or ordered)
+    else:
+        empty = [c for c in ("x", "y", "z") if c in plot.channels and not getattr(view, c)]
+        chosen = ([name for name in names if name not in given] + names * 3)[: len(empty)]
+        view = replace(view, **dict(zip(empty, chosen, strict=True)))  # type: ignore[arg-type]
+    return replace(view, log=view.log | {name for name in chosen if wants_log(table, name)})
+
+
+def new_view(study: Study, kind: str) -> View:
+    """A view as the window opens it: coloured as the first one is, so that they read together."""
+    first = next(iter(study.state.views.values()), None)
+    names = telling(study)
+    color = first.color if first else names[min(2, len(names) - 1)]
+    is_log = color in first.log if first else wants_log(study.table, color)
+    return completed(study, View(kind, color=color, log=frozenset([color] if is_log else [])))
+
+
+def first_views(study: Study) -> list[View]:
+    suggested = study.model.views if study.model else ()
+    if suggested:
+        return [completed(study, view) for view in suggested]
+    return [new_view(study, kind) for kind in ("scatter", "matrix", "parallel")]
+
+
+def telling(study: Study) -> list[str]:
+    """The variables, those most worth plotting first: preferred, then varied numbers."""
+    table, preferences = study.table, study.preferences()
+
+    def dullness(variable: Variable) -> tuple[bool, ...]:
+        extent = table.extent(variable.name)
+        return (
+            variable.name not in preferences,
+            variable.role is Role.RECORD or variable.kind is Kind.TEXT,
+            len(table) > 1 and not extent.high > extent.low,
+            variable.has_levels,
+            variable.role is Role.INPUT,
+            variable.kind is Kind.INTEGER and extent.high - extent.low < 16,
+        )
+
+    return [variable.name for variable in sorted(table.variables.values(), key=dullness)]

@@ -1,0 +1,98 @@
+"""The colours of the light and the dark theme, and the one look of each special kind of design."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph
+from PySide6.QtGui import QColor
+
+from ..raster.coloring import Palette
+from ..raster.points import Shape
+
+
+class Look(NamedTuple):
+    label: str
+    shape: Shape
+    radius: float
+    color: int
+
+
+@dataclass(frozen=True)
+class Theme:
+    """Colours are 0xAARRGGBB."""
+
+    dark: bool
+    paper: int
+    window: int
+    ink: int
+    quiet: int
+    line: int
+    grid: int
+    accent: int
+    brushed_out: int
+    pareto: Look
+    marked: Look
+    guides: Look
+    attractor: int
+
+    @cached_property
+    def palette(self) -> Palette:
+        """Viridis, short of the end that would fade into the paper, and Okabe and Ito's colours."""
+        span = (0.14, 1.0) if self.dark else (0.0, 0.97)
+        rgb = pyqtgraph.colormap.get("viridis").getLookupTable(*span, 255, alpha=False)
+        ramp = (rgb @ [1 << 16, 1 << 8, 1] | 0xFF000000).astype(np.uint32)
+        categories = [
+            0x0072B2,
+            0xE69F00,
+            0x009E73,
+            0xCC79A7,
+            0x56B4E9,
+            0xD55E00,
+            0xC9BC1F,
+            0x7A68C4,
+        ]
+        return Palette(ramp, np.array([0xFF000000 | c for c in categories], np.uint32), 0xFF8A8F98)
+
+
+def _looks(pareto: int, marked: int, guides: int) -> dict[str, Look]:
+    return {
+        "pareto": Look("Pareto", Shape.DIAMOND, 5.6, pareto),
+        "marked": Look("marked", Shape.FRAME, 6.6, marked),
+        "guides": Look("guides", Shape.RING, 10.0, guides),
+    }
+
+
+LIGHT = Theme(
+    dark=False,
+    paper=0xFFFFFFFF,
+    window=0xFFF3F4F6,
+    ink=0xFF1F2430,
+    quiet=0xFF5F6775,
+    line=0xFFC9CED6,
+    grid=0xFFEEF0F3,
+    accent=0xFF2A6FD6,
+    brushed_out=0xFFD5D8DE,
+    attractor=0xFFD97706,
+    **_looks(0xFFE5392B, 0xFFC11DC9, 0xFF1F2430),
+)
+DARK = Theme(
+    dark=True,
+    paper=0xFF16191F,
+    window=0xFF21252D,
+    ink=0xFFE4E7EC,
+    quiet=0xFF9AA3B2,
+    line=0xFF434A57,
+    grid=0xFF232830,
+    accent=0xFF5EA0FF,
+    brushed_out=0xFF3B414C,
+    attractor=0xFFFFB020,
+    **_looks(0xFFFF5C4D, 0xFFF06BFF, 0xFFFFFFFF),
+)
+
+
+def color(argb: int, opacity: float = 1.0) -> QColor:
+    result = QColor.fromRgba(int(argb))
+    result.setAlphaF(opacity)
+    return result

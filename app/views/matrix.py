@@ -1,0 +1,74 @@
+"""The scatter matrix: pairs below the diagonal, histograms on it, and correlations above."""
+
+import math
+
+from PySide6.QtCore import QRectF
+
+from ..raster.axis import Axis, correlation
+from . import rulers
+from .histogram import WithBars
+
+GAP = 6
+
+
+class Matrix(WithBars):
+    kind = "matrix"
+    title = "Scatter matrix"
+    channels = ("columns", "color")
+    column_count = 4
+
+    def draw(self, area: QRectF) -> None:
+        self.tallies = {}
+        sketch, axes = self.sketch, [self.axis(name) for name in self.view.columns]
+        area.adjust(0, 0, 0, -rulers.bottom_room(sketch))
+        height = (area.height() + GAP) / len(axes)
+        y_ticks = [rulers.upward(sketch, axis.scale, height - GAP, widest=64) for axis in axes]
+        y_ticks[0] = []  # the first row is a histogram
+        room = max(rulers.left_room(sketch, ticks) for ticks in y_ticks)
+        width = (area.width() - room + GAP) / len(axes)
+        for row, y in enumerate(axes):
+            for column, x in enumerate(axes):
+                left, top = area.left() + room + column * width, area.top() + row * height
+                rect = self.snapped(QRectF(left, top, width - GAP, height - GAP))
+                if column > row:
+                    self._correlation(rect, x, y)
+                    continue
+                sketch.frame(rect, self.theme.line)
+                if column < row:
+                    self.scatter(rect, x, y)
+                else:
+                    self.histogram(rect, self.tally(x, rect.width()))
+                if column == 0:
+                    rulers.left_axis(
+                        sketch, rect, y_ticks[row], self._title(y, rect.height()), room
+                    )
+                if row == len(axes) - 1:
+                    x_ticks = rulers.across(sketch, x.scale, rect.width(), overhang=-2)
+                    rulers.bottom_axis(sketch, rect, x_ticks, self._title(x, rect.width()))
+
+    def _title(self, axis: Axis, room: float) -> str:
+        label = axis.scale.variable.label
+        return label if self.sketch.width(label) <= room else axis.scale.variable.bare_name
+
+    def _correlation(self, rect: QRectF, x: Axis, y: Axis) -> None:
+        if x.scale.variable.has_levels or y.scale.variable.has_levels:
+            return None
+        visible = self.scene.visible
+        r = self.memo(
+            ("r", x.scale.name, y.scale.name),
+            (x, y, visible),
+            lambda: correlation(
+                x.of_visible(visible), y.of_visible(visible), x.scale.layout, y.scale.layout
+            ),
+        )
+        if math.isfinite(r):
+            tint = self.theme.accent if r > 0 else self.theme.attractor
+            self.sketch.fill(rect, tint, 0.03 + 0.25 * min(r * r, 1))
+            number = f"{round(r, 2) + 0:.2f}".replace("-", "−")
+            for words in (f"r = {number}", number):
+                if (
+                    self.sketch.width(words) < rect.width()
+                    and self.sketch.line_height < rect.height()
+                ):
+                    return self.sketch.text(words, rect.center())
+        return None

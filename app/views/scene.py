@@ -1,0 +1,101 @@
+"""One moment of a study, with the work that its views can share."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from ...engine.preference import scorer
+from ...engine.study import Study
+from ...engine.variable import Ids, Variable
+from ...engine.view import PREFERENCE, View
+from ..raster.axis import Axis
+from ..raster.coloring import Coloring, color_by, plain
+from ..raster.scale import Scale, fit
+from .look import Look, Theme
+
+T = TypeVar("T")
+SCORE = Variable("preference score")
+
+
+class Highlight(NamedTuple):
+    look: Look
+    ids: Ids
+
+
+class Memo:
+    """The last result of each piece of a view's work, kept while what it depends on is the same."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, tuple[tuple[Any, ...], Any]] = {}
+        self._used: set[Hashable] = set()
+
+    def __call__(self, piece: Hashable, depends: tuple[Any, ...], compute: Callable[[], T]) -> T:
+        self._used.add(piece)
+        kept = self._kept.get(piece)
+        if kept is None or not all(map(_same, kept[0], depends)):
+            kept = self._kept[piece] = depends, compute()
+        return kept[1]
+
+    def sweep(self) -> None:
+        """Forget the pieces that were not asked for since the last sweep."""
+        self._kept = {piece: self._kept[piece] for piece in self._used if piece in self._kept}
+        self._used = set()
+
+
+def _same(a: Any, b: Any) -> bool:
+    """Arrays here are never changed, so identity tells, and costs nothing."""
+    return a is b or (not isinstance(a, np.ndarray) and bool(a == b))
+
+
+class Scene:
+    """It is built and used on one thread, which need not be the GUI's."""
+
+    def __init__(self, study: Study, theme: Theme, earlier: "Scene | None" = None) -> None:
+        self.state, self.theme = study.state, theme
+        self.selection = study.selection(self.state)
+        self.table, self.visible = self.selection.table, self.selection.visible
+        self._axes: WeakValueDictionary[Scale, Axis] = (
+            earlier._axes if earlier else WeakValueDictionary()
+        )
+        self._colorings: dict[tuple[str, bool], Coloring] = {}
+
+    @property
+    def shows_brushed_out(self) -> bool:
+        return len(self.visible) < len(self.table) and not self.state.hide_brushed_out
+
+    @cached_property
+    def highlights(self) -> list[Highlight]:
+        theme, state = self.theme, self.state
+        groups = [
+            Highlight(theme.pareto, self.selection.pareto),
+            Highlight(theme.marked, np.sort(np.fromiter(state.marks, np.intp))),
+            Highlight(theme.guides, np.sort(np.fromiter(state.guides, np.intp))),
+        ]
+        return [group for group in groups if len(group.ids)]
+
+    def axis(self, name: str, log: bool = False, limits: tuple[float, float] | None = None) -> Axis:
+        """The axis lives, and is only extended as designs arrive, while any plot holds it."""
+        scale = fit(self.table.variable(name), self.table.extent(name), log, limits)
+        axis = self._axes.setdefault(scale, Axis(scale))
+        axis.extend(self.table)
+        return axis
+
+    def coloring(self, view: View) -> Coloring:
+        key = view.color, view.color in view.log
+        if key not in self._colorings:
+            self._colorings[key] = self._color(*key)
+        return self._colorings[key]
+
+    def _color(self, name: str, log: bool) -> Coloring:
+        table, palette, preferences = self.table, self.theme.palette, self.selection.preferences
+        if name == PREFERENCE and preferences:
+            if not self.theme.dark:  # the best designs should stand out from the paper
+                palette = palette._replace(ramp=palette.ramp[::-1])
+            return color_by(SCORE, scorer(table, preferences)(table, self.visible), False, palette)
+        if name in ("", PREFERENCE):
+            return plain(self.theme.accent)
+        values = table[name] if len(self.visible) == len(table) else table[name].take(self.visible)
+        return color_by(table.variable(name), values, log, palette)

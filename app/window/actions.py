@@ -1,0 +1,145 @@
+"""The menus and tools that act on an open study."""
+
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
+
+from ..views.kinds import PLOTS
+from .desk import Desk
+from .files import ask_where_to_save
+from .menus import add_action, guide_from_marks
+from .theme import icon
+from .viewarea import ViewArea
+
+Keys = QKeySequence.StandardKey
+SUBSETS = {"all": "&All", "visible": "&Visible", "pareto": "&Pareto", "marked": "&Marked"}
+TABLES = {"CSV table": ".csv", "Tab-separated table": ".tsv"}
+
+
+class StudyActions(QObject):
+    def __init__(
+        self,
+        window: QMainWindow,
+        desk: Desk,
+        views: ViewArea,
+        menus: dict[str, QMenu],
+        open: QAction,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._desk, study = window, desk, desk.study
+        export = menus["export"]
+        self.exports = {
+            subset: add_action(export, f"{text} designs…", partial(self._export, subset))
+            for subset, text in SUBSETS.items()
+        }
+        self.exports["visible"].setShortcut("Ctrl+E")
+        export.setEnabled(True)
+
+        edit = menus["edit"]
+        self.undo = add_action(edit, "&Undo", study.undo, Keys.Undo)
+        self.redo = add_action(edit, "&Redo", study.redo, Keys.Redo)
+        edit.addSeparator()
+        self.unbrush = add_action(edit, "Clear all &brushes", study.unbrush, "Ctrl+Shift+B")
+        edit.addSeparator()
+        self.mark = add_action(
+            edit, "&Mark or unmark the chosen design", self._toggle_mark, "Ctrl+M"
+        )
+        self.mark_pareto = add_action(
+            edit, "Mark the &Pareto designs", lambda: study.mark(study.ids(pareto=True))
+        )
+        add_action(edit, "Mark the &visible designs", lambda: study.mark(study.ids(visible=True)))
+        self.unmark = add_action(edit, "&Clear marks", study.unmark, "Ctrl+Shift+M")
+        self.guide = add_action(
+            edit,
+            "&Guide a search from the marked designs",
+            lambda: guide_from_marks(desk),
+            "Ctrl+G",
+        )
+        edit.menuAction().setVisible(True)
+
+        view = menus["view"]
+        earlier = view.actions()
+        self.views = {
+            kind: add_action(view, plot.title, partial(views.open_view, kind), f"Ctrl+{k}")
+            for k, (kind, plot) in enumerate(PLOTS.items(), 1)
+        }
+        view.addSeparator()
+        add_action(view, "&Tile the views", views.tile, "Ctrl+T")
+        add_action(view, "Ta&b the views", views.tab)
+        self.hide = add_action(
+            view, "&Hide brushed-out designs", self._toggle_hiding, "Ctrl+Shift+H", checked=False
+        )
+        view.addSeparator()
+        view.addActions(earlier)
+
+        self._add_tools(open, export)
+        desk.frames.changed.connect(self._follow)
+
+    def _add_tools(self, open: QAction, export: QMenu) -> None:
+        tools = self._window.addToolBar("Tools")
+        tools.setMovable(False)
+        tools.setIconSize(QSize(16, 16))
+        tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        groups = (
+            [(open, "open", "Open"), (export.menuAction(), "export", "Export")],
+            [
+                (self.undo, "undo", "Undo"),
+                (self.redo, "redo", "Redo"),
+                (self.unbrush, "unbrush", "Clear brushes"),
+            ],
+            [(action, kind, PLOTS[kind].title) for kind, action in self.views.items()],
+        )
+        for group in groups:
+            for action, name, text in group:
+                action.setIcon(icon(name))
+                action.setIconText(text)
+                tools.addAction(action)
+            if group is not groups[-1]:
+                tools.addSeparator()
+        for button in tools.findChildren(QToolButton):
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+
+    def _follow(self) -> None:
+        study = self._desk.study
+        state, history = study.state, study.history
+        for action, verb, steps in (
+            (self.undo, "&Undo", history.past),
+            (self.redo, "&Redo", history.future),
+        ):
+            action.setEnabled(bool(steps))
+            action.setText(f"{verb} {steps[-1].label.lower()}" if steps else verb)
+        self.unbrush.setEnabled(bool(state.brushes))
+        self.mark.setEnabled(state.chosen is not None)
+        self.guide.setEnabled(bool(state.marks and study.model))
+        for action in (self.unmark, self.exports["marked"]):
+            action.setEnabled(bool(state.marks))
+        for action in (self.mark_pareto, self.exports["pareto"]):
+            action.setEnabled(bool(study.preferences()))
+        self.hide.setChecked(state.hide_brushed_out)
+
+    def _toggle_mark(self) -> None:
+        if (chosen := self._desk.study.state.chosen) is not None:
+            self._desk.study.toggle_mark(chosen)
+
+    def _toggle_hiding(self) -> None:
+        study = self._desk.study
+        study.change("Hide or show designs", hide_brushed_out=not study.state.hide_brushed_out)
+
+    def _export(self, subset: str) -> None:
+        desk, status = self._desk, self._window.statusBar()
+        path = ask_where_to_save(
+            self._window, f"Export {subset} designs", Path(f"{subset}-designs"), TABLES
+        )
+        if path is None:
+            return
+
+        def done(future: Future[object]) -> None:
+            status.showMessage(f"Exported to {path}" if desk.succeeded(future) else "", 10_000)
+
+        flags = {} if subset == "all" else {subset: True}
+        status.showMessage(f"Exporting to {path}…")
+        desk.errands.call(lambda: desk.study.export(path, **flags), done)

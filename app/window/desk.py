@@ -1,0 +1,58 @@
+"""A study in the window, with the threads that work on it."""
+
+from concurrent.futures import Future
+
+from PySide6.QtCore import QObject, Signal
+
+from ...engine.errors import TradespaceError
+from ...engine.evaluation import usable_cores
+from ...engine.run import Run
+from ..api import Study
+from ..views.look import Theme
+from .frames import Frames
+from .pool import Pool
+
+
+class Desk(QObject):
+    """What the views and panels of one window share."""
+
+    sampler_wanted = Signal(str, bool)
+    """A sampler's name, and whether to start it or only to offer it."""
+    run_ended = Signal()
+    troubled = Signal(str)
+
+    def __init__(self, study: Study, theme: Theme) -> None:
+        super().__init__()
+        self.study = study
+        self.frames = Frames(study, theme)
+        self.workers = Pool(usable_cores())
+        self.errands = Pool(3)
+        """For the run loop, exports and a design's details, none of which may wait for another."""
+        self.running = False
+        """True until the run's last rows are in, which may be a moment after it is stopped."""
+
+    def drive(self, run: Run) -> None:
+        def ended(future: Future[None]) -> None:
+            self.running = False
+            self.frames.request()
+            self.run_ended.emit()
+            self.succeeded(future)
+
+        self.running = True
+        self.errands.call(lambda: run.advance(None, self.workers.size, self.workers), ended)
+
+    def succeeded(self, future: Future) -> bool:
+        """Whether finished work went well. If not, the user is told why."""
+        try:
+            future.result()
+        except TradespaceError as error:
+            self.troubled.emit(str(error))
+            return False
+        return True
+
+    def close(self) -> None:
+        for run in self.study.runs:
+            run.stop()
+        self.errands.shutdown()
+        self.workers.shutdown()
+        self.frames.close()

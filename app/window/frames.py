@@ -1,0 +1,119 @@
+"""The repaint loop: any number of changes make one frame, drawn off the GUI thread."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, Protocol
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from ...engine.study import Study
+from ..raster.warm import warm_up
+from ..views.look import Theme
+from ..views.scene import Scene
+from .pool import Pool
+
+FRAME = 1 / 60
+STREAMING_FRAME = 1 / 15
+
+
+class Client(Protocol):
+    def job(self) -> Callable[[Scene], Any] | None:
+        """The work for its next picture, which must touch no widget; None while it is hidden."""
+
+    def present(self, result: Any, /) -> None: ...
+
+
+class Frames(QObject):
+    changed = Signal()
+    """The study has changed. It comes at most once a frame, before the pictures."""
+    drawn = Signal(object)
+    """The clients now show this scene."""
+    _woken = Signal()
+
+    def __init__(self, study: Study, theme: Theme) -> None:
+        super().__init__()
+        self.study, self.theme = study, theme
+        self.clients: list[Client] = []
+        self.scene: Scene | None = None
+        self._painter = Pool(1)
+        self._painter.submit(warm_up)
+        self._unannounced = self._undrawn = self._busy = False
+        self._started = self._rested = 0.0
+        self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._woken.connect(self._schedule, Qt.ConnectionType.QueuedConnection)
+        study.listeners.append(self.request)
+        self.request()
+
+    @property
+    def idle(self) -> bool:
+        """Whether what is shown is up to date."""
+        return not (self._unannounced or self._undrawn or self._busy)
+
+    def request(self) -> None:
+        """Ask for a frame, from any thread."""
+        if not self._unannounced:
+            self._unannounced = True
+            self._woken.emit()
+
+    def close(self) -> None:
+        self.study.listeners.remove(self.request)
+        self._woken.disconnect()
+        self._timer.stop()
+        self._painter.shutdown()
+        self.clients.clear()
+        self.scene = None
+
+    def _schedule(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start(max(0, round(1000 * (self._started + FRAME - time.perf_counter()))))
+
+    def _tick(self) -> None:
+        self._started = time.perf_counter()
+        if self._unannounced:
+            self._unannounced, self._undrawn = False, True
+            self.changed.emit()
+        if self._busy or not self._undrawn:
+            return
+        earlier = self.scene
+        only_grown = (
+            earlier and earlier.state is self.study.state and earlier.table is not self.study.table
+        )
+        if only_grown and self._started < self._rested:
+            self._schedule()  # new rows can wait a little, and leave the cores to the workers
+        else:
+            self._draw()
+
+    def _draw(self) -> None:
+        jobs = [(client, job) for client in self.clients if (job := client.job())]
+        study, theme, earlier, start = self.study, self.theme, self.scene, time.perf_counter()
+
+        def work() -> tuple[Scene, list[Any]]:
+            scene = Scene(study, theme, earlier)
+            return scene, [_attempt(job, scene) for _, job in jobs]
+
+        def show(future: Future[tuple[Scene, list[Any]]]) -> None:
+            now = time.perf_counter()
+            self._busy, self._rested = False, now + min(max(STREAMING_FRAME, now - start), 1.0)
+            if self._undrawn:
+                self._schedule()
+            self.scene, results = future.result()
+            for (client, _), result in zip(jobs, results, strict=True):
+                if client in self.clients and not isinstance(result, Exception):
+                    client.present(result)
+            self.drawn.emit(self.scene)
+            for result in results:
+                if isinstance(result, Exception):
+                    raise result
+
+        self._busy, self._undrawn = True, False
+        self._painter.call(work, show)
+
+
+def _attempt(job: Callable[[Scene], Any], scene: Scene) -> Any:
+    """A fault in one view must not blank the others."""
+    try:
+        return job(scene)
+    except Exception as error:
+        return error

@@ -1,0 +1,23 @@
+"""The texts of the Help menu."""
+
+from ..plaintext import tip_table
+
+GESTURES = tip_table(
+    "In a view",
+    [
+        ("Hover", "See a design's values"),
+        ("Click", "Choose a design and see its details"),
+        ("Shift-click", "Mark or unmark a design"),
+        ("Drag", "Brush; in 3D, turn"),
+        ("Drag a brush, its edge or the attractor", "Move it"),
+        ("Shift-drag", "Mark the designs in a box"),
+        ("Double-click", "Clear the brushes under the pointer"),
+        ("Wheel", "Zoom"),
+        ("Ctrl-drag or middle-drag", "Pan"),
+        ("Right-click", "Attractor, guided search, picture"),
+    ],
+)
+ABOUT = (
+    "Tradespace is an open trade-space explorer. It is an independent implementation of the ideas "
+    "of Penn State's ARL Trade Space Visualizer (ATSV)."
+)

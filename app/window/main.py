@@ -1,0 +1,203 @@
+"""The main window: the start page, and then one study."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QMessageBox,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
+
+from ...engine.errors import TradespaceError
+from ..api import Study
+from ..panels.design import DesignPanel
+from ..panels.runs import RunsPanel
+from ..panels.steering import SteeringPanel
+from ..panels.variables import VariablesPanel
+from ..views.kinds import first_views
+from .actions import StudyActions
+from .application import THEMES, Shell
+from .desk import Desk
+from .files import ask_what_to_open, remember
+from .help import ABOUT, GESTURES
+from .menus import add_action
+from .modeldialog import ModelDialog
+from .pool import Pool
+from .start import StartPage
+from .status import Counts
+from .viewarea import ViewArea
+
+Keys, Side = QKeySequence.StandardKey, Qt.DockWidgetArea
+
+
+class MainWindow(QMainWindow):
+    """Opening a second study opens a second window, so that nothing is lost."""
+
+    def __init__(self, shell: Shell, study: Study | None = None) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.setWindowTitle("Tradespace")
+        self.shell = shell
+        self.desk: Desk | None = None
+        self._loader = Pool(1)
+        shell.windows.append(self)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.setTabPosition(Side.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self._make_menus()
+        self.statusBar().setSizeGripEnabled(False)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1680, 1000)))
+        if study is None:
+            self.start_page = StartPage()
+            self.start_page.browse.connect(self.browse)
+            self.start_page.set_up_model.connect(self.choose_model)
+            self.start_page.file_chosen.connect(self.open_file)
+            self.start_page.example_chosen.connect(self.open_example)
+            self.setCentralWidget(self.start_page)
+        else:
+            self.show_study(study)
+
+    def browse(self) -> None:
+        if path := ask_what_to_open(self):
+            self.open_file(path)
+
+    def choose_model(self) -> None:
+        dialog = ModelDialog(self, self.desk.study.model if self.desk else None)
+        dialog.made.connect(self.show_study)
+        dialog.open()
+
+    def open_file(self, path: Path) -> None:
+        self._load(path.name, partial(Study.open, path), partial(remember, path))
+
+    def open_example(self, spec: str) -> None:
+        self._load(spec, partial(Study.from_model, spec))
+
+    def show_study(self, study: Study) -> None:
+        if self.desk is not None:
+            return MainWindow(self.shell, study).show()
+        if not study.state.views:
+            study.history.state = replace(study.state, views=dict(enumerate(first_views(study), 1)))
+        self.desk = desk = Desk(study, self.shell.theme)
+        desk.troubled.connect(self.complain)
+        self.setWindowTitle(f"{study.title} – Tradespace" if study.title else "Tradespace")
+        self.views = ViewArea(desk)
+        self.setCentralWidget(self.views)
+        self.study_actions = StudyActions(self, desk, self.views, self._menus, self._open)
+        self._add_panels(desk)
+        self.counts = Counts()
+        desk.frames.clients.append(self.counts)
+        self.statusBar().addPermanentWidget(self.counts)
+        if study.notes:
+            notes = QToolButton()
+            notes.setText(f"How the file was read ({len(study.notes)})")
+            notes.clicked.connect(
+                lambda: self._say("How the file was read", "\n\n".join(study.notes))
+            )
+            self.statusBar().insertPermanentWidget(0, notes)
+        QTimer.singleShot(0, self.views, self.views.tile)  # once the window has its size
+        if study.model and not len(study) and not study.runs:
+            self.steering.survey()
+        return None
+
+    def complain(self, message: str) -> None:
+        self._say("Tradespace", message, QMessageBox.Icon.Warning)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        for url in event.mimeData().urls():
+            if url.isLocalFile():
+                self.open_file(Path(url.toLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self in self.shell.windows:
+            self.shell.windows.remove(self)
+            self.hide()
+            self._loader.shutdown()
+            if self.desk is not None:
+                self.desk.close()
+
+    def _load(
+        self, name: str, work: Callable[[], Study], then: Callable[[], None] = lambda: None
+    ) -> None:
+        def loaded(future: Future[Study]) -> None:
+            self.unsetCursor()
+            self.statusBar().clearMessage()
+            try:
+                self.show_study(future.result())
+            except TradespaceError as error:
+                self.complain(str(error))
+            else:
+                then()
+
+        self.setCursor(Qt.CursorShape.BusyCursor)
+        self.statusBar().showMessage(f"Opening {name}…")
+        self._loader.call(work, loaded)
+
+    def _add_panels(self, desk: Desk) -> None:
+        self.variables, self.design = VariablesPanel(desk), DesignPanel(desk)
+        left = self._dock("Brushes and preferences", self.variables, Side.LeftDockWidgetArea)
+        if desk.study.model:
+            self.steering, self.runs = SteeringPanel(desk), RunsPanel(desk)
+            steering = self._dock("Steering", self.steering, Side.RightDockWidgetArea)
+        design = self._dock("Design", self.design, Side.RightDockWidgetArea)
+        if desk.study.model:
+            self.tabifyDockWidget(design, self._dock("Runs", self.runs, Side.RightDockWidgetArea))
+            design.raise_()
+            self.resizeDocks([steering, design], [300, 360], Qt.Orientation.Vertical)
+        self.design.chosen_anew.connect(design.raise_)
+        letter = self.fontMetrics().averageCharWidth()
+        self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)
+
+    def _dock(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setWidget(panel)
+        self.addDockWidget(side, dock)
+        self._menus["view"].addAction(dock.toggleViewAction())
+        return dock
+
+    def _make_menus(self) -> None:
+        file, edit, view, help = map(self.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
+        add_action(file, "&New window", lambda: MainWindow(self.shell).show(), Keys.New)
+        self._open = add_action(file, "&Open a table…", self.browse, Keys.Open)
+        add_action(file, "New study of a &model…", self.choose_model, "Ctrl+Shift+O")
+        export = file.addMenu("&Export")
+        export.setEnabled(False)
+        file.addSeparator()
+        add_action(file, "&Close window", self.close, Keys.Close)
+        add_action(file, "&Quit", self.shell.close_windows, "Ctrl+Q")
+        edit.menuAction().setVisible(False)
+        themes, group = view.addMenu("T&heme"), QActionGroup(self)
+        for name in THEMES:
+            choose = partial(self.shell.choose_theme, name)
+            group.addAction(add_action(themes, name, choose, checked=name == self.shell.theme_name))
+        add_action(
+            help,
+            "&Mouse and keys",
+            lambda: self._say("Mouse and keys", GESTURES, rich=True),
+            Keys.HelpContents,
+        )
+        add_action(help, "&About Tradespace", lambda: self._say("About Tradespace", ABOUT))
+        self._menus = {"export": export, "edit": edit, "view": view}
+
+    def _say(
+        self,
+        title: str,
+        text: str,
+        icon: QMessageBox.Icon = QMessageBox.Icon.NoIcon,
+        rich: bool = False,
+    ) -> None:
+        box = QMessageBox(icon, title, text, QMessageBox.StandardButton.Ok, self)
+        box.setTextFormat(Qt.TextFormat.RichText if rich else Qt.TextFormat.PlainText)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.open()

@@ -1,0 +1,90 @@
+"""Making actions, and the menu of a right-click in a view."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from ...engine.table import Extent
+from ...engine.view import Camera, View
+from ..raster.scale import fit
+from ..views.canvas import Canvas
+from ..views.gestures import values_at
+from .desk import Desk
+
+
+def add_action(
+    menu: QMenu,
+    text: str,
+    slot: Callable[[], object],
+    shortcut: str | QKeySequence.StandardKey = "",
+    *,
+    checked: bool | None = None,
+    enabled: bool = True,
+) -> QAction:
+    action = QAction(text, menu, enabled=enabled, checkable=checked is not None)
+    action.setChecked(bool(checked))
+    if isinstance(shortcut, str):
+        action.setShortcut(QKeySequence(shortcut))
+    else:
+        action.setShortcuts(shortcut)
+    action.triggered.connect(lambda: slot())
+    menu.addAction(action)
+    return action
+
+
+def guide_from_marks(desk: Desk) -> None:
+    desk.study.guide(desk.study.state.marks)
+    desk.sampler_wanted.emit("guided", True)
+
+
+def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
+    study, plot, menu = desk.study, canvas.plot, QMenu(canvas)
+    state = study.state
+    id, cell = (plot.pick(point), plot.cell_at(point)) if plot else (None, None)
+    if id is not None:
+        verb = "Unmark" if id in state.marks else "Mark"
+        add_action(menu, f"{verb} design {id}", lambda: study.toggle_mark(id))
+    if study.model:
+        text = "Guide a search from the marked designs"
+        add_action(menu, text, lambda: guide_from_marks(desk), enabled=bool(state.marks))
+    add_action(menu, "Clear marks", study.unmark, enabled=bool(state.marks))
+    menu.addSeparator()
+    if study.model and cell:
+
+        def place(keep: bool) -> None:
+            attractor = (dict(state.attractor) if keep else {}) | values_at(cell, point)
+            study.change("Place attractor", attractor=attractor)
+            desk.sampler_wanted.emit("attractor", False)
+
+        add_action(menu, "Place the attractor here", lambda: place(False))
+        if state.attractor.keys() - values_at(cell, point).keys():
+            add_action(menu, "Add these values to the attractor", lambda: place(True))
+    if state.attractor:
+        add_action(menu, "Remove the attractor", study.attract)
+    menu.addSeparator()
+    names = [name for name in canvas.view.axes if name in state.brushes]
+    add_action(
+        menu, "Clear this view's brushes", lambda: study.unbrush(*names), enabled=bool(names)
+    )
+    add_action(menu, "Zoom to the visible designs", lambda: canvas.change("Zoom", _fitted(canvas)))
+    whole = replace(canvas.view, limits={}, camera=Camera())
+    add_action(
+        menu, "Reset the view", lambda: canvas.change("Zoom", whole), enabled=whole != canvas.view
+    )
+    return menu
+
+
+def _fitted(canvas: Canvas) -> View:
+    view, limits = canvas.view, {}
+    if canvas.plot and len(visible := canvas.plot.scene.visible):
+        table = canvas.plot.scene.table
+        for name in view.axes:
+            unbounded = replace(table.variable(name), bounds=(-np.inf, np.inf))
+            limits[name] = fit(
+                unbounded, Extent().including(table[name][visible]), name in view.log
+            ).limits
+    return replace(view, limits=limits)

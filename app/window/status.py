@@ -1,0 +1,72 @@
+"""The counts in the status bar, which are also the key to the views' symbols."""
+
+from collections.abc import Callable, Sized
+
+import numpy as np
+from PySide6.QtGui import QPixmap
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
+
+from ...engine.table import Table
+from ..raster.pixels import Image, blank, solid
+from ..raster.points import markers, radii
+from ..raster.scale import STEPS
+from ..views.look import Look, Theme
+from ..views.scene import Scene
+from ..views.sketch import to_qimage
+
+Counted = tuple[Theme, dict[str, int], dict[str, Image]]
+SIDE = 16
+NAMES = ("designs", "visible", "Pareto", "marked", "guides", "failed")
+
+
+class Counts(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.labels = {name: QLabel() for name in NAMES}
+        self._symbols = {name: QLabel() for name in ("Pareto", "marked", "guides")}
+        self._theme: Theme | None = None
+        self._failed: tuple[Table | None, int] = None, 0
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 6, 0)
+        row.setSpacing(3)
+        for name, label in self.labels.items():
+            if name in self._symbols:
+                row.addWidget(self._symbols[name])
+            label.setContentsMargins(0, 0, 14, 0)
+            row.addWidget(label)
+
+    def job(self) -> Callable[[Scene], Counted]:
+        return self._count
+
+    def present(self, result: Counted) -> None:
+        self._theme, counts, symbols = result
+        for name, count in counts.items():
+            self.labels[name].setText(f"{count:,} {name.removesuffix('s') if count == 1 else name}")
+        for widget in (self.labels["guides"], self._symbols["guides"]):
+            widget.setVisible(counts["guides"] > 0)
+        for name, image in symbols.items():
+            pixmap = QPixmap.fromImage(to_qimage(image).copy())
+            pixmap.setDevicePixelRatio(2)
+            self._symbols[name].setPixmap(pixmap)
+
+    def _count(self, scene: Scene) -> Counted:
+        theme, state = scene.theme, scene.state
+        if self._failed[0] is not scene.table:
+            self._failed = scene.table, scene.table.failed()
+        groups: tuple[Sized, ...] = (
+            scene.table,
+            scene.visible,
+            scene.selection.pareto,
+            state.marks,
+            state.guides,
+        )
+        counts = dict(zip(NAMES, (*map(len, groups), self._failed[1]), strict=True))
+        looks = () if theme is self._theme else (theme.pareto, theme.marked, theme.guides)
+        return theme, counts, {look.label: _symbol(look) for look in looks}
+
+
+def _symbol(look: Look) -> Image:
+    image, middle = blank(2 * SIDE, 2 * SIDE), np.full(1, STEPS // 2, np.uint16)
+    size = radii(2 * min(look.radius, 7), None)
+    markers(image, middle, middle, solid(look.color), size, look.shape.value, 1.0, 0)
+    return image

@@ -1,0 +1,176 @@
+"""The centre of the window: one dock for each of the study's views."""
+
+import math
+from itertools import pairwise
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QCloseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QHBoxLayout,
+    QLabel,
+    QMainWindow,
+    QTabWidget,
+    QWidget,
+)
+
+from ..panels.widgets import icon_button, styled
+from ..views.canvas import Canvas
+from ..views.kinds import PLOTS, new_view
+from ..views.picture import save_picture
+from .channels import ChannelBar
+from .desk import Desk
+from .files import ask_where_to_save
+from .menus import add_action, view_menu
+from .theme import icon
+
+Across, Down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+AREA = Qt.DockWidgetArea.TopDockWidgetArea
+SMALLEST_TILE = 340, 240
+"""A new view becomes a tab where splitting would leave less than this."""
+
+
+class ViewDock(QDockWidget):
+    def __init__(self, desk: Desk, key: int) -> None:
+        self.canvas = Canvas(desk.study, key)
+        self.kind = self.canvas.view.kind
+        super().__init__(PLOTS[self.kind].title)
+        self._desk = desk
+        self.setWidget(self.canvas)
+        self.channels = ChannelBar(self.canvas)
+        self.setTitleBarWidget(self._title_bar())
+        self.canvas.outdated.connect(desk.frames.request)
+        self.canvas.menu_wanted.connect(self._show_menu)
+        self.visibilityChanged.connect(desk.frames.request)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        study = self._desk.study
+        views = {key: view for key, view in study.state.views.items() if key != self.canvas.key}
+        study.change("Close view", views=views)
+        event.ignore()  # the dock goes when the view has left the study
+
+    def _title_bar(self) -> QWidget:
+        bar = styled(QWidget(), "view-bar")
+        row = QHBoxLayout(bar)
+        row.setContentsMargins(6, 1, 2, 1)
+        row.setSpacing(0)
+        badge = QLabel()
+        badge.setToolTip(f"{self.windowTitle()}. Drag this bar to move the view.")
+        badge.setPixmap(icon(self.kind).pixmap(16, 16))
+        row.addWidget(badge)
+        row.addSpacing(4)
+        row.addWidget(self.channels, 1)
+        row.addWidget(
+            icon_button("float", "Float or dock", lambda: self.setFloating(not self.isFloating()))
+        )
+        row.addWidget(icon_button("close", "Close the view", self.close))
+        return bar
+
+    def _show_menu(self, point: QPoint) -> None:
+        menu = view_menu(self._desk, self.canvas, QPointF(point))
+        add_action(menu, "Save as a picture…", self._save)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(self.canvas.mapToGlobal(point))
+
+    def _save(self) -> None:
+        desk, view = self._desk, self.canvas.view
+        kinds = {"PNG image": ".png", "SVG drawing": ".svg", "PDF document": ".pdf"}
+        if path := ask_where_to_save(self, "Save as a picture", Path(self.kind), kinds):
+            desk.errands.call(lambda: save_picture(desk.study, view, path), desk.succeeded)
+
+
+class ViewArea(QMainWindow):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.docks: dict[int, ViewDock] = {}
+        self.setWindowFlags(Qt.WindowType.Widget)
+        options = QMainWindow.DockOption
+        self.setDockOptions(options.AllowNestedDocks | options.AllowTabbedDocks)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        desk.frames.changed.connect(self._follow)
+        self._follow()
+
+    def open_view(self, kind: str) -> ViewDock:
+        study = self._desk.study
+        key = max(study.state.views, default=0) + 1
+        study.change("Open view", views={**study.state.views, key: new_view(study, kind)})
+        self._follow()
+        return self.docks[key]
+
+    def tile(self) -> None:
+        """Rows of equal views; a short row comes last, and so is wider."""
+        docks = self._gathered()
+        across = math.ceil(math.sqrt(len(docks))) or 1
+        rows = [docks[start : start + across] for start in range(0, len(docks), across)]
+        for k, row in enumerate(rows):
+            self.splitDockWidget(rows[k - 1][0], row[0], Down) if k else self.addDockWidget(
+                AREA, row[0]
+            )
+            row[0].show()
+        for row in rows:
+            for left, right in pairwise(row):
+                self.splitDockWidget(left, right, Across)
+                right.show()
+        for row in rows:
+            self.resizeDocks(row, [self.width() // len(row)] * len(row), Across)
+        if rows:
+            self.resizeDocks(
+                [row[0] for row in rows], [self.height() // len(rows)] * len(rows), Down
+            )
+
+    def tab(self) -> None:
+        docks = self._gathered()
+        for k, dock in enumerate(docks):
+            self.tabifyDockWidget(docks[0], dock) if k else self.addDockWidget(AREA, dock)
+            dock.show()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._docked():
+            with QPainter(self) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                hint = "Open a view from the toolbar above."
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, hint)
+
+    def _docked(self) -> list[ViewDock]:
+        return [dock for dock in self.docks.values() if not dock.isFloating()]
+
+    def _gathered(self) -> list[ViewDock]:
+        docks = self._docked()
+        for dock in docks:
+            self.removeDockWidget(dock)
+        return docks
+
+    def _follow(self) -> None:
+        views, frames = self._desk.study.state.views, self._desk.frames
+        for key, dock in list(self.docks.items()):
+            if key not in views or views[key].kind != dock.kind:
+                frames.clients.remove(dock.canvas)
+                self.removeDockWidget(self.docks.pop(key))
+                dock.deleteLater()
+                self.update()
+        for key in views:
+            if key not in self.docks:
+                dock = ViewDock(self._desk, key)
+                self._place(dock)
+                self.docks[key] = dock
+                frames.clients.append(dock.canvas)
+            self.docks[key].channels.refresh()
+
+    def _place(self, dock: ViewDock) -> None:
+        """Share the largest view's place, and leave the rest as the user arranged it."""
+        shown = [other for other in self._docked() if not other.visibleRegion().isEmpty()]
+        if not shown:
+            return self.addDockWidget(AREA, dock)
+        host = max(reversed(shown), key=lambda other: round(other.width() * other.height(), -4))
+        spare = host.width() / SMALLEST_TILE[0], host.height() / SMALLEST_TILE[1]
+        if max(spare) < 2 or self.tabifiedDockWidgets(host):
+            self.tabifyDockWidget(host, dock)
+            dock.show()
+            return dock.raise_()
+        way, side = (Across, host.width()) if spare[0] > spare[1] else (Down, host.height())
+        self.splitDockWidget(host, dock, way)
+        dock.show()
+        return self.resizeDocks([host, dock], [side // 2] * 2, way)
