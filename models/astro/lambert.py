@@ -2,7 +2,7 @@
 
 The method and the symbols are those of Izzo, "Revisiting Lambert's problem" (2015). `lam` fixes the
 geometry, T is the time without dimensions, and x picks the conic: an ellipse below 1, a hyperbola
-above. Every iteration here is also kept inside a bracket, so that it cannot run away.
+above. The iterations of `lambert` are also kept inside a bracket, so that they cannot run away.
 """
 
 import math
@@ -10,8 +10,14 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ...engine.jit import kernel
-from .vectors import UNDEFINED, Vector, combined, cross, minus, norm, scaled
+from .trig import atan2
+from .vectors import UNDEFINED, Vector, combined, cross, dot, minus, norm, scaled
 
+_Curve = tuple[float, float, float, float]
+"""T(x) and its first three derivatives."""
+
+IN_LINE = 1e-12
+"""The sine of an angle too small to fix a plane."""
 MOST_STEPS = 100
 TOLERANCE = 1e-5
 """On the last step, which is still taken: the error that it leaves is about its fourth power."""
@@ -37,39 +43,87 @@ class Route(NamedTuple):
     """With whole revolutions two ellipses fit; this takes the larger."""
 
 
+class _Geometry(NamedTuple):
+    lam: float
+    time: float
+    gamma: float
+    rho: float
+    sigma: float
+    sine: float
+    """Of the transfer angle, without its sign."""
+    normal: Vector
+
+
 @kernel
 def lambert(
     mu: float, r1: Vector, r2: Vector, seconds: float, route: Route
 ) -> tuple[Outcome, Vector, Vector]:
     """The outcome and the velocities at both ends, which are NaN unless it is SOLVED."""
+    geometry = _geometry(mu, r1, r2, seconds, route)
+    if not 0 < geometry.time < math.inf or math.isnan(geometry.sine) or route.revolutions < 0:
+        return Outcome.ILL_POSED, UNDEFINED, UNDEFINED
+    if geometry.sine < IN_LINE:
+        return Outcome.COLLINEAR, UNDEFINED, UNDEFINED
+    outcome, x = _find_x(geometry.lam, geometry.time, route)
+    v1, v2 = _velocities(geometry, r1, r2, x)
+    return outcome, v1, v2
+
+
+@kernel(forceinline=True)
+def quick_lambert(
+    mu: float, r1: Vector, r2: Vector, seconds: float, route: Route
+) -> tuple[Vector, Vector]:
+    """The velocities of the usual case, an ellipse of less than a revolution, in three steps.
+
+    A loop over this can be vectorised. Where it gives NaN, ask `lambert`.
+    """
+    geometry = _geometry(mu, r1, r2, seconds, route)
+    lam, time = geometry.lam, geometry.time
+    # `_first_guess` with no power or logarithm; 5/8 stands for 2/3.
+    root = math.sqrt(1 - lam * lam)
+    t0, t1 = atan2(root, lam) + lam * root, 2 / 3 * (1 - lam**3)
+    half = math.sqrt(t0 / time)
+    x = half * math.sqrt(math.sqrt(half)) - 1 if time > t0 else (t0 / time - 1) * t1 / (t0 - t1)
+    for _ in range(3):
+        y, u = _y(x, lam), 1 - x * x
+        psi = atan2((y - lam * x) * math.sqrt(u), x * y + lam * u)
+        t = (psi / math.sqrt(u) - x + lam * y) / u
+        step, last = _householder(x, time, _derivatives(x, lam, t))
+        x -= step
+    usual = route.revolutions == 0 and geometry.sine >= IN_LINE and abs(x) < 0.99
+    return _velocities(geometry, r1, r2, x if usual and last else math.nan)
+
+
+@kernel(forceinline=True)
+def _geometry(mu: float, r1: Vector, r2: Vector, seconds: float, route: Route) -> _Geometry:
     radius1, radius2, chord = norm(r1), norm(r2), norm(minus(r2, r1))
     s = (radius1 + radius2 + chord) / 2
-    time = math.sqrt(2 * mu / (s * s * s)) * seconds
-    if not (0 < time < math.inf and radius1 > 0 and radius2 > 0 and route.revolutions >= 0):
-        return Outcome.ILL_POSED, UNDEFINED, UNDEFINED
     out1, out2 = scaled(1 / radius1, r1), scaled(1 / radius2, r2)
     normal = cross(out1, out2)
-    sine = norm(normal)
-    if sine < 1e-12:
-        return Outcome.COLLINEAR, UNDEFINED, UNDEFINED
     way = 1.0 if (normal[2] >= 0) == route.prograde else -1.0
-    normal = scaled(way / sine, normal)
-
     # From the half angle, as sqrt(1 - c/s) and sqrt(1 - rho²) lose their digits near 180° and 0°.
     mean_radius = math.sqrt(radius1 * radius2)
-    lam = way * mean_radius * norm(combined(1.0, out1, 1.0, out2)) / (2 * s)
-    sigma = mean_radius * norm(minus(out1, out2)) / chord
-    rho = (radius1 - radius2) / chord
+    return _Geometry(
+        lam=way * mean_radius * norm(combined(1.0, out1, 1.0, out2)) / (2 * s),
+        time=math.sqrt(2 * mu / (s * s * s)) * seconds,
+        gamma=math.sqrt(mu * s / 2),
+        rho=(radius1 - radius2) / chord,
+        sigma=mean_radius * norm(minus(out1, out2)) / chord,
+        sine=norm(normal),
+        normal=scaled(way / norm(normal), normal),
+    )
 
-    outcome, x = _find_x(lam, time, route)
+
+@kernel(forceinline=True)
+def _velocities(geometry: _Geometry, r1: Vector, r2: Vector, x: float) -> tuple[Vector, Vector]:
+    lam, _, gamma, rho, sigma, _, normal = geometry
     y = _y(x, lam)
-    gamma = math.sqrt(mu * s / 2)
-    radial1 = gamma * (lam * y - x - rho * (lam * y + x)) / radius1
-    radial2 = -gamma * (lam * y - x + rho * (lam * y + x)) / radius2
+    # Each is a radius times a radial or a transverse speed.
+    radial1 = gamma * (lam * y - x - rho * (lam * y + x))
+    radial2 = -gamma * (lam * y - x + rho * (lam * y + x))
     momentum = gamma * sigma * (y + lam * x)
-    v1 = combined(radial1, out1, momentum / radius1, cross(normal, out1))
-    v2 = combined(radial2, out2, momentum / radius2, cross(normal, out2))
-    return outcome, v1, v2
+    v1 = scaled(1 / dot(r1, r1), combined(radial1, r1, momentum, cross(normal, r1)))
+    return v1, scaled(1 / dot(r2, r2), combined(radial2, r2, momentum, cross(normal, r2)))
 
 
 @kernel
@@ -89,14 +143,22 @@ def _find_x(lam: float, time: float, route: Route) -> tuple[Outcome, float]:
     for _ in range(MOST_STEPS):
         if not min(slow, fast) < x < max(slow, fast):
             x = (slow + fast) / 2 if fast < math.inf else 2 * abs(slow) + 1
-        t, d1, d2, d3 = _time(x, lam, laps)
-        miss = t - time
-        step = miss * (d1 * d1 - miss * d2 / 2) / (d1 * (d1 * d1 - miss * d2) + d3 * miss**2 / 6)
-        if abs(miss) < TOLERANCE * time and abs(step) < TOLERANCE * (1 + abs(x)):
+        curve = _time(x, lam, laps)
+        step, last = _householder(x, time, curve)
+        if last:
             return Outcome.SOLVED, x - step
-        slow, fast = (x, fast) if miss > 0 else (slow, x)
+        slow, fast = (x, fast) if curve[0] > time else (slow, x)
         x -= step
     return Outcome.DIVERGED, math.nan
+
+
+@kernel(forceinline=True)
+def _householder(x: float, time: float, curve: _Curve) -> tuple[float, bool]:
+    """What to take from x, and whether that is the last step needed."""
+    t, d1, d2, d3 = curve
+    miss = t - time
+    step = miss * (d1 * d1 - miss * d2 / 2) / (d1 * (d1 * d1 - miss * d2) + d3 * miss * miss / 6)
+    return step, abs(miss) < TOLERANCE * time and abs(step) < TOLERANCE * (1 + abs(x))
 
 
 @kernel
@@ -125,14 +187,14 @@ def _quickest_x(lam: float, laps: float) -> float:
     return x
 
 
-@kernel
+@kernel(forceinline=True)
 def _y(x: float, lam: float) -> float:
     return math.sqrt(1 - lam * lam * (1 - x * x))
 
 
 @kernel
-def _time(x: float, lam: float, laps: float) -> tuple[float, float, float, float]:
-    """T(x) and its first three derivatives. `laps` is pi times the whole revolutions."""
+def _time(x: float, lam: float, laps: float) -> _Curve:
+    """`laps` is pi times the whole revolutions."""
     y, u = _y(x, lam), 1 - x * x
     eta, root = y - lam * x, math.sqrt(abs(u))
     cos_psi = x * eta + lam
@@ -151,8 +213,13 @@ def _time(x: float, lam: float, laps: float) -> tuple[float, float, float, float
         d1 = 0.4 * (lam**5 - 1)
         d2 = (6 * (1 - lam * lam) * lam**5 - 8 * d1) / 7
         return t, d1 + d2 * (x - 1), d2, 0.0
-    k, per_u = lam / y, 1 / u
-    d1 = (3 * t * x - 2 + 2 * lam * lam * k * x) * per_u
-    d2 = (3 * t + 5 * x * d1 + 2 * (1 - lam * lam) * k**3) * per_u
-    d3 = (7 * x * d2 + 8 * d1 - 6 * (1 - lam * lam) * k**5 * x) * per_u
+    return _derivatives(x, lam, t)
+
+
+@kernel(forceinline=True)
+def _derivatives(x: float, lam: float, t: float) -> _Curve:
+    slant, per_u = lam / _y(x, lam), 1 / (1 - x * x)
+    d1 = (3 * t * x - 2 + 2 * lam * lam * slant * x) * per_u
+    d2 = (3 * t + 5 * x * d1 + 2 * (1 - lam * lam) * slant**3) * per_u
+    d3 = (7 * x * d2 + 8 * d1 - 6 * (1 - lam * lam) * slant**5 * x) * per_u
     return t, d1, d2, d3

@@ -54,6 +54,7 @@ class Porkchop(Model):
     """A ballistic transfer between two planets, into an elliptical capture orbit."""
 
     name = "porkchop"
+    survey = 300_000
 
     origin: Planet = setting("earth", "The planet of departure")
     target: Planet = setting("mars", "The planet of arrival")

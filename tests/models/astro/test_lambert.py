@@ -5,7 +5,7 @@ import pytest
 from lamberthub import izzo2015
 
 from tradespace.models.astro.kepler import propagate
-from tradespace.models.astro.lambert import Outcome, Route, lambert
+from tradespace.models.astro.lambert import Outcome, Route, lambert, quick_lambert
 
 PROGRADE, RETROGRADE = Route(), Route(prograde=False)
 
@@ -130,3 +130,19 @@ def test_recovers_a_circle_all_but_in_line(turn, revolutions):
     problem = (1, (1, 0, 0), (math.cos(turn), math.sin(turn), 0), turn + revolutions * math.tau)
     found = [solve(*problem, Route(True, revolutions, b))[1] for b in (False, True)]
     assert any(v1 == pytest.approx((0, 1, 0), abs=1e-6) for v1 in found)
+
+
+def test_the_quick_solver_agrees_or_declines():
+    rng, answered = np.random.default_rng(3), 0
+    for _ in range(5000):
+        turn = rng.choice([-1, 1]) * 10 ** rng.uniform(-7, 0.5) + math.pi * rng.integers(2)
+        r2 = 10 ** (rng.normal() * rng.choice([0, 0.5])) * np.array([np.cos(turn), np.sin(turn), 0])
+        route = Route(rng.random() < 0.5, int(rng.random() < 0.1))
+        problem = 1.0, (1.0, 0.0, 0.0), tuple(r2), 10 ** rng.uniform(-2, 2), route
+        quick = np.array(quick_lambert(*problem))
+        if not np.isnan(quick).all():
+            assert np.allclose(quick, lambert(*problem)[1:], rtol=0, atol=1e-8)
+            answered += 1
+    assert answered > 1500
+    for r2, seconds in (((-2.0, 1e-15, 0.0), 5.0), ((0.0, 1.0, 0.0), 0.0), ((0.0, 1.0, 0.0), -2.0)):
+        assert np.isnan(quick_lambert(1.0, (1.0, 0.0, 0.0), r2, seconds, PROGRADE)).all()
