@@ -6,12 +6,20 @@ from typing import Any
 from ..engine.errors import unknown
 from ..engine.sampler import Sampler
 from ..engine.settings import configured
+from .attractor import Attractor
+from .guided import Guided
 from .manual import Manual
+from .pareto import Pareto
+from .preference import Preference
 from .random import Random
 
 SAMPLERS: dict[str, type[Sampler]] = {
     "random": Random,
     "manual": Manual,
+    "attractor": Attractor,
+    "preference": Preference,
+    "pareto": Pareto,
+    "guided": Guided,
 }
 
 

@@ -1,0 +1,95 @@
+"""What the steered samplers share: starting a population, and starting it again."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.sampler import Sampler, Search
+from ..engine.selection import NOBODY
+from ..engine.settings import setting
+from ..engine.variable import Floats, Ids
+from .population import FEWEST, Population
+from .ranking import Judge, Objectives, best, constraints
+
+
+@dataclass
+class Evolution(Sampler):
+    """Differential evolution on the objectives that a subclass reads from the steering."""
+
+    population: int = setting(
+        0,
+        "Designs in a generation: more search wider, fewer converge sooner; 0 chooses for you",
+        low=0,
+        high=2000,
+    )
+
+    def __post_init__(self) -> None:
+        self._course: object = None
+        self._population: Population | None = None
+        self._founders = NOBODY
+        self._budget = self._bred = 0
+
+    @abstractmethod
+    def aim(self, search: Search) -> object:
+        """The part of the steering, besides brushes, whose change calls for a new population."""
+
+    @abstractmethod
+    def objectives(self, search: Search) -> Objectives: ...
+
+    def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
+        """A population: designs of the study, and claimed ones that are yet to be evaluated."""
+        return self.best_of(search, search.space.inside(search.table), size)
+
+    def best_of(self, search: Search, ids: Ids, size: int) -> tuple[Ids, Floats]:
+        """A population of the best of these designs, made up with random ones.
+
+        A quarter were never evolved: the best alone may be one clump, left by an earlier run,
+        whose differences are too small to take it anywhere else.
+        """
+        scores = self.judge(search)(search.table, ids)
+        usable = scores.violation < np.inf
+        chosen = best(scores, size - size // 4)
+        chosen = chosen[usable[chosen]]
+        usable[chosen] = False
+        others = np.flatnonzero(usable & (search.table["generation"][ids] == 0))
+        others = others[best(scores.take(others), size - len(chosen))]
+        founders = ids[np.concatenate([chosen, others])]
+        return founders, search.fill(min(size - len(founders), search.remaining))
+
+    def ask(self, search: Search) -> Floats:
+        self._budget = self._budget or search.remaining
+        course = (self.aim(search), search.space.axes, constraints(search))
+        if course != self._course:
+            self._course = course
+            self._founders, newcomers = self.start(search, self._size(search))
+            if len(newcomers):
+                self._population, self.generation = None, 0
+                return newcomers
+            self._population = Population(search, self.judge(search), self._founders)
+        assert self._population is not None
+        if not self._population.collapsed and len(children := self._population.breed(search)):
+            self._bred += 1
+            self.generation = self._bred
+            return children
+        # The old best would only draw a new population back to where the last one ended.
+        self._population, self._founders, self.generation = None, NOBODY, 0
+        return search.fill(min(self._size(search), search.remaining))
+
+    def tell(self, search: Search, ids: Ids) -> None:
+        if self._population is None:
+            members = np.concatenate([self._founders, ids])
+            self._population = Population(search, self.judge(search), members)
+        else:
+            self._population.select(search, ids)
+
+    def judge(self, search: Search) -> Judge:
+        return Judge(search, self.objectives(search))
+
+    def _size(self, search: Search) -> int:
+        if self.population:
+            return max(self.population, FEWEST)
+        # A front keeps its members apart; a single objective needs numbers to do so.
+        several = self.objectives(search)(search.table, NOBODY).shape[1] > 1
+        usual = 40 if several else min(max(10 * len(search.space.free), 20), 100)
+        return min(usual, max(self._budget // 10, 10))  # a short run still gets ten generations

@@ -1,0 +1,80 @@
+"""Evolving from designs that the user picked."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..engine.errors import TradespaceError
+from ..engine.sampler import Search
+from ..engine.settings import setting
+from ..engine.variable import Floats, Ids
+from .pareto import Pareto
+from .ranking import best
+
+MARGIN = 0.25
+"""A narrowed box reaches past the guides by this share of their extent."""
+LONE_MARGIN = 0.05
+"""Where the guides have no extent, it reaches past them by this share of the full box."""
+
+
+@dataclass
+class Guided(Pareto):
+    """Evolves the Pareto front from the guides and a share of random designs."""
+
+    name = "guided"
+
+    random_share: float = setting(
+        0.5, "The share of the population that is random, not guides", low=0, high=1
+    )
+    box: Literal["full", "narrowed"] = setting(
+        "full", "Draw the random designs from all the bounds and brushes, or around the guides"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._guides: frozenset[int] = frozenset()
+        self._first_id = 0
+
+    def check(self, search: Search) -> None:
+        super().check(search)
+        if not self._given(search):
+            raise TradespaceError(
+                "The guided sampler needs guides. Mark some designs, or give them as guides."
+            )
+
+    def aim(self, search: Search) -> object:
+        return super().aim(search), self._given(search)
+
+    def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
+        table, space = search.table, search.space
+        guides = np.sort(np.fromiter(self._given(search), np.intp))
+        if self._given(search) == self._guides:  # only the goal changed: keep what they led to
+            inside = space.inside(table)
+            ours = (inside >= self._first_id) | np.isin(inside, guides)
+            return self.best_of(search, inside[ours], size)
+        self._guides, self._first_id = self._given(search), len(table)
+
+        places = max(1, size - round(self.random_share * size))
+        guides = guides[best(self.judge(search)(table, guides), places)]
+        unit = space.unit(table.matrix(space.names, guides))
+        # A guide outside the box enters as a new design, with the offending inputs drawn afresh.
+        outside = np.isnan(unit).any(axis=1)
+        unit = np.where(np.isnan(unit), search.rng.random(unit.shape), unit)
+        # Too few guides are repeated to fill their places.
+        founders = np.resize(guides, places)[~np.resize(outside, places)]
+        count = size - len(founders)
+        wanted = np.concatenate([space.values(unit[outside]), self._draw(search, unit, count)])
+        return founders, search.fill(min(count, search.remaining), wanted)
+
+    def _given(self, search: Search) -> frozenset[int]:
+        """Guides only seed a population, so a run goes on when they are taken away."""
+        return search.steering.guides or self._guides
+
+    def _draw(self, search: Search, guides: Floats, count: int) -> Floats:
+        if self.box == "full":
+            return search.space.draw(search.rng, count)
+        low, high = guides.min(axis=0), guides.max(axis=0)
+        margin = np.where(high > low, MARGIN * (high - low), LONE_MARGIN)
+        low, high = np.maximum(low - margin, 0), np.minimum(high + margin, 1)
+        return search.space.values(search.rng.uniform(low, high, (count, len(low))))

@@ -1,0 +1,155 @@
+"""Which designs are better: less violation first, then dominance, then less crowding."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+
+from ..engine.brush import Brush
+from ..engine.jit import kernel
+from ..engine.pareto import nondominated
+from ..engine.sampler import Search
+from ..engine.table import OK, Table, thinned
+from ..engine.variable import Floats, Ids, Mask, Role
+
+Objectives = Callable[[Table, Ids], Floats]
+"""One row per design and one column per objective; less is better."""
+
+LARGEST = 1e300
+"""Stands for an infinite cost, which moocore keeps for itself and which has no differences."""
+MOST_SORTED = 1024
+MOST_PEELED = 4
+
+
+class Scores(NamedTuple):
+    """`violation` is 0 for a feasible design, and infinite for one that failed or lacks a cost."""
+
+    costs: Floats
+    violation: Floats
+
+    def take(self, rows: Ids) -> "Scores":
+        return Scores(self.costs[rows], self.violation[rows])
+
+    def joined(self, other: "Scores") -> "Scores":
+        return Scores(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def covers(self, other: "Scores") -> Mask:
+        """Row by row, whether these designs are at least as good in every way."""
+        tied = self.violation == other.violation
+        return (self.violation < other.violation) | (tied & (self.costs <= other.costs).all(axis=1))
+
+
+def constraints(search: Search) -> list[Brush]:
+    """The brushes on results. Those on inputs shape the box; those on records only filter views."""
+    return [
+        brush
+        for name, brush in search.steering.brushes.items()
+        if search.table.variable(name).role not in (Role.INPUT, Role.RECORD)
+    ]
+
+
+class Judge:
+    """Scores designs on one fixed yardstick, so that generations can be compared."""
+
+    def __init__(self, search: Search, objectives: Objectives) -> None:
+        self._objectives = objectives
+        self._widths = {b: search.table.spread(b.name)[1] for b in constraints(search)}
+
+    def __call__(self, table: Table, ids: Ids) -> Scores:
+        costs = self._objectives(table, ids).clip(-LARGEST, LARGEST)
+        violation = np.zeros(len(ids))
+        for brush, width in self._widths.items():
+            variable = table.variable(brush.name)
+            excess = brush.excess(variable, table[brush.name][ids])
+            violation += excess if variable.has_levels else excess / width
+        failed = table["status"][ids] != table.variable("status").levels.index(OK)
+        for cost in costs.T:
+            failed |= np.isnan(cost)
+        costs[failed], violation[failed] = LARGEST, np.inf
+        return Scores(costs, violation)
+
+
+def best(scores: Scores, count: int) -> Ids:
+    """The `count` best rows, best first: whole fronts, and the least crowded of the last one."""
+    feasible = scores.violation == 0
+    rows, others = np.flatnonzero(feasible), np.flatnonzero(~feasible)
+    if scores.costs.shape[1] == 1:
+        rows = rows[_least(scores.costs[rows, 0], count)]
+    elif len(rows):
+        rows = rows[_shortlist(scores.costs[rows], count)]
+        rows = rows[_by_front(scores.costs[rows], count)]
+    return np.concatenate([rows, others[_least(scores.violation[others], count - len(rows))]])
+
+
+def _least(values: Floats, count: int) -> Ids:
+    """Ties go to the earlier row, whichever way this processor's partition happens to work."""
+    rows = np.arange(len(values))
+    if count < len(values):
+        rows = rows[values <= np.partition(values, count)[count]]
+    return rows[np.argsort(values[rows], kind="stable")[:count]]
+
+
+def _shortlist(costs: Floats, count: int) -> Ids:
+    """Few enough rows to sort: the leading fronts with their ends, and a sample of the rest."""
+    rest, most = np.arange(len(costs)), max(MOST_SORTED, 2 * count)
+    listed: list[Ids] = []
+    while len(rest) > most and len(listed) < MOST_PEELED:
+        front = nondominated(costs)
+        listed.append(rest[np.union1d(thinned(front, most), front[costs[front].argmin(axis=0)])])
+        if sum(map(len, listed)) >= count:
+            return np.concatenate(listed)
+        rest, costs = np.delete(rest, front), np.delete(costs, front, axis=0)
+    if len(rest) > most:  # the fronts are tiny, so the objectives agree and one can speak for all
+        rest = rest[_least(costs[:, 0], most)]
+    return np.concatenate([*listed, rest])
+
+
+def _by_front(costs: Floats, count: int) -> Ids:
+    ranks = moocore.pareto_rank(costs)
+    order = np.argsort(ranks, kind="stable")
+    if count >= len(order):
+        return order
+    cut = ranks[order[count]]
+    whole, last = order[ranks[order] < cut], order[ranks[order] == cut]
+    front = costs[last]
+    kept = _uncrowded(front, np.argsort(front, axis=0, kind="stable"), count - len(whole))
+    return np.concatenate([whole, last[kept]])
+
+
+@kernel
+def _uncrowded(costs: Floats, order: Ids, count: int) -> Mask:
+    """Drop the most crowded design, one at a time, until `count` are left.
+
+    A design's room is the sum, over the objectives, of the gap between its two neighbours. Gaps
+    are in widths of the front's middle 90%, so that units and outliers do not decide.
+    """
+    rows, objectives = costs.shape
+    before, after = np.empty((rows, objectives), np.intp), np.empty((rows, objectives), np.intp)
+    widths = np.empty(objectives)
+    for k in range(objectives):
+        widths[k] = costs[order[-1 - rows // 20, k], k] - costs[order[rows // 20, k], k]
+        for at in range(rows):
+            before[order[at, k], k] = order[at - 1, k] if at > 0 else -1
+            after[order[at, k], k] = order[at + 1, k] if at < rows - 1 else -1
+    kept = np.ones(rows, np.bool_)
+    for _ in range(rows - count):
+        crowded, least = -1, np.inf
+        for row in range(rows):
+            if kept[row]:
+                room = 0.0
+                for k in range(objectives):
+                    if before[row, k] < 0 or after[row, k] < 0:
+                        room = np.inf
+                    elif widths[k] > 0:
+                        room += (costs[after[row, k], k] - costs[before[row, k], k]) / widths[k]
+                if room <= least:
+                    crowded, least = row, room
+        kept[crowded] = False
+        for k in range(objectives):
+            left, right = before[crowded, k], after[crowded, k]
+            if left >= 0:
+                after[left, k] = right
+            if right >= 0:
+                before[right, k] = left
+    return kept
