@@ -27,6 +27,8 @@ def read_cells(data: bytes, layout: Layout, notes: list[str]) -> list[pa.Chunked
     end = len(data)
     while end > start and data[end - 1] in b"\r\n\x1a":
         end -= 1
+    if start < end < len(data) and data[end] in b"\r\n":
+        end += 1
     table = None
     if _looks_regular(data, start, layout):
         with suppress(pa.ArrowInvalid):
@@ -114,9 +116,8 @@ def _mended(body: bytes, layout: Layout, notes: list[str]) -> bytes:
                 f"A quote opens on line {row.start + 1} and never closes. Mend it."
             )
         if not any(cells):
-            text.write(
-                KEPT_EMPTY * row.text.startswith(KEPT_EMPTY + ",") + "," * (width - 1) + "\n"
-            )
+            kept = row.text.rstrip(layout.separator + "\r\n") == KEPT_EMPTY
+            text.write(KEPT_EMPTY * kept + "," * (width - 1) + "\n")
         elif _is_remark(row, layout):
             skipped.append(row)
         elif any(cells[width:]):
@@ -151,7 +152,7 @@ def _mended(body: bytes, layout: Layout, notes: list[str]) -> bytes:
 
 def _is_remark(row: Row, layout: Layout) -> bool:
     """Whether a row is a comment, the header again, or a sentence on a line of its own."""
-    if row.is_comment or row.cells == layout.names:
+    if row.is_comment or (row.cells == layout.names and row.filled > 1):
         return True
     if len(row.cells) >= len(layout.names):
         return False

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import TradespaceError
+from .notes import counted
 
 SAMPLE = 1 << 16
 MARKS = {
@@ -30,6 +31,11 @@ CODE_PAGES = {
     "cp1256": "Windows-1256 (Arabic)",
     "cp1257": "Windows-1257 (Baltic)",
 }
+ALPHABETS = {
+    "cp1252": ("àâæçéèêëîïôœùûü", "äöüßé", "áéíñóúü", "áâãàçéêíóôõú", "àèéìòù", "æøåäöé"),
+    "cp1250": ("ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž", "áéíóöőúüű", "čćđšž"),
+}
+"""The accented letters of each language, which tell a code page from a word or two."""
 OTHER_FORMATS = {
     rb"PK\x03\x04": "a workbook or a zip archive",
     rb"\xd0\xcf\x11\xe0": "a workbook",
@@ -73,6 +79,11 @@ def as_utf8(data: bytes, notes: list[str]) -> bytes:
             raise TradespaceError(f"It is {what}, and only text tables are read. Save it as CSV.")
     if data.isascii() or _decodes(data, "utf-8"):
         return data
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged:
+        notes.append(f"Replaced {counted(damaged, 'damaged character')} with '\ufffd'.")
+        return text.encode()
     encoding = _code_page(data)
     notes.append(
         f"The text is not UTF-8: guessed {CODE_PAGES[encoding]}. "
@@ -100,11 +111,21 @@ def _code_page(data: bytes) -> str:
     nearby = data[max(0, start.start() - 100) if start else 0 :][: 16 * SAMPLE]
     words = [word for word in re.split(rb"[\s,;]+", nearby)[:-1] if not word.isascii()]
     evidence = b" ".join(dict.fromkeys(words)) or nearby
+    for encoding, alphabets in ALPHABETS.items():
+        if _decodes(data, encoding) and _is_latin(evidence.decode(encoding), alphabets):
+            return encoding
     guesses = [guess.encoding for guess in from_bytes(evidence, cp_isolation=list(CODE_PAGES))]
     for encoding in (*guesses, *CODE_PAGES):
         if encoding in CODE_PAGES and _decodes(data, encoding):
             return encoding
     raise TradespaceError("Its encoding is unknown. Save it as UTF-8.")
+
+
+def _is_latin(text: str, alphabets: tuple[str, ...]) -> bool:
+    """Whether text has a few accents, all of one language, and no symbol inside a word."""
+    accents = {c for c in text.lower() if c.isalpha() and not c.isascii()} - set("µøºª")
+    garbled = re.search(r"[^\x00-\x7f]{4}|[a-z][\xa1-\xb3\xb9-\xbf][a-z]", text)
+    return not garbled and any(accents <= set(alphabet) for alphabet in alphabets)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from ..errors import TradespaceError
@@ -29,7 +29,7 @@ ALIGNED_CELL = {
     SPACES: re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\r\n]+)'),
     GAPS: re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?: \S+)*)'),
 }
-COMMENT = re.compile(r"\s*(#+|%+|//)(\s+(?!of\b)|$)")
+COMMENT = re.compile(r"\s*(#+|%+|//)(\s+(?!of\b)|$)|```\w*\s*$")
 VALUE = re.compile(f"{NUMBER}|{DATE}")
 BLANK = re.compile(f"|{MISSING}|(?i:failed|error|tbd)")
 UNIT = re.compile(
@@ -104,16 +104,23 @@ def find_layout(data: bytes, notes: list[str]) -> Layout:
     tried = {
         separator: [row for row in split_rows(lines[skip:], separator, skip) if row.filled]
         for separator in ([declared[1]] if declared else SEPARATORS)
-        if declared or separator == NONE or any(separator in line for line in lines)
+        if declared or separator in (NONE, SPACES) or any(separator in line for line in lines)
     }
     separator = max(tried, key=lambda separator: _likelihood(tried[separator], separator))
+    if (
+        separator == "\t"
+        and not declared
+        and not _are_even(tried["\t"])
+        and _are_even(tried[SPACES])
+    ):
+        separator = SPACES  # lined up with as many tabs as it took
     rows = tried[separator]
     if not rows:
         raise TradespaceError("It is empty. Choose a file with a row of names and rows of values.")
     if separator not in (",", NONE):
         notes.append(f"Split the columns at {SEPARATORS.get(separator, quoted(separator))}.")
     header, units = _heading(rows, separator)
-    start = (units or header or rows[0]).end if header else _records(rows)[0].start
+    start = (units or header).end if header else _untitled(_records(rows))[0].start
     sample = [row for row in rows if row.start >= start and not row.is_comment]
     if above := [row for row in rows if row.start < (header.start if header else start)]:
         skipped = counted(len(above), "line")
@@ -151,6 +158,16 @@ def _usual_width(rows: list[Row]) -> int:
     return Counter(len(row.cells) for row in reversed(rows[len(rows) // 3 :])).most_common(1)[0][0]
 
 
+def _untitled(rows: list[Row]) -> list[Row]:
+    """The rows from the first that is more than a title."""
+    width = _usual_width(rows)
+    return list(dropwhile(lambda row: len(row.cells) < width and _is_word(row.cells[0]), rows))
+
+
+def _are_even(rows: list[Row]) -> bool:
+    return len({len(row.cells) for row in _records(rows)}) == 1
+
+
 def _fits(row: Row, width: int) -> bool:
     """Whether a row has so many cells, give or take trailing separators."""
     return len(row.cells) >= width and not any(row.cells[width:])
@@ -175,11 +192,11 @@ def _likelihood(rows: list[Row], separator: str) -> float:
     if separator != NONE and width == 1 and len(split) * 2 < len(rows):
         return -1.0
     even = [row for row in rows if _fits(row, width)]
-    cells = [cell for row in even[-30:] for cell in row.cells if cell]
+    cells = [cell for row in even[1:][-30:] or even for cell in row.cells if cell]
     values = sum(map(_is_value, cells)) / max(len(cells), 1)
     if separator == NONE:  # any text splits evenly into one column
-        alone = all(_is_value(row.cells[0]) or BLANK.fullmatch(row.cells[0]) for row in rows[1:])
-        return 3.0 if alone and len(rows) > 1 and _is_word(rows[0].cells[0]) else 0.6 + values
+        name, *others = (_is_word(row.cells[0]) for row in rows)
+        return 2.25 if name and others and not any(others) else 0.6 + values
     named = any(not any(map(_is_value, row.cells)) for row in even[:3])
     if separator in ALIGNED_CELL:  # prose has spaces too
         return len(even) / len(rows) + values + named / 2 - (0.2 if values else 1.0)
@@ -191,19 +208,34 @@ def _heading(rows: list[Row], separator: str) -> tuple[Row | None, Row | None]:
     records = _records(rows)
     width = _usual_width(records)
     valued = _value_columns(records[len(records) // 2 :], width)
-    first = next((row for row in records if _is_design(row, valued, width)), None)
+
+    def under(row: Row) -> list[str]:
+        """Its cells in the columns where values belong."""
+        return [row.cells[column] for column in valued if column < len(row.cells)]
+
+    def is_design(row: Row) -> bool:
+        return sum(_is_value(cell) - _is_word(cell) for cell in under(row)) > 0
+
+    def fitness(row: Row) -> tuple[int, ...]:
+        """Of rows that could be the header, titles come first and designs with a typo last."""
+        prose = row.text.count(", ") + (row.text.count(" ") if width == 1 else 0)
+        late = row.start if len(valued) > 1 else -row.start
+        return not any(map(_is_value, row.cells)), row.filled, -prose, late
+
+    wide = [row for row in records if len(row.cells) * 2 > width]
+    first = next((row for row in wide if is_design(row) and row.filled * 2 > len(valued)), None)
     if first is None:
-        wide = (row for row in records if len(row.cells) >= width and row.filled * 2 >= width)
-        return next(wide, records[0]), None
-    above = [row for row in records if row.start < first.start]
-    above = [row for row in above if not _is_design(row, valued, width, sparse=True)]
+        return next((row for row in wide if row.filled * 2 > width), records[0]), None
+    above = [row for row in records if row.start < first.start and any(map(_is_word, under(row)))]
+    units = None
     if len(above) > 1 and _is_units(above[-1]) and above[-2].filled >= above[-1].filled:
-        return above[-2], above[-1]
+        units = above.pop()
     if named := [row for row in above if _fits(row, width) and row.filled * 2 >= width]:
-        return max(reversed(named), key=lambda row: row.filled), None
-    if above and (above[-1].filled > 1 or width == 1) and not above[-1].text.startswith("#"):
+        header = max(named, key=fitness)
+        return header, units if units and units.start == header.end else None
+    if above and above[-1].filled > 1 and not above[-1].text.startswith("#"):
         return above[-1], None
-    if _is_numbered_header(first, [row for row in records if row.start > first.start]):
+    if _is_numbered_header(first, [row for row in records if row.start > first.start], valued):
         return first, None
     for row in reversed([row for row in rows if row.start < first.start and row.is_comment]):
         bare = next(split_rows([COMMENT.sub("", row.text, 1)], separator, row.start))
@@ -216,27 +248,21 @@ def _value_columns(rows: list[Row], width: int) -> list[int]:
     votes = [0] * width
     for row in rows:
         for column, cell in enumerate(row.cells[:width]):
-            votes[column] += _is_value(cell) - _is_word(cell)
+            votes[column] += 3 * _is_value(cell) - 2 * _is_word(cell)
     return [column for column, vote in enumerate(votes) if vote > 0]
-
-
-def _is_design(row: Row, valued: list[int], width: int, sparse: bool = False) -> bool:
-    """Whether a row has values where they belong: for half of them, or if `sparse` for any."""
-    cells = [row.cells[column] for column in valued if column < len(row.cells)]
-    values = sum(map(_is_value, cells))
-    enough = values > 0 and (sparse or (values * 2 >= len(valued) and len(row.cells) * 2 > width))
-    return enough and not any(map(_is_word, cells))
 
 
 def _is_units(row: Row) -> bool:
     return 2 * sum(bool(UNIT.fullmatch(cell)) for cell in row.cells) >= row.filled
 
 
-def _is_numbered_header(row: Row, below: list[Row]) -> bool:
-    """Whether numbers are names: quoted unlike those below, years, or pandas' 0, 1, 2."""
+def _is_numbered_header(row: Row, below: list[Row], valued: list[int]) -> bool:
+    """Whether numbers are names: beside a name, quoted unlike those below, years, or 0, 1, 2."""
     if not below:
         return False
-    if row.text.count('"') >= 2 * len(row.cells) and not any('"' in r.text for r in below):
+    if valued[0] == 0 and _is_word(row.cells[0]):
+        return True
+    if _quotes_a_number(row) and not any(map(_quotes_a_number, below)):
         return True
     columns = [k for k, cell in enumerate(row.cells) if _is_value(cell)]
     first = row.cells[columns[0]]
@@ -245,6 +271,10 @@ def _is_numbered_header(row: Row, below: list[Row]) -> bool:
     counts_up = all(row.cells[k] == str(int(first) + n) for n, k in enumerate(columns))
     under = [cell for other in below for cell in islice(other.cells, columns[0], None)]
     return counts_up and not any(c.isdigit() and len(c) == len(first) for c in under)
+
+
+def _quotes_a_number(row: Row) -> bool:
+    return any(f'"{cell}"' in row.text for cell in row.cells if re.fullmatch(r"[\d.eE+-]+", cell))
 
 
 def _names(header: Row, sample: list[Row]) -> list[str]:

@@ -24,16 +24,18 @@ MISSING = (
 INFINITE = r"[+-]?(?i:inf|infinity|∞|1\.#inf0*)"
 GROUPING = " '\u2019\u00a0\u202f\u2009"
 SYMBOL = "[$€£¥%]"
+ACCOUNTED = r"\(([\d.,]+)\)|([\d.,]+)-"
+"""A negative number as accountants write it."""
 
 
 def _spelling(decimal: str, thousands: str) -> str:
     whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}{GROUPING}]\d{{3}})+)"
-    return rf"[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d+|[dD][+-]\d+)?"
+    return rf"[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eEdD][+-]?\d+)?"
 
 
 SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 """By decimal mark."""
-NUMBER = rf"-?{SYMBOL}?\s?−?({SPELLINGS['.']}|{SPELLINGS[',']})\s?{SYMBOL}?|{INFINITE}"
+NUMBER = rf"-?{SYMBOL}?\s?−?({SPELLINGS['.']}|{SPELLINGS[',']})\s?{SYMBOL}?|{INFINITE}|{ACCOUNTED}"
 
 
 def matching(cells: pa.Array, pattern: str) -> pa.Array:
@@ -57,14 +59,19 @@ def read_numbers(
     """
     if decimal == ".":
         with suppress(pa.ArrowInvalid):
-            return _plain(cells, notes), _floats(cells), ""
+            return *_plain(cells, notes), ""
+    if cells.null_count < len(cells) and not pc.any(matching(cells, NUMBER)).as_py():
+        return None
+    if pc.any(matching(cells, r"\d+[dD]\d+")).as_py():  # a code such as 1D5 is not Fortran's 1.0D5
+        return None
     found: list[str] = []
     gaps = matching(cells, MISSING)
     written = pc.if_else(gaps, None, cells)
-    if written.null_count == len(written) and pc.any(gaps).as_py():
-        return None
     plain, unit = _without_symbol(pc.replace_substring(written, "−", "-"), found)
-    plain = pc.replace_substring_regex(plain, r"^([+-]?\d*[.,]\d*)[dD](\d+)$", r"\1D+\2")
+    signed = pc.replace_substring_regex(plain, f"^(?:{ACCOUNTED})$", r"-\1\2")
+    if not signed.equals(plain) and not pc.all(matching(plain, ACCOUNTED)).as_py():
+        found.append("read numbers such as (1.5) or 1.5- as negative")
+        plain = signed
     fits = {mark: matching(plain, f"{form}|{INFINITE}") for mark, form in SPELLINGS.items()}
     counts = {mark: pc.sum(fit).as_py() or 0 for mark, fit in fits.items()}
     mark = max(counts, key=lambda mark: (counts[mark], mark == decimal))
@@ -77,34 +84,26 @@ def read_numbers(
     if len(lost := pa.concat_arrays([cells.filter(gaps), strays])):
         found.append(f"read {counted(len(lost), 'cell')} as missing: {_distinct(lost)}")
     plain = _respelled(plain, mark, counts["."] == counts[","], found)
-    kind = _plain(plain, notes)
+    kind, values = _plain(plain, notes)
     notes += found if kind is not Kind.TEXT else []
-    return kind, _floats(plain), unit
+    return kind, values, unit
 
 
-def _plain(cells: pa.Array, notes: list[str]) -> Kind:
-    """The kind of plainly spelled numbers. Raises `ArrowInvalid` for anything else."""
-    values = _floats(cells[:100])
-    if (values[np.isfinite(values)] % 1).any() or cells.null_count == len(cells):
-        return Kind.REAL
-    digits = cells.filter(pc.invert(matching(cells, f"{INFINITE}|{MISSING}")))
-    if not len(digits) or not pc.all(matching(digits, r"[+-]?\d+")).as_py():
-        return Kind.REAL
-    if pc.any(matching(digits, r"\+?0\d+")).as_py():
-        reason = "to keep its leading zeros"
-    elif np.abs(_floats(digits)).max() >= LARGEST_EXACT:
-        reason = "since it has more digits than a number holds"
+def _plain(cells: pa.Array, notes: list[str]) -> tuple[Kind, Floats]:
+    """The kind and values of plainly spelled numbers. Raises `ArrowInvalid` for anything else."""
+    cells[:100].cast(pa.float64())  # a cast that fails is slow, so let a few cells fail it
+    values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    finite = np.isfinite(values)
+    digits = pc.ascii_ltrim(cells if finite.all() else cells.filter(finite), "+-")
+    if not pc.all(pc.ascii_is_decimal(digits)).as_py():
+        return Kind.REAL, values
+    if pc.any(pc.and_(pc.starts_with(digits, "0"), pc.not_equal(digits, "0"))).as_py():
+        notes.append("kept as text, to keep its leading zeros")
+    elif np.abs(values[finite]).max() >= LARGEST_EXACT:
+        notes.append("kept as text, since it has more digits than a number holds")
     else:
-        return Kind.INTEGER
-    _floats(cells)
-    notes.append(f"kept as text, {reason}")
-    return Kind.TEXT
-
-
-def _floats(cells: pa.Array) -> Floats:
-    # A cast that fails is slow, so let a few cells fail it.
-    cells[:100].cast(pa.float64())
-    return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        return Kind.INTEGER, values
+    return Kind.TEXT, values
 
 
 def _without_symbol(cells: pa.Array, notes: list[str]) -> tuple[pa.Array, str]:

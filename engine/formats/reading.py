@@ -1,6 +1,7 @@
 """One reader for every text table: encoding, separator, header and types, in that order."""
 
 import os
+import re
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from itertools import zip_longest
@@ -20,6 +21,8 @@ from .formulas import unguarded
 from .layout import Layout, find_layout
 from .notes import listed
 from .numbers import read_numbers
+
+SUMMARY = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.I)
 
 
 def read_table(path: str | os.PathLike[str]) -> Reading:
@@ -44,6 +47,8 @@ def read_table(path: str | os.PathLike[str]) -> Reading:
         for note in found:
             names_by_note[note].append(name)
     notes += [f"{listed(names)}: {note}." for note, names in names_by_note.items()]
+    if len(cells[0]) > 1 and SUMMARY.fullmatch(last := str(cells[0][-1].as_py())):
+        notes.append(f"Kept the last row, '{last}', as a design. If it is a summary, remove it.")
     return Reading(assemble(names, columns), notes)
 
 
