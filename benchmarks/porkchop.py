@@ -12,7 +12,7 @@ from tradespace.models import load_model
 from tradespace.models.astro.bodies import MU_SUN, body
 from tradespace.models.astro.ephemeris import planet_state
 
-DESIGNS = 1_000_000
+DESIGNS = 4_000_000
 PEER_CALLS = 50_000
 ROUNDS = 5
 
