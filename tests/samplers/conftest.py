@@ -1,0 +1,54 @@
+from dataclasses import dataclass
+
+import pytest
+
+from tradespace.engine.model import Model
+from tradespace.engine.study import Study
+from tradespace.engine.variable import Role, Variable
+from tradespace.samplers import make_sampler
+
+
+@dataclass(frozen=True)
+class Function(Model):
+    name = "function"
+    function: object = None
+    inputs: tuple = ()
+    outputs: tuple = ()
+
+    def evaluate(self, inputs):
+        return self.function(**inputs)
+
+
+class Trial(Study):
+    def run(self, sampler, budget, seed=1, workers=1, **settings):
+        run = self.start(sampler, budget, seed, **settings)
+        run.advance(workers=workers)
+        return run
+
+    def start(self, sampler, budget, seed=1, **settings):
+        return self.begin(make_sampler(sampler, settings), budget, seed)
+
+    def inputs(self, start=0):
+        return self.table.matrix([x.name for x in self.model.inputs], slice(start, None))
+
+
+@pytest.fixture
+def study_of():
+    """A study of a function. Each input is given by its bounds, or by a variable's fields."""
+
+    def build(function, outputs, **inputs):
+        fields = {n: f if isinstance(f, dict) else {"bounds": f} for n, f in inputs.items()}
+        variables = tuple(Variable(name, role=Role.INPUT, **f) for name, f in fields.items())
+        return Trial(Function(function, variables, tuple(map(Variable, outputs))))
+
+    return build
+
+
+@pytest.fixture
+def plane(study_of):
+    """Two outputs in conflict: the front runs along y = 0.5, from x = 0.2 to 0.8."""
+
+    def function(x, y):
+        return {"a": (x - 0.2) ** 2 + (y - 0.5) ** 2, "b": (x - 0.8) ** 2 + (y - 0.5) ** 2}
+
+    return study_of(function, "ab", x=(0, 1), y=(0, 1))

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+
+from tradespace.samplers.ranking import Scores, best
+
+
+def feasible(costs):
+    return Scores(np.array(costs, float), np.zeros(len(costs)))
+
+
+def test_feasible_then_less_violation_then_failed():
+    scores = Scores(np.array([[0.0], [1], [2], [9], [8]]), np.array([np.inf, 2, 1, 0, 0]))
+    assert best(scores, 9).tolist() == [4, 3, 2, 1, 0]
+    assert best(scores, 3).tolist() == [4, 3, 2]
+
+
+@pytest.mark.parametrize("rows", [100, 2000])
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_no_design_is_kept_over_one_on_an_earlier_front(rows, objectives):
+    costs = np.random.default_rng(0).random((rows, objectives))
+    _, ranks = NonDominatedSorting().do(costs, return_rank=True)
+    assert ranks[best(feasible(costs), 25)].tolist() == sorted(ranks)[:25]
+
+
+def test_objectives_that_agree_give_their_common_order():
+    values = np.random.default_rng(0).random(5000)
+    kept = best(feasible(np.column_stack([values, 2 * values])), 30)
+    assert kept.tolist() == values.argsort()[:30].tolist()
+
+
+def test_crowding_keeps_the_ends_and_thins_a_clump():
+    x = np.array([0.5, 0.49, 0, 0.51, 1, 0.25, 0.75])
+    kept = np.sort(x[best(feasible(np.column_stack([x, -1e6 * x])), 5)])
+    np.testing.assert_allclose(kept, [0, 0.25, 0.5, 0.75, 1], atol=0.011)
+
+
+def test_a_large_front_keeps_its_ends():
+    x = np.random.default_rng(0).random(50_000)
+    assert {x.argmin(), x.argmax()} <= set(best(feasible(np.column_stack([x, -x])), 10))
