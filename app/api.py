@@ -153,4 +153,6 @@ def _reading(designs: Any) -> formats.Reading:
         raise TradespaceError(
             f"These designs are not a table: {error}. Give a DataFrame or a list of dicts."
         ) from None
+    if not len(frame.columns):
+        return formats.Reading(Table((), {}, len(frame)), [])
     return formats.from_frame(frame)

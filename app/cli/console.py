@@ -21,7 +21,8 @@ UNLIMITED_WIDTH = 10_000
 
 
 def say(text: str, style: str = "") -> None:
-    _console(stderr=True).print(_printable(text), style=style, soft_wrap=True)
+    lines = map(_printable, text.split("\n"))
+    _console(stderr=True).print("\n".join(lines), style=style, soft_wrap=True)
 
 
 def say_notes(notes: Iterable[str]) -> None:

@@ -30,16 +30,20 @@ def plot(
     weights: options.Weights = None,
 ) -> None:
     """Draw a view of a table as a picture, without a display."""
+    from ...engine.formats.writing import check_writable
     from ...engine.view import View
+    from ..window.system import require_libraries
 
+    require_libraries()
+    from ..views.picture import save_picture
+
+    check_writable(out)
     study = options.open_file(file)
     options.steer(study, brushes, minimised, maximised, weights)
     names = tuple(name for text in columns or () for name in _split(text, study.table.variables))
     view = View(
         kind, x=x, y=y, z=z, color=color, size=size, columns=names, log=frozenset(log or ())
     )
-    from ..views.picture import save_picture
-
     save_picture(study, view, out)
     say(f"Wrote {out}.")
 

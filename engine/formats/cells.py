@@ -171,13 +171,14 @@ def _is_empty(column: pa.ChunkedArray) -> bool:
 
 
 def _without_empty_rows(table: pa.Table, notes: list[str]) -> pa.Table:
-    if any(column.null_count == 0 and column.type != pa.string() for column in table.columns):
-        return table
-    empty = reduce(pc.and_, map(_blank, table.columns))
-    if table[0].type == pa.string():
+    empty = _blank(table[0])
+    if table[0].type == pa.string() and pc.any(empty).as_py():
         others = [column.is_null() for column in table.columns[1:]]
         kept = reduce(pc.and_, others, pc.equal(table[0], "").fill_null(False))
         empty = pc.and_not(empty, kept)
+    for column in table.columns[1:]:
+        if pc.any(empty).as_py():
+            empty = pc.and_(empty, _blank(column))
     if count := pc.sum(empty).as_py():
         notes.append(f"Skipped {counted(count, 'empty row')}.")
         return table.filter(pc.invert(empty))

@@ -36,10 +36,15 @@ def check_destination(path: str | os.PathLike[str]) -> None:
     """Raise now what `write_table` would raise about this path, before any long work."""
     if str(path) != STANDARD_OUTPUT:
         _separator(path)
-        with _explained(path):
-            draft = _draft(_target(path))
-            draft.touch(exist_ok=False)
-            draft.unlink()
+        check_writable(path)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise unless a file of any kind can be written there."""
+    with _explained(path):
+        draft = _draft(_target(path))
+        draft.touch(exist_ok=False)
+        draft.unlink()
 
 
 def write_table(table: Table, path: str | os.PathLike[str]) -> None:
