@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -13,7 +14,7 @@ import numba
 import platformdirs
 
 F = TypeVar("F", bound=Callable[..., Any])
-PACKAGE = Path(__file__).parent.parent
+RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 
 @overload
@@ -28,8 +29,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """
     if function is None:
         return lambda function: kernel(function, **options)
-    parts = Path(inspect.getfile(function)).relative_to(PACKAGE).parts
-    folder = _cache_folder(parts[:2] if parts[0] == "app" else parts[:1])
+    folder = _cache_folder(Path(inspect.getfile(function)))
     # numba reads this setting when it wraps a function; other libraries keep their own.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
@@ -39,20 +39,31 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 
 
 @cache
-def _cache_folder(layer: tuple[str, ...]) -> str:
-    """A writable folder named after the layer's sources, or "" where there is none.
+def _cache_folder(module: Path) -> str:
+    """A writable folder named after a module's sources, or "" where there is none.
 
-    numba only watches a kernel's own file, and would serve old code after a callee in another
-    module changed. Kernels call only within their layer, so its sources are the key.
+    numba only watches a kernel's own file, and would serve old code after a callee or a constant
+    in another module changed.
     """
-    digest = hashlib.sha256()
-    for source in sorted(PACKAGE.joinpath(*layer).rglob("*.py")):
-        digest.update(source.read_bytes())
+    sources = [module]
+    for source in sources:
+        sources += [each for each in _imports(source) if each not in sources]
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tradespace")
-    folder = Path(root, f"{layer[-1]}-{digest.hexdigest()[:16]}")
+    folder = Path(root, f"{module.stem}-{digest.hexdigest()[:16]}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()
     except OSError:
         return ""
     return str(folder)
+
+
+@cache
+def _imports(source: Path) -> list[Path]:
+    """The files of this package that a module imports from."""
+    found = []
+    for dots, module, names in RELATIVE_IMPORT.findall(source.read_text("utf-8")):
+        base = source.parents[len(dots) - 1].joinpath(*module.split("."))
+        found += [base.with_suffix(".py"), *(base / f"{n}.py" for n in re.findall(r"\w+", names))]
+    return [path for path in found if path.is_file()]

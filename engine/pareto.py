@@ -8,7 +8,8 @@ from .table import thinned
 from .variable import Floats, Ids
 
 SIEVE_SAMPLE = 4096
-SIEVE_SIZE = 48
+SIEVE_SIZE = 16
+BLOCK = 1024
 
 
 def nondominated(costs: Floats) -> Ids:
@@ -16,16 +17,17 @@ def nondominated(costs: Floats) -> Ids:
 
     Tied rows are all kept, and a row with a missing cost is never on the front.
     """
-    rows = np.arange(len(costs))
     sieve = costs[:0]
     if len(costs) > 4 * SIEVE_SAMPLE:
         # A few of a sample's best rows beat nearly all others, far faster than sorting does.
-        sample = costs[thinned(rows, SIEVE_SAMPLE)]
+        sample = costs[:: len(costs) // SIEVE_SAMPLE]
         sieve = sample[thinned(nondominated(sample), SIEVE_SIZE)]
-    rows = _unbeaten(np.ascontiguousarray(costs), np.ascontiguousarray(sieve))
+    rows = _unbeaten(np.ascontiguousarray(costs.T), np.ascontiguousarray(sieve))
     if not len(rows):
         return rows
     left = costs[rows]
+    if 4 * SIEVE_SAMPLE < len(left) < 0.7 * len(costs):  # a sample of these is a finer sieve
+        return rows[nondominated(left)]
     if left.shape[1] == 1:
         return rows[left[:, 0] == left.min()]
     largest = np.finfo(float).max  # moocore keeps infinities for its own sentinels
@@ -33,22 +35,35 @@ def nondominated(costs: Floats) -> Ids:
 
 
 @kernel
-def _unbeaten(costs: Floats, sieve: Floats) -> Ids:
-    """The rows with no missing cost that no row of the sieve dominates."""
-    kept = np.empty(len(costs), np.intp)
+def _unbeaten(columns: Floats, sieve: Floats) -> Ids:
+    """The rows with no missing cost that no row of the sieve dominates.
+
+    Block by block, with no branch in the inner loops, so that they vectorise.
+    """
+    kept = np.empty(columns.shape[1], np.intp)
     count = 0
-    for row in range(len(costs)):
-        out = False
-        for k in range(costs.shape[1]):
-            out |= np.isnan(costs[row, k])
-        rival = 0
-        while not out and rival < len(sieve):
-            never_worse, once_better = True, False
-            for k in range(costs.shape[1]):
-                never_worse &= sieve[rival, k] <= costs[row, k]
-                once_better |= sieve[rival, k] < costs[row, k]
-            out = never_worse and once_better
-            rival += 1
-        kept[count] = row
-        count += not out
+    out, worse, better = (
+        np.empty(BLOCK, np.bool_),
+        np.empty(BLOCK, np.bool_),
+        np.empty(BLOCK, np.bool_),
+    )
+    for start in range(0, columns.shape[1], BLOCK):
+        size = min(BLOCK, columns.shape[1] - start)
+        out[:] = False
+        for k in range(len(columns)):
+            block = columns[k, start : start + size]
+            for row in range(size):
+                out[row] |= np.isnan(block[row])
+        for rival in range(len(sieve)):
+            worse[:], better[:] = False, False
+            for k in range(len(columns)):
+                block, cost = columns[k, start : start + size], sieve[rival, k]
+                for row in range(size):
+                    worse[row] |= block[row] > cost
+                    better[row] |= block[row] < cost
+            for row in range(size):
+                out[row] |= worse[row] & ~better[row]
+        for row in range(size):
+            kept[count] = start + row
+            count += not out[row]
     return kept[:count]

@@ -30,7 +30,12 @@ def checked_weight(variable: Variable, weight: float | str) -> float:
 
 def costs(table: Table, preferences: Preferences, ids: Ids) -> Floats:
     """One row per design and one column per preferred variable, signed so that less is better."""
-    return table.matrix(preferences, ids) * -np.sign(list(preferences.values()))
+    result = np.empty((len(preferences), len(ids)))
+    for row, (name, weight) in zip(result, preferences.items(), strict=True):
+        table[name].take(ids, out=row, mode="clip")  # the checking mode would copy twice
+        if weight > 0:
+            np.negative(row, out=row)
+    return result.T
 
 
 def scorer(table: Table, preferences: Preferences) -> Callable[[Table, Ids], Floats]:

@@ -6,12 +6,11 @@ from itertools import cycle
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from ...engine.model import Curve, Figure
 from ..views.look import Theme, color
-from ..views.sketch import LETTER_SIZE
+from ..views.sketch import LETTER_SIZE, letters
 
 KEY = "<span style='white-space: pre'><span style='color: {}'>●</span> {}  </span>"
 
@@ -31,8 +30,7 @@ class FigureWidget(QWidget):
         column.addWidget(self._key)
 
     def show_figure(self, figure: Figure, theme: Theme) -> None:
-        plot, font = self.plot, QFont()
-        font.setPixelSize(LETTER_SIZE)
+        plot = self.plot
         plot.clear()
         plot.setBackground(color(theme.paper))
         plot.setAspectLocked(figure.spatial)
@@ -41,7 +39,7 @@ class FigureWidget(QWidget):
             axis.enableAutoSIPrefix(False)
             axis.setPen(color(theme.line))
             axis.setTextPen(color(theme.quiet))
-            axis.setStyle(tickFont=font, maxTickLevel=1)
+            axis.setStyle(tickFont=letters(), maxTickLevel=1)
             axis.setLabel(
                 escape(title), color=color(theme.ink).name(), **{"font-size": f"{LETTER_SIZE}px"}
             )

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from ...engine.brush import Brush, Levels, Range, both
 from ...engine.errors import TradespaceError
 from ...engine.study import Study
-from ...engine.variable import Kind, Variable
+from ...engine.variable import Variable
 from ..plaintext import tip
 from ..raster.coloring import plain
 from ..raster.pixels import Image
@@ -142,12 +142,14 @@ class NumberRow(VariableRow):
             axis = memo("axis", (table,), lambda: scene.axis(name, wants_log(table, name)))
             tally = Tally.of(scene, axis, track.width(), coloring, memo)
             extent, variable = table.extent(name), table.variable(name)
-            ends = [
-                variable.format(end, 5) if math.isfinite(end) else ""
-                for end in (extent.low, extent.high)
-            ]
-            ends = [end.partition(" ")[0] for end in ends] if variable.kind is Kind.DATE else ends
-            return axis.scale, ends, tally.images(scene, size, coloring)
+            low, high = variable.bounds
+            ends = min(extent.low, low), max(extent.high, high)
+            ends = ends if math.isfinite(high - low) else (extent.low, extent.high)
+            return (
+                axis.scale,
+                [_brief(variable, end) for end in ends],
+                tally.images(scene, size, coloring),
+            )
 
         return draw
 
@@ -188,6 +190,11 @@ class NumberRow(VariableRow):
                 edit.mapToGlobal(edit.rect().bottomLeft()), tip(str(error)), msecShowTime=6000
             )
         self.follow()
+
+
+def _brief(variable: Variable, value: float) -> str:
+    text = variable.format(value, 5) if math.isfinite(value) else ""
+    return text.partition(" ")[0]  # a date without its time
 
 
 class LevelsRow(VariableRow):

@@ -27,7 +27,7 @@ def bins(scale: Scale, most: int) -> Floats:
     first, last = math.floor((scale.low - offset) / step), math.ceil((scale.high - offset) / step)
     edges = (first + np.arange(last - first + 1.0)) * step + offset
     # A hair to the left, so that rounding leaves a value on an edge in the bar that it starts.
-    places = scale.place(10**edges if scale.log else edges) - 1e-9
+    places = scale.place(10 ** edges.clip(-300, 300) if scale.log else edges) - 1e-9
     places = places.clip(layout.start, layout.end + 1 / STEPS)
     slots = [getattr(layout, slot) + np.array([-0.3, 0.3]) * SLOT for slot in scale.slots]
     return np.vstack([np.column_stack([places[:-1], places[1:]]), *slots])
@@ -39,11 +39,15 @@ def count(bins: Floats, positions: Positions, shades: Shades) -> Counts:
     bin_at = np.full(OUTSIDE + 1, len(bins), np.uint16)
     for k in range(len(bins)):
         bin_at[int(bins[k, 0] * STEPS) : int(bins[k, 1] * STEPS)] = k
-    counts = np.zeros((len(bins) + 1, 256), np.int64)
-    each = len(shades) > 1
+    if len(shades) != len(positions):
+        totals = np.zeros(len(bins) + 1, np.int64)
+        for position in positions:
+            totals[bin_at[position]] += 1
+        return totals[:-1].copy().reshape(len(bins), 1)
+    counts = np.zeros((len(bins) + 1, 264), np.int32)  # rows of 256 would collide in the cache
     for k in range(len(positions)):
-        counts[bin_at[positions[k]], shades[k if each else 0]] += 1
-    return counts[:-1]
+        counts[bin_at[positions[k]], shades[k]] += 1
+    return counts[:-1, :256].astype(np.int64)
 
 
 @kernel

@@ -13,10 +13,6 @@ from .pixels import Colors, solid
 from .scale import LARGEST, Scale, can_log
 from .ticks import round_step
 
-FENCE = 3
-"""Values this many interquartile ranges past a quartile take the end colour."""
-
-
 Shades = NDArray[np.uint8]
 """Per design, an index into a coloring's swatches."""
 PLAIN: Shades = np.zeros(1, np.uint8)
@@ -70,9 +66,10 @@ def _range(values: Floats, kind: Kind) -> tuple[float, float]:
         return 0.0, 1.0
     low, high = max(np.fmin.reduce(values), -LARGEST), min(np.fmax.reduce(values), LARGEST)
     first, third = sample[len(sample) // 4], sample[len(sample) * 3 // 4]
-    reach = FENCE * (third - first)
-    if 0 < (2 * FENCE + 1) * (third - first) < high - low:
-        low, high = max(low, first - reach), min(high, third + reach)
+    # Outliers take the end colours. Among many designs they cover little, so the fence is closer.
+    fence, spread = 1 if len(values) > SAMPLE else 3, third - first
+    if 0 < (2 * fence + 1) * spread < high - low:
+        low, high = max(low, first - fence * spread), min(high, third + fence * spread)
     low, high = sample[0] if low == -LARGEST else low, sample[-1] if high == LARGEST else high
     if high - low <= 1e-14 * abs(high) + 1e-300:
         room = max(abs(low) / 100, 1e-300) if kind is Kind.REAL and low else 1.0

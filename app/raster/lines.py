@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...engine.jit import kernel
-from .pixels import Colors, Image, Sums, add, blank, over, shaded
+from .pixels import Colors, Image, Sums, Tallies, add, blank, over, shaded
 from .scale import OUTSIDE, Positions
 
 MOST_SINGLE = 1500
@@ -26,7 +26,7 @@ def lines(
         sums = _sweep(_pairs(left, right, colors), max(2, round(width / ratio)))
         return shaded(sums.transpose(1, 0, 2)[::-1].copy(), 0.12 if len(colors) == 1 else 0.25)
     image, crowd = blank(width, height), max(len(left), 1)
-    thickness = ratio * weight * min(1.6, max(1.0, 3.5 / crowd**0.25))
+    thickness = ratio * max(1.0, weight * min(1.6, 3.5 / crowd**0.25))
     _singly(image, left, right, colors, thickness, min(0.9, weight * 4.2 / crowd**0.38))
     return image
 
@@ -58,27 +58,27 @@ def _singly(
 
 
 @kernel
-def _pairs(left: Positions, right: Positions, colors: Colors) -> Sums:
+def _pairs(left: Positions, right: Positions, colors: Colors) -> Tallies:
     """The lines tallied by rise and then by left bin, so that parallel lines lie side by side."""
-    sums = np.zeros((2 * BINS - 1) * BINS * 4, np.float32)
+    tallies = np.zeros((2 * BINS - 1, BINS * 4), np.uint32)
     each = len(colors) > 1
     for k in range(len(left)):
         if left[k] != OUTSIDE and right[k] != OUTSIDE:
             start, end = left[k] * BINS >> 16, right[k] * BINS >> 16
-            add(sums, (end - start + BINS - 1) * BINS + start, colors[k if each else 0])
-    return sums.reshape((2 * BINS - 1, BINS * 4))
+            add(tallies, (end - start + BINS - 1) * BINS + start, colors[k if each else 0])
+    return tallies
 
 
 @kernel(fastmath={"contract"})
-def _sweep(pairs: Sums, width: int) -> Sums:
+def _sweep(pairs: Tallies, width: int) -> Sums:
     """Sums by column and bin. All lines of one rise are added to a column as one shifted vector."""
     sums = np.zeros((width, BINS * 4), np.float32)
     padded = np.zeros(BINS * 4 + 8, np.float32)
     for index in range(len(pairs)):
         first, last = 0, BINS
-        while first < last and pairs[index, 4 * first] == 0:
+        while first < last and pairs[index, 4 * first + 3] == 0:
             first += 1
-        while first < last and pairs[index, 4 * last - 4] == 0:
+        while first < last and pairs[index, 4 * last - 1] == 0:
             last -= 1
         if first == last:
             continue

@@ -1,8 +1,12 @@
 """Colours and images."""
 
 import math
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from ...engine.jit import kernel
@@ -10,8 +14,10 @@ from ...engine.jit import kernel
 Image = NDArray[np.uint32]
 Colors = NDArray[np.uint32]
 """One opaque colour per design, or a single one for all."""
+Tallies = NDArray[np.uint32]
+"""Per pixel, the sums of the blue, green, red and alpha of the colours that fell on it."""
 Sums = NDArray[np.float32]
-"""Per pixel: the weight of what fell on it, and the weighted sums of red, green and blue."""
+"""Tallies that have been spread over their neighbours."""
 
 PAIR = 0x00FF00FF
 
@@ -39,14 +45,22 @@ def darker(color: int, brightness: float) -> int:
     return over(0xFF000000, color, brightness)
 
 
-@kernel(inline="always")
-def add(sums: Sums, at: int, color: int) -> None:
-    """Count a colour in the pixel `at` of flat sums."""
-    start = np.uintp(4 * at)
-    sums[start] += np.float32(1)
-    sums[start + np.uintp(1)] += np.float32(color >> 16 & 255)
-    sums[start + np.uintp(2)] += np.float32(color >> 8 & 255)
-    sums[start + np.uintp(3)] += np.float32(color & 255)
+@intrinsic
+def add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
+    """`tallies[4 * at : 4 * at + 4] += the colour's bytes`, as one vector sum.
+
+    It is the inner loop of every dense view, and numba would make four sums of it.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        lanes = ir.VectorType(ir.IntType(32), 4)
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        pixel = builder.gep(builder.bitcast(data, lanes.as_pointer()), [arguments[1]])
+        channels = builder.bitcast(arguments[2], ir.VectorType(ir.IntType(8), 4))
+        total = builder.add(builder.load(pixel, align=4), builder.zext(channels, lanes))
+        builder.store(total, pixel, align=4)
+
+    return types.void(tallies, types.intp, types.uint32), build
 
 
 @kernel
@@ -56,15 +70,15 @@ def shaded(sums: Sums, faintest: float) -> Image:
     Opacity follows the logarithm of the count, so that outliers and crowds both show.
     """
     height, width, _ = sums.shape
-    most = np.float32(2)
+    most = np.float32(2 * 255)
     for y in range(height):
         for x in range(width):
-            most = max(most, sums[y, x, 0])
-    gain = (1 - faintest) / math.log(most)
+            most = max(most, sums[y, x, 3])
+    gain = (1 - faintest) / math.log(most / 255)
     image = np.zeros((height, width), np.uint32)
     for y in range(height):
         for x in range(width):
-            weight = sums[y, x, 0]
+            weight = sums[y, x, 3] / np.float32(255)
             if weight > 0.01:
                 opacity = faintest * min(1.0, 1.5 * weight)
                 if gain > 0 and weight > 1:
@@ -72,8 +86,8 @@ def shaded(sums: Sums, faintest: float) -> Image:
                 share = opacity / weight
                 image[y, x] = (
                     int(255 * opacity + 0.5) << 24
-                    | int(sums[y, x, 1] * share) << 16
-                    | int(sums[y, x, 2] * share) << 8
-                    | int(sums[y, x, 3] * share)
+                    | int(sums[y, x, 2] * share) << 16
+                    | int(sums[y, x, 1] * share) << 8
+                    | int(sums[y, x, 0] * share)
                 )
     return image

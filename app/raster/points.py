@@ -101,13 +101,13 @@ def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
 
 @kernel
 def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) -> Sums:
-    sums = np.zeros(height * width * 4, np.float32)
+    tallies = np.zeros((height, width, 4), np.uint32)
     each = len(colors) > 1
     for k in range(len(x)):
         if x[k] != OUTSIDE and y[k] != OUTSIDE:
             at = (height - 1 - (y[k] * height >> 16)) * width + (x[k] * width >> 16)
-            add(sums, at, colors[k if each else 0])
-    return sums.reshape((height, width, 4))
+            add(tallies, at, colors[k if each else 0])
+    return tallies.astype(np.float32)
 
 
 @kernel

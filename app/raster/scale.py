@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ OUTSIDE = 65535
 
 SLOT = 0.07
 MARGIN = 0.025
-LARGEST = 1e300
+LARGEST = 1e250
+"""Values beyond it are drawn at it, which leaves room for arithmetic on a scale's ends."""
 
 
 class Layout(NamedTuple):
@@ -52,7 +54,7 @@ class Scale:
     def name(self) -> str:
         return self.variable.name
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
         missing, below, above = (name in self.slots for name in ("missing", "below", "above"))
         return Layout(
@@ -105,10 +107,12 @@ class Scale:
 def _positions(values: Floats, layout: Layout) -> Positions:
     result = np.empty(len(values), np.uint16)
     gain = (layout.end - layout.start) / (layout.high - layout.low)
+    largest = math.log10(LARGEST) if layout.log else LARGEST
     for row in range(len(values)):
         value = values[row]
-        inside = layout.low <= value <= layout.high
-        place = layout.start + (value - layout.low) * gain if inside else np.nan
+        along = min(max(value, -largest), largest)
+        inside = layout.low <= along <= layout.high
+        place = layout.start + (along - layout.low) * gain if inside else np.nan
         place = layout.missing if np.isnan(value) else place
         place = layout.below if value == -np.inf else place
         place = layout.above if value == np.inf else place
@@ -136,7 +140,9 @@ def fit(
     else:
         ends = [extent.least_positive if log else extent.low, extent.high, *variable.bounds]
         ends = [max(-LARGEST, min(end, LARGEST)) for end in ends if math.isfinite(end)]
-        ends = [math.log10(end) for end in ends if end > 0] if log else ends or [0.0]
+        ends = (
+            [math.log10(max(end, 1 / LARGEST)) for end in ends if end > 0] if log else ends or [0.0]
+        )
         low, high = _padded(min(ends), max(ends), Kind.REAL if log else variable.kind)
     return Scale(variable, low, high, log, slots)  # type: ignore[arg-type]
 

@@ -73,12 +73,13 @@ def _scientific(value: float, digits: int) -> str:
 
 def _powers(low: float, high: float, most: int) -> list[tuple[float, str]]:
     span = high - low
-    factors = (1, 2, 5) if span * 3 <= most or span < 1.2 else (1, 3) if span * 2 <= most else (1,)
+    sets = (1, 2, 3, 5, 7), (1, 2, 5), (1, 3)
+    factors = next((each for each in sets if span * len(each) <= most), (1,))
     stride = max(1, math.ceil(span / most))
     plain = low > -3.5 and high < 5.5
     labelled = []
     for power, factor in itertools.product(range(math.floor(low), math.floor(high) + 1), factors):
-        if power % stride == 0:
+        if power % stride == 0 and abs(power) < 308:
             value, lead = factor * 10.0**power, f"{factor}×" * (factor > 1)
             text = f"{value:g}" if plain else f"{lead}10{str(power).translate(SUPERSCRIPT)}"
             labelled.append((value, text))

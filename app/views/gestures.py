@@ -13,7 +13,7 @@ from ...engine.state import State
 from ...engine.study import Study
 from ...engine.variable import Ids, Kind
 from ...engine.view import Camera, View
-from ..raster.scale import OUTSIDE, STEPS
+from ..raster.scale import LARGEST, OUTSIDE, STEPS
 from .brushing import adjusted, reach
 from .overlay import attractor_in
 from .plot import Cell, Plot, Span
@@ -128,7 +128,7 @@ def zoomed(view: View, cell: Cell, about: QPointF, factor: float, shift: QPointF
         fixed, moved = span.place(about), span.place(about + shift)
         ends = scale.layout.start, scale.layout.end
         low, high = (scale.value(fixed + (end - moved) * factor) for end in ends)
-        if 1e-11 * abs(high) < high - low < 1e300:
+        if 1e-11 * abs(high) < high - low < LARGEST:
             limits[scale.name] = low, high
     return replace(view, limits=limits)
 

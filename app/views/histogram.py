@@ -130,4 +130,5 @@ class Histograms(WithBars):
         self.histogram(rect, tally)
         x_ticks = rulers.across(sketch, axis.scale, rect.width(), overhang=6)
         rulers.bottom_axis(sketch, rect, x_ticks, axis.scale.variable.label)
-        rulers.left_axis(sketch, rect, y_ticks, COUNT.name, room)
+        title = COUNT.name if sketch.width(COUNT.name) < rect.height() else ""
+        rulers.left_axis(sketch, rect, y_ticks, title, room)

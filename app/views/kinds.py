@@ -48,12 +48,13 @@ def completed(study: Study, view: View) -> View:
 
 
 def new_view(study: Study, kind: str) -> View:
-    """A view as the window opens it: coloured as the first one is, so that they read together."""
-    first = next(iter(study.state.views.values()), None)
-    names = telling(study)
-    color = first.color if first else names[min(2, len(names) - 1)]
-    is_log = color in first.log if first else wants_log(study.table, color)
-    return completed(study, View(kind, color=color, log=frozenset([color] if is_log else [])))
+    """A view as the window opens it: coloured and scaled like the others, to read with them."""
+    views, names = list(study.state.views.values()), telling(study)
+    color = views[0].color if views else names[min(2, len(names) - 1)]
+    log = {name for view in views for name in view.log}
+    if not views and wants_log(study.table, color):
+        log.add(color)
+    return completed(study, View(kind, color=color, log=frozenset(log)))
 
 
 def first_views(study: Study) -> list[View]:

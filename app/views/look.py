@@ -1,7 +1,7 @@
 """The colours of the light and the dark theme, and the one look of each special kind of design."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +92,7 @@ DARK = Theme(
 )
 
 
+@lru_cache(512)
 def color(argb: int, opacity: float = 1.0) -> QColor:
     result = QColor.fromRgba(int(argb))
     result.setAlphaF(opacity)

@@ -86,10 +86,11 @@ def _render(canvas: Any, markers: Any, glyphs: Glyphs) -> Image:
     order = order[(x[order] != OUTSIDE) & (y[order] != OUTSIDE)]
     if not len(order):
         return np.zeros((height, width), np.uint32)
-    at = np.column_stack([x[order], OUTSIDE - y[order]]) / OUTSIDE * canvas.size
+    # The region grows up from the canvas's bottom edge, while y counts down from its top.
+    at = np.column_stack([x[order] / OUTSIDE * width, canvas.size[1] - y[order] / OUTSIDE * height])
     bgra = np.broadcast_to(colors, len(x))[order].view(np.uint8).reshape(-1, 4)
     diameters = 2 * np.broadcast_to(radii, len(x))[order] / canvas.pixel_scale
     # With red and blue left swapped, the bytes that come back are the image's own.
     markers.set_data(at, size=diameters, face_color=bgra / 255, edge_width=0)
-    pixels = canvas.render(size=(width, height), alpha=True)
+    pixels = canvas.render(region=(0, 0, width, height), size=(width, height), alpha=True)
     return np.ascontiguousarray(pixels).view(np.uint32)[..., 0]

@@ -67,7 +67,7 @@ class Parallel(Plot):
         for look, ids in scene.highlights:
             if look is not self.theme.guides:  # their rings on the axes tell them
                 few = thinned(ids, MOST_BOLD)
-                weight = 1.5 if look is self.theme.marked else 0.9
+                weight = 1.5 if look is self.theme.marked else 0.55
                 bold = lines(size, ratio, a.of(few), b.of(few), solid(look.color), weight)
                 self.sketch.image(rect, bold)
 

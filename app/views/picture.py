@@ -8,6 +8,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
 from ...engine.errors import unknown
+from ...engine.formats.writing import replacing
 from ...engine.study import Study
 from ...engine.view import View
 from .kinds import PLOTS, completed
@@ -46,7 +47,8 @@ def save_picture(
         paint_overlay(painter, plot, scene.state)
     if isinstance(device, QImage):
         device.save(file, "png")  # type: ignore[call-overload]
-    path.write_bytes(file.data().data())
+    with replacing(path) as target:
+        target.write(file.data().data())
 
 
 def _device(ending: str, size: QSize, file: QBuffer) -> QPaintDevice:

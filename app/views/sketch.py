@@ -1,6 +1,7 @@
 """A list of things to paint, laid out on any thread and painted quickly on any device."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -24,22 +25,35 @@ def to_qimage(image: Image) -> QImage:
     return QImage(image.data, width, height, QImage.Format.Format_ARGB32_Premultiplied)
 
 
+def letters() -> QFont:
+    font = QFont()
+    font.setPixelSize(LETTER_SIZE)
+    return font
+
+
+@lru_cache(4096)
+def _width(words: str) -> float:
+    return QFontMetricsF(letters()).horizontalAdvance(words)
+
+
 class Sketch:
     def __init__(self, theme: Theme) -> None:
         self.theme = theme
-        self.font = QFont()
-        self.font.setPixelSize(LETTER_SIZE)
+        self.font = letters()
         self._metrics = QFontMetricsF(self.font)
         self.line_height = self._metrics.height()
         self.texts: list[Text] = []
         self._strokes: list[Callable[[QPainter], None]] = []
 
     def width(self, words: str) -> float:
-        return self._metrics.horizontalAdvance(words)
+        return _width(words)
 
     def elided(self, words: str, width: float) -> str:
         words = " ".join(words[:200].split())
-        return self._metrics.elidedText(words, Qt.TextElideMode.ElideMiddle, max(width, 0) + 0.5)
+        if _width(words) <= width:
+            return words
+        short = self._metrics.elidedText(words, Qt.TextElideMode.ElideMiddle, max(width, 0) + 0.5)
+        return short if short == words or len(short) > 3 else ""
 
     def box(self, words: str, at: QPointF, anchor: tuple[float, float], turned: bool) -> QRectF:
         width, height = self.width(words), self.line_height

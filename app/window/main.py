@@ -147,14 +147,15 @@ class MainWindow(QMainWindow):
     def _add_panels(self, desk: Desk) -> None:
         self.variables, self.design = VariablesPanel(desk), DesignPanel(desk)
         left = self._dock("Brushes and preferences", self.variables, Side.LeftDockWidgetArea)
+        right = []
         if desk.study.model:
             self.steering, self.runs = SteeringPanel(desk), RunsPanel(desk)
-            steering = self._dock("Steering", self.steering, Side.RightDockWidgetArea)
+            tabs = QTabWidget(documentMode=True)
+            tabs.addTab(self.steering, "Sampler")
+            tabs.addTab(self.runs, "Runs")
+            right.append(self._dock("Steering", tabs, Side.RightDockWidgetArea))
         design = self._dock("Design", self.design, Side.RightDockWidgetArea)
-        if desk.study.model:
-            self.tabifyDockWidget(design, self._dock("Runs", self.runs, Side.RightDockWidgetArea))
-            design.raise_()
-            self.resizeDocks([steering, design], [300, 360], Qt.Orientation.Vertical)
+        self.resizeDocks([*right, design], [300] * (len(right) + 1), Qt.Orientation.Vertical)
         self.design.chosen_anew.connect(design.raise_)
         letter = self.fontMetrics().averageCharWidth()
         self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)

@@ -1,0 +1,154 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QImage, QPainter
+
+from tradespace import Study, TradespaceError
+from tradespace.app.raster.spheres import spheres
+from tradespace.app.views import opengl
+from tradespace.app.views.kinds import PLOTS, completed
+from tradespace.app.views.look import DARK, LIGHT
+from tradespace.app.views.overlay import paint_overlay
+from tradespace.app.views.picture import save_picture
+from tradespace.app.views.plot import Surface
+from tradespace.app.views.scene import Memo, Scene
+from tradespace.engine.view import PREFERENCE, View
+
+pytestmark = pytest.mark.usefixtures("qapp")
+
+
+def awkward(rows):
+    rng = np.random.default_rng(0)
+    columns = {
+        "constant": np.full(rows, 3.0),
+        "empty": np.full(rows, np.nan),
+        "wild": rng.choice([np.nan, -np.inf, np.inf, 0, -2, 5, 1e300], rows),
+        "kind": pd.Categorical([f"<b>level number {k}</b>" for k in rng.integers(0, 300, rows)]),
+        "day": pd.Timestamp("2005-01-01") + pd.to_timedelta(rng.random(rows) * 900, "D"),
+        "a name long enough to be a nuisance (km)": 58623.99 + rng.random(rows) / 100,
+    }
+    return Study.from_frame(pd.DataFrame(columns))
+
+
+def drawn(study, view, size=(520, 380), theme=LIGHT):
+    plot = PLOTS[view.kind](Scene(study, theme), completed(study, view), Surface(*size), Memo())
+    image = QImage(*size, QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        plot.paint(painter)
+        paint_overlay(painter, plot, study.state)
+    return plot, np.array(image.constBits()).view(np.uint32).reshape(size[::-1])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rows", [0, 1, 60, 30_000])
+@pytest.mark.parametrize("kind", PLOTS)
+def test_awkward_columns_draw_with_no_label_overlapping_or_cut(kind, rows):
+    study = awkward(rows).brush("wild >= 0").prefer(wild=-1).mark(range(min(rows, 2)))
+    names = list(study.table.variables)
+    for k, size in enumerate([(900, 600), (420, 310), (300, 220)] * 2):
+        turn = names[k:] + names[:k]
+        axes = dict(zip(("x", "y", "z", "color", "size"), turn, strict=False), columns=turn[:4])
+        channels = {channel: axes[channel] for channel in PLOTS[kind].channels}
+        view = View(kind, log=frozenset(names[: 3 * (k % 2)]), **channels)
+        plot, _ = drawn(study, view, size, (LIGHT, DARK)[k % 2])
+        texts = [text for text in plot.sketch.texts if text.words]
+        assert texts
+        for a, b in combinations(texts, 2):
+            assert not a.box.adjusted(0.5, 0.5, -0.5, -0.5).intersects(b.box), (view, size, a, b)
+        for text in texts:
+            assert QRectF(-1, -1, size[0] + 2, size[1] + 2).contains(text.box), (view, size, text)
+
+
+@pytest.fixture
+def three():
+    columns = {"a": [0.0, 1.0, 4.0], "b": [4.0, 1.5, 3.0], "c": [2.0, 0.0, 9.0]}
+    return Study.from_frame(pd.DataFrame(columns))
+
+
+@pytest.mark.parametrize("kind", ["scatter", "matrix", "glyph"])
+def test_a_design_is_grey_once_brushed_out_and_red_on_the_front(three, kind):
+    def look(id):
+        plot, pixels = drawn(three, View(kind), (800, 600))
+        point = plot.locate(id)[kind == "matrix"]
+        assert plot.pick(point) == (id if id in plot.scene.visible else None)
+        pixel = int(pixels[int(point.y()), int(point.x())])
+        return pixel >> 16 & 255, pixel & 255
+
+    red, blue = look(1)
+    assert blue > red + 60
+    three.prefer(c=-1)
+    red, blue = look(1)
+    assert red > blue + 60
+    three.brush("c >= 1")
+    red, blue = look(1)
+    assert 200 < red < 245
+    assert abs(red - blue) < 15
+    three.change("Hide", hide_brushed_out=True)
+    assert look(1)[0] > 230
+
+
+def test_a_line_of_parallel_coordinates_can_be_picked(three):
+    plot, _ = drawn(three, View("parallel"))
+    for id in range(3):
+        left, right = plot.locate(id)[:2]
+        assert plot.pick(left * 0.8 + right * 0.2) == id
+
+
+def test_preference_shading_ranks_the_designs(three):
+    three.prefer(a=-1, c=-1)
+    plot, _ = drawn(three, View("scatter", color=PREFERENCE))
+    assert np.argsort(plot.coloring.shades).tolist() == [2, 1, 0]
+
+
+def test_a_kept_layer_is_never_stale(three):
+    memo, view = Memo(), completed(three, View("scatter", color="c"))
+    scene = Scene(three, LIGHT)
+    PLOTS["scatter"](scene, view, Surface(520, 380), memo)
+    for change in (lambda: three.brush("c <= 3"), lambda: three.prefer(a=1), three.unbrush):
+        change()
+        view = replace(view, x=view.y, y=view.x) if not three.state.brushes else view
+        scene = Scene(three, LIGHT, scene)
+        image = QImage(520, 380, QImage.Format.Format_RGB32)
+        with QPainter(image) as painter:
+            plot = PLOTS["scatter"](scene, view, Surface(520, 380), memo)
+            plot.paint(painter)
+            paint_overlay(painter, plot, three.state)
+        assert bytes(image.constBits()) == drawn(three, view)[1].tobytes()
+
+
+def test_vispy_and_the_z_buffer_draw_the_same_glyphs():
+    if not opengl.limit():
+        pytest.skip("no OpenGL here")
+    assert opengl._stage() is not None
+    x, y, depth = np.random.default_rng(0).integers(5000, 60000, (3, 40)).astype(np.uint16)
+    colors = np.resize(np.array([0xFFFF0000, 0xFF0000FF], np.uint32), 40)
+    glyphs = opengl.Glyphs((300, 200), x, y, depth, colors, np.full(1, 7, np.float32))
+    a, b = opengl.draw(glyphs), spheres(300, 200, *glyphs[1:])
+    for shift, other in ((16, 0), (0, 16)):
+        one, two = ((image >> shift & 255) > (image >> other & 255) + 60 for image in (a, b))
+        assert (one & two).sum() > 0.85 * (one | two).sum()
+
+
+@pytest.mark.parametrize(
+    ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")]
+)
+def test_pictures_are_saved_by_their_ending(three, tmp_path, ending, start):
+    save_picture(three, View("matrix"), tmp_path / f"view.{ending}")
+    assert (tmp_path / f"view.{ending}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("view", "cause"),
+    [
+        (View("pie"), "kind of view"),
+        (View("scatter", x="d"), "no column 'd'"),
+        (View("scatter", z="a"), "no 'z'"),
+    ],
+)
+def test_a_bad_view_names_the_cause(three, view, cause):
+    with pytest.raises(TradespaceError, match=cause):
+        completed(three, view)
