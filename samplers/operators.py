@@ -1,7 +1,7 @@
 """Making children from parents, in the unit cube."""
 
 import numpy as np
-from numpy.random import Generator
+from numba.extending import register_jitable
 
 from ..engine.jit import kernel
 from ..engine.space import Space
@@ -16,9 +16,11 @@ COUPLED = 0.08
 """The share that move nearly all inputs at once, whatever was learnt, as a narrow valley needs."""
 SEPARATE = 0.05
 """The share that move few inputs, whatever was learnt, as independent inputs reward."""
-REBOUND = 0.1
-"""A step out of the cube ends at this share of the parent's distance from the bound. None pile up
-there, yet an optimum on a bound, where designs often have theirs, is soon reached."""
+REBOUND = 0.05
+"""A step out of the cube ends at this share of the parent's distance from the bound. So none is
+clipped to it, yet an optimum on a bound, where designs often have theirs, is soon approached."""
+EDGE = 1e-12
+"""Nor do steps come closer than about this, where rounding would make all members alike."""
 REACH = 0.05
 """The median length of a mutation."""
 
@@ -31,7 +33,7 @@ class Shade:
     their gain, which has a unit and has no meaning with several objectives.
     """
 
-    def __init__(self, space: Space, rng: Generator) -> None:
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self._rng, self._free = rng, space.free
         self._reach = np.array([max(REACH, 1 / axis.size) for axis in space.axes])
         self._memory = np.full((MEMORY, 2), 0.5)
@@ -39,15 +41,19 @@ class Shade:
 
     def children(self, parents: Floats) -> Floats:
         """One for each parent. The parents are sorted, best first."""
+        # Drawn here because numba takes seconds longer to compile a kernel with a generator.
+        dice, coins = self._rng.random((len(parents), 9)), self._rng.random(parents.shape)
         children, self._trials = _children(
-            self._rng, parents, self._memory, self._free, self._reach
+            parents, dice, coins, self._memory, self._free, self._reach
         )
         return children
 
     def mutate(self, children: Floats, rows: Ids) -> None:
         """Change one input of each of these children, in place."""
         self._trials[rows] = 0
-        _mutate_rows(self._rng, children, rows, self._free, self._reach)
+        picks, steps = self._rng.random((2, len(rows)))
+        k = self._free[(picks * len(self._free)).astype(np.intp)]
+        children[rows, k] = _mutated(children[rows, k], self._reach[k], steps)
 
     def learn(self, winners: Ids) -> None:
         """These children beat their parents."""
@@ -61,56 +67,45 @@ class Shade:
 
 @kernel
 def _children(
-    rng: Generator, parents: Floats, memory: Floats, free: Ids, reach: Floats
+    parents: Floats, dice: Floats, coins: Floats, memory: Floats, free: Ids, reach: Floats
 ) -> tuple[Floats, Floats]:
-    """The children, and for each its F, its CR and its weight as a lesson."""
+    """The children, and for each its F, its CR and its weight as a lesson.
+
+    `dice` and `coins` are uniform from 0 to 1: for each child's choices, and for each input.
+    """
     count = len(parents)
     children, trials = parents.copy(), np.zeros((count, 3))
     for row in range(count):
-        lot = rng.random()
+        lot, for_input, for_step, for_slot, up, down, for_leader, for_one, for_other = dice[row]
+        always = free[int(for_input * len(free))]
         if lot < MUTANTS:
-            _mutate(rng, children[row], free, reach)
+            children[row, always] = _mutated(parents[row, always], reach[always], for_step)
             continue
-        slot = _below(rng, MEMORY)
-        f = min(max(memory[slot, 0] + 0.1 * _cauchy(rng), 0.3), 1.0)
-        cr = min(max(memory[slot, 1] + 0.25 * (rng.random() - rng.random()), 0.0), 1.0)
+        slot = int(for_slot * MEMORY)
+        f = min(max(memory[slot, 0] + 0.1 * np.tan(np.pi * (for_step - 0.5)), 0.3), 1.0)
+        cr = min(max(memory[slot, 1] + 0.25 * (up - down), 0.0), 1.0)
         if lot < MUTANTS + COUPLED:
-            f, cr = 0.5 + 0.4 * rng.random(), 0.95
+            f, cr = 0.5 + 0.4 * for_step, 0.95
         elif lot < MUTANTS + COUPLED + SEPARATE:
             cr = 0.1
-        leader, one = _below(rng, max(2, int(LEADERS * count))), _below(rng, count)
-        other = (one + 1 + _below(rng, count - 1)) % count
-        always, squares = free[_below(rng, len(free))], 0.0
+        leader, one = int(for_leader * max(2.0, LEADERS * count)), int(for_one * count)
+        other = (one + 1 + int(for_other * (count - 1))) % count
+        squares = 0.0
         for k in free:
-            if k == always or rng.random() < cr:
+            if k == always or coins[row, k] < cr:
                 x = parents[row, k]
                 y = x + f * (parents[leader, k] - x + parents[one, k] - parents[other, k])
-                y = REBOUND * x if y < 0 else 1 - REBOUND * (1 - x) if y > 1 else y
+                if y < EDGE:
+                    y = REBOUND * x + EDGE * (1 + coins[row, k])
+                elif y > 1 - EDGE:
+                    y = 1 - REBOUND * (1 - x) - EDGE * (1 + coins[row, k])
                 children[row, k] = y
                 squares += (y - x) ** 2
         trials[row, 0], trials[row, 1], trials[row, 2] = f, cr, squares**0.25
     return children, trials
 
 
-@kernel
-def _mutate_rows(rng: Generator, unit: Floats, rows: Ids, free: Ids, reach: Floats) -> None:
-    for row in rows:
-        _mutate(rng, unit[row], free, reach)
-
-
-@kernel
-def _mutate(rng: Generator, design: Floats, free: Ids, reach: Floats) -> None:
-    """One input takes a step, mostly short but now and then long, mirrored at the bounds."""
-    k = free[_below(rng, len(free))]
-    design[k] = 1 - abs((design[k] + reach[k] * _cauchy(rng)) % 2 - 1)
-
-
-# numba takes seconds to compile the generator's own integers and Cauchy draws.
-@kernel(inline="always")
-def _below(rng: Generator, count: int) -> int:
-    return int(rng.random() * count)
-
-
-@kernel(inline="always")
-def _cauchy(rng: Generator) -> float:
-    return np.tan(np.pi * (rng.random() - 0.5))
+@register_jitable
+def _mutated(x: Floats, reach: Floats, share: Floats) -> Floats:
+    """A Cauchy step, mostly short but now and then long, mirrored at the bounds."""
+    return 1 - abs((x + reach * np.tan(np.pi * (share - 0.5))) % 2 - 1)

@@ -29,9 +29,10 @@ class Population:
     @property
     def collapsed(self) -> bool:
         """Whether it has stopped improving or shrunk to a point. It may well start as one."""
-        if len(self._unit) < FEWEST or self._idle >= PATIENCE:
+        unit, due = self._unit, self._age % PATIENCE == PATIENCE - 1
+        if len(unit) < FEWEST or self._idle >= PATIENCE:
             return True
-        return self._age >= PATIENCE and abs(self._unit - self._unit[0]).max() < NARROWEST
+        return due and abs(unit - unit[0]).max() < NARROWEST
 
     def breed(self, search: Search) -> Floats:
         """Claim a child for each member. One that was evaluated before mutates until it is new."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..engine.errors import TradespaceError
-from ..engine.sampler import LARGEST_BATCH, Sampler, Search
+from ..engine.sampler import EXHAUSTED, LARGEST_BATCH, Sampler, Search
 from ..engine.settings import setting
 from ..engine.variable import Floats
 from .grid import Grid, batch_sizes
@@ -53,9 +53,9 @@ class Random(Sampler):
         for size in batch_sizes():
             if grid is None or grid.space.axes != search.space.axes:
                 grid = Grid(search.space, search.remaining)
-                if len(grid) < search.space.size:
-                    shape = " × ".join(f"{count:,}" for count in grid.shape if count > 1) or "1"
-                    self.ending = f"Every design of the {shape} grid has been evaluated."
+                shape = " × ".join(f"{count:,}" for count in grid.shape if count > 1) or "1"
+                complete = f"Every design of the {shape} grid has been evaluated."
+                self.ending = EXHAUSTED if len(grid) == search.space.size else complete
             yield grid.take(search, size)
 
 

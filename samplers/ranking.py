@@ -66,20 +66,28 @@ class Judge:
         failed = table["status"][ids] != table.variable("status").levels.index(OK)
         for cost in costs.T:
             failed |= np.isnan(cost)
-        costs[failed], violation[failed] = LARGEST, np.inf
+        if failed.any():
+            costs[failed], violation[failed] = LARGEST, np.inf
         return Scores(costs, violation)
 
 
 def best(scores: Scores, count: int) -> Ids:
     """The `count` best rows, best first: whole fronts, and the least crowded of the last one."""
     feasible = scores.violation == 0
-    rows, others = np.flatnonzero(feasible), np.flatnonzero(~feasible)
-    if scores.costs.shape[1] == 1:
-        rows = rows[_least(scores.costs[rows, 0], count)]
-    elif len(rows):
-        rows = rows[_shortlist(scores.costs[rows], count)]
-        rows = rows[_by_front(scores.costs[rows], count)]
+    if feasible.all():
+        return _cheapest(scores.costs, count)
+    rows, others = feasible.nonzero()[0], (~feasible).nonzero()[0]
+    rows = rows[_cheapest(scores.costs[rows], count)]
     return np.concatenate([rows, others[_least(scores.violation[others], count - len(rows))]])
+
+
+def _cheapest(costs: Floats, count: int) -> Ids:
+    if costs.shape[1] == 1 or not len(costs):
+        return _least(costs[:, 0], count)
+    if len(costs) <= MOST_SORTED:
+        return _by_front(costs, count)
+    rows = _shortlist(costs, count)
+    return rows[_by_front(costs[rows], count)]
 
 
 def _least(values: Floats, count: int) -> Ids:
@@ -107,13 +115,13 @@ def _shortlist(costs: Floats, count: int) -> Ids:
 
 def _by_front(costs: Floats, count: int) -> Ids:
     ranks = moocore.pareto_rank(costs)
-    order = np.argsort(ranks, kind="stable")
+    order = ranks.argsort(kind="stable")
     if count >= len(order):
         return order
-    cut = ranks[order[count]]
-    whole, last = order[ranks[order] < cut], order[ranks[order] == cut]
+    ranks = ranks[order]
+    whole, last = order[ranks < ranks[count]], order[ranks == ranks[count]]
     front = costs[last]
-    kept = _uncrowded(front, np.argsort(front, axis=0, kind="stable"), count - len(whole))
+    kept = _uncrowded(front, front.argsort(axis=0, kind="stable"), count - len(whole))
     return np.concatenate([whole, last[kept]])
 
 

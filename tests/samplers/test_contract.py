@@ -77,12 +77,14 @@ def test_designs_are_new_and_inside_the_bounds_and_brushes(mixed, name, settings
 
 @every
 def test_designs_do_not_pile_up_on_a_bound(study_of, name, settings):
-    study = study_of(
-        lambda x, y: {"cost": x + y, "risk": 2 - x + y}, ["cost", "risk"], x=(0, 1), y=(0, 1)
+    def function(x, y):  # best on the bounds, so that steps keep overshooting them
+        return {"cost": x + y, "risk": 5 - x + y}
+
+    study = study_of(function, ["cost", "risk"], x=(1, 2), y=(1, 2))
+    steer(study).run(name, 2500, **settings)
+    assert np.isin(study.inputs(), [1, 2]).mean() <= (
+        0.04 if "grid" in settings.values() else 0.001
     )
-    steer(study).run(name, 400, **settings)
-    for column in study.inputs().T:
-        assert np.isin(column, [0, 1]).mean() <= 0.1  # a grid has its two edges
 
 
 @every
