@@ -7,6 +7,8 @@ from .jit import kernel
 from .variable import Floats, Ids
 
 Words = NDArray[np.uint64]
+BLOCK = 256
+NEGATIVE_ZERO = np.uint64(1 << 63)
 
 
 class Fingerprints:
@@ -28,7 +30,7 @@ class Fingerprints:
         if len(self._slots) < (capacity := _capacity(self._count + min(most, len(values)))):
             known, self._slots = self._slots, np.zeros(capacity, np.uint64)
             _insert(self._slots, known[known != 0], self._count)
-        columns = np.add(values.T, 0.0, order="C")  # adding zero turns -0.0 into 0.0
+        columns = np.ascontiguousarray(values.T, float)
         added = _insert(self._slots, _fingerprints(columns.view(np.uint64)), most)
         self._count += len(added)
         return added
@@ -45,7 +47,8 @@ def _fingerprints(columns: Words) -> Words:
     prints = np.zeros(columns.shape[1], np.uint64)
     for k in range(len(columns)):
         for row in range(len(prints)):
-            z = (prints[row] ^ columns[k, row]) + np.uint64(0x9E3779B97F4A7C15)
+            bits = np.uint64(0) if columns[k, row] == NEGATIVE_ZERO else columns[k, row]
+            z = (prints[row] ^ bits) + np.uint64(0x9E3779B97F4A7C15)
             z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
             z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
             prints[row] = z ^ (z >> np.uint64(31))
@@ -54,17 +57,21 @@ def _fingerprints(columns: Words) -> Words:
 
 @kernel
 def _insert(slots: Words, prints: Words, most: int) -> Ids:
-    added = np.empty(len(prints), np.intp)
+    added, found = np.empty(len(prints), np.intp), np.empty(BLOCK, np.uint64)
     count, last = 0, len(slots) - 1
-    for row in range(len(prints)):
-        if count == most:
-            break
-        mark = prints[row] | np.uint64(prints[row] == 0)
-        slot = np.intp(mark) & last
-        while slots[slot] != 0 and slots[slot] != mark:
-            slot = (slot + 1) & last
-        if slots[slot] == 0:
-            slots[slot] = mark
-            added[count] = row
-            count += 1
+    for start in range(0, len(prints), BLOCK):
+        block = prints[start : start + BLOCK]
+        # A first look with no branch lets the processor wait for many slots at once.
+        for row in range(len(block)):
+            found[row] = slots[np.intp(block[row]) & last]
+        for row in range(len(block)):
+            mark, slot = block[row] | np.uint64(block[row] == 0), np.intp(block[row]) & last
+            if found[row] == mark or count == most:
+                continue
+            while slots[slot] != 0 and slots[slot] != mark:
+                slot = (slot + 1) & last
+            if slots[slot] == 0:
+                slots[slot] = mark
+                added[count] = start + row
+                count += 1
     return added[:count]
