@@ -18,7 +18,7 @@ from ..window.desk import Desk
 from ..window.menus import add_action
 from ..window.theme import icon
 from .form import add_row, form_layout
-from .widgets import clear, icon_button, label
+from .widgets import Entry, clear, icon_button, label
 
 
 class AttractorEditor(QWidget):
@@ -44,7 +44,7 @@ class AttractorEditor(QWidget):
         attractor, variables = self._desk.study.state.attractor, self._desk.study.table.variables
         if list(attractor) != list(self.edits):
             clear(self._form)
-            self.edits = {name: QLineEdit() for name in attractor}
+            self.edits = {name: Entry() for name in attractor}
             for name, edit in self.edits.items():
                 edit.editingFinished.connect(partial(self._type, name))
                 remove = edit.addAction(icon("close"), QLineEdit.ActionPosition.TrailingPosition)

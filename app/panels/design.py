@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from concurrent.futures import Future
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
     QPushButton,
     QStackedWidget,
-    QTabBar,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -18,32 +17,30 @@ from PySide6.QtWidgets import (
 
 from ...engine.model import Figure
 from ...engine.table import OK
-from ..plaintext import for_menu, tip
+from ..plaintext import tip
 from ..window.desk import Desk
 from .figure import FigureWidget
-from .widgets import label
+from .widgets import Choice, label
 
 
 class DesignPanel(QWidget):
-    chosen_anew = Signal()
-
     def __init__(self, desk: Desk) -> None:
         super().__init__(minimumWidth=220)
         self._desk, self._study = desk, desk.study
         self._shown: tuple[object, ...] = ()
         self.figures: Sequence[Figure] = ()
-        self.title = label()
-        self.title.setStyleSheet("font-weight: 600")
         self.mark = QPushButton("Mark")
         self.mark.clicked.connect(self._toggle_mark)
-        self.tabs = QTabBar(expanding=False, drawBase=False, documentMode=True)
-        self.tabs.addTab("Values")
-        self.tabs.currentChanged.connect(self._show_page)
+        self.page = Choice()
+        self.page.setToolTip("Show the design's values, or a picture of it")
+        self.page.addItem("Values")
+        self.page.currentIndexChanged.connect(self._show_page)
         self.values = QTreeWidget(columnCount=2)
         self.values.setRootIsDecorated(False)
         self.values.setHeaderHidden(True)
         self.values.setAlternatingRowColors(True)
         self.values.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.values.header().setStretchLastSection(False)
         self.values.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self._hint = label("Click a design in any view\nto see it here.", "quiet")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -52,13 +49,13 @@ class DesignPanel(QWidget):
         for page in (self._hint, self.values, self.figure):
             self._pages.addWidget(page)
         header = QHBoxLayout()
-        header.addWidget(self.title, 1)
+        header.addWidget(self.page, 1)
+        header.addStretch()
         header.addWidget(self.mark)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 6, 4)
         column.setSpacing(3)
         column.addLayout(header)
-        column.addWidget(self.tabs)
         column.addWidget(self._pages, 1)
         desk.frames.changed.connect(self._follow)
         self._follow()
@@ -71,15 +68,13 @@ class DesignPanel(QWidget):
         if shown == self._shown:
             return None
         self._shown = shown
-        for widget in (self.title, self.mark):
-            widget.setVisible(chosen is not None)
+        self.mark.setVisible(chosen is not None)
+        self.setWindowTitle("Design" if chosen is None else f"Design {chosen}")
         if chosen is None:
             return self._set_figures(())
         table = self._study.table
         design = table.design(chosen)
-        self.title.setText(f"Design {chosen}")
         self._list(design)
-        self.chosen_anew.emit()
         if model is None or table.variable("status").format(design["status"]) != OK:
             return self._set_figures(())
 
@@ -98,28 +93,31 @@ class DesignPanel(QWidget):
             item.setToolTip(0, tip(variable.label, variable.description))
             item.setToolTip(1, tip(variable.format(design[name], None)))
 
+        # A value that is cut short is a wrong value, so names give way first.
+        self.values.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Fixed)
+        self.values.setColumnWidth(1, min(self.values.sizeHintForColumn(1), self.width() * 3 // 5))
+
     def _set_figures(self, figures: Sequence[Figure]) -> None:
-        """The tabs stay while they are the same, so that designs can be compared click by click."""
+        """The page stays while the titles do, so that designs can be compared click by click."""
         titles = [figure.title for figure in figures]
         changed = titles != [figure.title for figure in self.figures]
         self.figures = figures
         if changed:
-            self.tabs.setCurrentIndex(0)
-            while self.tabs.count() > 1:
-                self.tabs.removeTab(1)
-            for title in titles:
-                self.tabs.addTab(for_menu(title))
-        self.tabs.setVisible(bool(figures))
+            self.page.setCurrentIndex(0)
+            while self.page.count() > 1:
+                self.page.removeItem(1)
+            self.page.addItems(titles)
+        self.page.setVisible(bool(figures))
         self._show_page()
 
     def _show_page(self) -> None:
-        tab = self.tabs.currentIndex()
+        page = self.page.currentIndex()
         if self._study.state.chosen is None:
             self._pages.setCurrentWidget(self._hint)
-        elif tab == 0:
+        elif page == 0:
             self._pages.setCurrentWidget(self.values)
         else:
-            self.figure.show_figure(self.figures[tab - 1], self._desk.frames.theme)
+            self.figure.show_figure(self.figures[page - 1], self._desk.frames.theme)
             self._pages.setCurrentWidget(self.figure)
 
     def _toggle_mark(self) -> None:

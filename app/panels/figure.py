@@ -60,7 +60,9 @@ class FigureWidget(QWidget):
             self.plot.addItem(pg.ScatterPlotItem(x, y, size=8, pen=None, brush=color(ink)))
             return
         faint = curve.style == "guide"
-        pen = pg.mkPen(color(ink, 0.6 if faint else 1), width=1 if faint else 1.8)
+        pen = pg.mkPen(
+            color(ink, 0.6 if faint else 1), width=(1 if faint else 1.8) * self.devicePixelRatioF()
+        )
         self.plot.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite"))
         if curve.style == "arrow":
             angle = 180 - math.degrees(math.atan2(y[-1] - y[-2], x[-1] - x[-2]))

@@ -9,7 +9,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
-    QLineEdit,
     QListWidget,
     QListWidgetItem,
     QToolTip,
@@ -29,7 +28,7 @@ from ..views.brushing import adjusted, reach
 from ..views.histogram import Tally
 from ..views.scene import Memo, Scene
 from .sliders import PreferenceSlider, RangeSlider
-from .widgets import ElidedLabel, icon_button, label, styled
+from .widgets import ElidedLabel, Entry, icon_button, label, styled
 
 MOST_LEVELS = 2000
 SHOWN_LEVELS = 5
@@ -48,7 +47,6 @@ class VariableRow(QWidget):
         self.header.setContentsMargins(6, 0, 0, 0)
         self.header.setSpacing(3)
         self.header.addWidget(title, 1)
-        self.header.addWidget(self.clear_button)
         self.header.addStrut(18)
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 2, 0, 3)
@@ -94,7 +92,7 @@ class NumberRow(VariableRow):
         self.slider.moved.connect(self._slide)
         self.slider.released.connect(study.history.settle)
         self.column.addWidget(self.slider)
-        self.limits = {side: styled(QLineEdit(), "limit") for side in ("low", "high")}
+        self.limits = {side: styled(Entry(), "limit") for side in ("low", "high")}
         self.limits["high"].setAlignment(Qt.AlignmentFlag.AlignRight)
         row = QHBoxLayout()
         row.setContentsMargins(3, 0, 3, 0)
@@ -102,6 +100,7 @@ class NumberRow(VariableRow):
             edit.setToolTip(f"Type the {word} limit, or leave it empty for none")
             edit.editingFinished.connect(partial(self._type, side))
             row.addWidget(edit)
+        row.insertWidget(1, self.clear_button)
         self.column.addLayout(row)
 
     @property
@@ -212,6 +211,7 @@ class LevelsRow(VariableRow):
         self.boxes.viewport().setAutoFillBackground(False)
         self.boxes.itemChanged.connect(self._tick)
         self.boxes.itemDoubleClicked.connect(self._keep_only)
+        self.header.addWidget(self.clear_button)
         self.column.addWidget(self.boxes)
 
     @property

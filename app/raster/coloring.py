@@ -68,7 +68,7 @@ def _range(values: Floats, kind: Kind) -> tuple[float, float]:
     first, third = sample[len(sample) // 4], sample[len(sample) * 3 // 4]
     # Outliers take the end colours. Among many designs they cover little, so the fence is closer.
     fence, spread = 1 if len(values) > SAMPLE else 3, third - first
-    if 0 < (2 * fence + 1) * spread < high - low:
+    if spread > 0:
         low, high = max(low, first - fence * spread), min(high, third + fence * spread)
     low, high = sample[0] if low == -LARGEST else low, sample[-1] if high == LARGEST else high
     if high - low <= 1e-14 * abs(high) + 1e-300:

@@ -24,7 +24,7 @@ def lines(
     width, height = size
     if len(left) > MOST_SINGLE:
         sums = _sweep(_pairs(left, right, colors), max(2, round(width / ratio)))
-        return shaded(sums.transpose(1, 0, 2)[::-1].copy(), 0.12 if len(colors) == 1 else 0.25)
+        return shaded(sums.transpose(1, 0, 2)[::-1].copy(), 0.16 if len(colors) == 1 else 0.4)
     image, crowd = blank(width, height), max(len(left), 1)
     thickness = ratio * max(1.0, weight * min(1.6, 3.5 / crowd**0.25))
     _singly(image, left, right, colors, thickness, min(0.9, weight * 4.2 / crowd**0.38))

@@ -67,14 +67,14 @@ def add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
 def shaded(sums: Sums, faintest: float) -> Image:
     """Each pixel's mean colour, from `faintest` opacity for one design to full for the most.
 
-    Opacity follows the logarithm of the count, so that outliers and crowds both show.
+    Opacity follows a root of the count, so that outliers and crowds both show.
     """
     height, width, _ = sums.shape
     most = np.float32(2 * 255)
     for y in range(height):
         for x in range(width):
             most = max(most, sums[y, x, 3])
-    gain = (1 - faintest) / math.log(most / 255)
+    gain = (1 - faintest) / (_root(float(most) / 255) - 1)
     image = np.zeros((height, width), np.uint32)
     for y in range(height):
         for x in range(width):
@@ -82,7 +82,7 @@ def shaded(sums: Sums, faintest: float) -> Image:
             if weight > 0.01:
                 opacity = faintest * min(1.0, 1.5 * weight)
                 if gain > 0 and weight > 1:
-                    opacity += gain * math.log(weight)
+                    opacity += gain * (_root(weight) - 1)
                 share = opacity / weight
                 image[y, x] = (
                     int(255 * opacity + 0.5) << 24
@@ -91,3 +91,10 @@ def shaded(sums: Sums, faintest: float) -> Image:
                     | int(sums[y, x, 0] * share)
                 )
     return image
+
+
+@kernel(inline="always")
+def _root(count: float) -> float:
+    """The power 3/8, from square roots, which cost far less than a power."""
+    fourth = math.sqrt(math.sqrt(count))
+    return fourth * math.sqrt(fourth)

@@ -40,7 +40,7 @@ def points(
     if radius < SMALLEST_MARKER:
         sums = _spread(_tally(width, height, x, y, colors), max(0.25, radius - 0.45))
         # Density would dim a colour scale, so it shows only where colour has no other job.
-        return shaded(sums, 0.35 if len(colors) == 1 else 1.0)
+        return shaded(sums, 0.45 if len(colors) == 1 else 1.0)
     image = blank(width, height)
     opacity = 0.9 if len(colors) > 1 else min(0.8, radius / ratio / 5)
     markers(image, x, y, colors, radii(radius, sizes), Shape.DISC.value, opacity, 0)

@@ -114,21 +114,22 @@ class Histograms(WithBars):
         gap = 10
         width = (area.width() + gap) / across
         height = (area.height() + gap) / math.ceil(len(names) / across)
-        for k, name in enumerate(names):
+        sketch, tall = self.sketch, height - gap - rulers.bottom_room(self.sketch)
+        tallies = [self.tally(self.axis(name), width) for name in names]
+        y_ticks = [rulers.upward(sketch, Scale(COUNT, 0, t.top(self.scene)), tall) for t in tallies]
+        room = max(rulers.left_room(sketch, ticks) for ticks in y_ticks)
+        for k, (tally, ticks) in enumerate(zip(tallies, y_ticks, strict=True)):
             left, top = area.left() + k % across * width, area.top() + k // across * height
-            self._draw_one(QRectF(left, top, width - gap, height - gap), self.axis(name))
-
-    def _draw_one(self, area: QRectF, axis: Axis) -> None:
-        sketch = self.sketch
-        area.adjust(0, 0, 0, -rulers.bottom_room(sketch))
-        tally = self.tally(axis, area.width())
-        y_ticks = rulers.upward(sketch, Scale(COUNT, 0, tally.top(self.scene)), area.height())
-        room = rulers.left_room(sketch, y_ticks)
-        rect = self.snapped(area.adjusted(room, 0, 0, 0))
-        rulers.grid(sketch, rect, [], y_ticks)
-        sketch.frame(rect, self.theme.line)
-        self.histogram(rect, tally)
-        x_ticks = rulers.across(sketch, axis.scale, rect.width(), overhang=6)
-        rulers.bottom_axis(sketch, rect, x_ticks, axis.scale.variable.label)
-        title = COUNT.name if sketch.width(COUNT.name) < rect.height() else ""
-        rulers.left_axis(sketch, rect, y_ticks, title, room)
+            rect, scale = (
+                self.snapped(QRectF(left + room, top, width - gap - room, tall)),
+                tally.axis.scale,
+            )
+            rulers.grid(sketch, rect, [], ticks)
+            sketch.frame(rect, self.theme.line)
+            self.histogram(rect, tally)
+            rulers.bottom_axis(
+                sketch, rect, rulers.across(sketch, scale, rect.width(), 4), scale.variable
+            )
+            rulers.left_axis(
+                sketch, rect, ticks, COUNT if sketch.width(COUNT.name) < tall else None, room
+            )

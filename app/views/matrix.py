@@ -39,16 +39,10 @@ class Matrix(WithBars):
                 else:
                     self.histogram(rect, self.tally(x, rect.width()))
                 if column == 0:
-                    rulers.left_axis(
-                        sketch, rect, y_ticks[row], self._title(y, rect.height()), room
-                    )
+                    rulers.left_axis(sketch, rect, y_ticks[row], y.scale.variable, room)
                 if row == len(axes) - 1:
                     x_ticks = rulers.across(sketch, x.scale, rect.width(), overhang=-2)
-                    rulers.bottom_axis(sketch, rect, x_ticks, self._title(x, rect.width()))
-
-    def _title(self, axis: Axis, room: float) -> str:
-        label = axis.scale.variable.label
-        return label if self.sketch.width(label) <= room else axis.scale.variable.bare_name
+                    rulers.bottom_axis(sketch, rect, x_ticks, x.scale.variable)
 
     def _correlation(self, rect: QRectF, x: Axis, y: Axis) -> None:
         if x.scale.variable.has_levels or y.scale.variable.has_levels:

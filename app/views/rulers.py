@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 
+from ...engine.variable import Variable
 from ..raster.coloring import Coloring
 from ..raster.scale import Scale
 from ..raster.ticks import Tick, slot_ticks, ticks
@@ -68,6 +69,12 @@ def _fitted(
     return [crowded[len(crowded) // 2], *slots]
 
 
+def title(sketch: Sketch, variable: Variable, room: float) -> str:
+    """Short of room, the unit goes before any of the name does."""
+    fits = sketch.width(variable.label) <= room
+    return sketch.elided(variable.label if fits else variable.bare_name, room)
+
+
 def label_width(sketch: Sketch, marks: list[Tick]) -> float:
     return max((sketch.width(tick.label) for tick in marks), default=0.0)
 
@@ -89,22 +96,27 @@ def grid(sketch: Sketch, rect: QRectF, x: list[Tick], y: list[Tick]) -> None:
     )
 
 
-def bottom_axis(sketch: Sketch, rect: QRectF, marks: list[Tick], title: str) -> None:
+def bottom_axis(sketch: Sketch, rect: QRectF, marks: list[Tick], variable: Variable) -> None:
     xs, y = [rect.left() + tick.place * rect.width() for tick in marks], rect.bottom()
     sketch.lines([QLineF(x, y, x, y + TICK) for x in xs], sketch.theme.line)
     for x, tick in zip(xs, marks, strict=True):
         sketch.text(tick.label, QPointF(x, y + TICK), (0.5, 0))
     at = QPointF(rect.center().x(), y + TICK + sketch.line_height + GAP)
-    sketch.text(sketch.elided(title, rect.width()), at, (0.5, 0), sketch.theme.ink)
+    sketch.text(title(sketch, variable, rect.width()), at, (0.5, 0), sketch.theme.ink)
 
 
-def left_axis(sketch: Sketch, rect: QRectF, marks: list[Tick], title: str, room: float) -> None:
+def left_axis(
+    sketch: Sketch, rect: QRectF, marks: list[Tick], variable: Variable | None, room: float
+) -> None:
     x, ys = rect.left(), [rect.bottom() - tick.place * rect.height() for tick in marks]
     sketch.lines([QLineF(x - TICK, y, x, y) for y in ys], sketch.theme.line)
     for y, tick in zip(ys, marks, strict=True):
         sketch.text(tick.label, QPointF(x - TICK - GAP, y), (1, 0.5))
     at = QPointF(x - room, rect.center().y())
-    sketch.text(sketch.elided(title, rect.height()), at, (0, 0.5), sketch.theme.ink, turned=True)
+    if variable is not None:
+        sketch.text(
+            title(sketch, variable, rect.height()), at, (0, 0.5), sketch.theme.ink, turned=True
+        )
 
 
 def color_key(sketch: Sketch, area: QRectF, coloring: Coloring) -> float:
@@ -133,7 +145,7 @@ def color_key(sketch: Sketch, area: QRectF, coloring: Coloring) -> float:
     for tick in marks:
         at = QPointF(bar.right() + GAP, bar.bottom() - tick.place * height)
         sketch.text(tick.label, at, (0, 0.5))
-    title = sketch.elided(scale.variable.label, area.height() - 8)
-    middle = max(bar.center().y(), bar.top() - 4 + sketch.width(title) / 2)
-    sketch.text(title, QPointF(area.right(), middle), (1, 0.5), sketch.theme.ink, turned=True)
+    name = title(sketch, scale.variable, area.height() - 8)
+    middle = max(bar.center().y(), bar.top() - 4 + sketch.width(name) / 2)
+    sketch.text(name, QPointF(area.right(), middle), (1, 0.5), sketch.theme.ink, turned=True)
     return width + 12

@@ -22,5 +22,5 @@ class Scatter(Plot):
         rulers.grid(sketch, rect, x_ticks, y_ticks)
         self.scatter(rect, x, y, self.axis(view.size) if view.size else None)
         sketch.frame(rect, self.theme.line)
-        rulers.bottom_axis(sketch, rect, x_ticks, x.scale.variable.label)
-        rulers.left_axis(sketch, rect, y_ticks, y.scale.variable.label, room)
+        rulers.bottom_axis(sketch, rect, x_ticks, x.scale.variable)
+        rulers.left_axis(sketch, rect, y_ticks, y.scale.variable, room)

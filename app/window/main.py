@@ -37,6 +37,7 @@ from .status import Counts
 from .viewarea import ViewArea
 
 Keys, Side = QKeySequence.StandardKey, Qt.DockWidgetArea
+LARGEST, FRAME = QSize(1680, 1000), QSize(4, 32)
 
 
 class MainWindow(QMainWindow):
@@ -55,7 +56,7 @@ class MainWindow(QMainWindow):
         self.setTabPosition(Side.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._make_menus()
         self.statusBar().setSizeGripEnabled(False)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1680, 1000)))
+        self.resize((self.screen().availableSize() - FRAME).boundedTo(LARGEST))
         if study is None:
             self.start_page = StartPage()
             self.start_page.browse.connect(self.browse)
@@ -103,7 +104,7 @@ class MainWindow(QMainWindow):
                 lambda: self._say("How the file was read", "\n\n".join(study.notes))
             )
             self.statusBar().insertPermanentWidget(0, notes)
-        QTimer.singleShot(0, self.views, self.views.tile)  # once the window has its size
+        QTimer.singleShot(0, self, self._arrange)  # once the window has its size
         if study.model and not len(study) and not study.runs:
             self.steering.survey()
         return None
@@ -155,10 +156,17 @@ class MainWindow(QMainWindow):
             tabs.addTab(self.runs, "Runs")
             right.append(self._dock("Steering", tabs, Side.RightDockWidgetArea))
         design = self._dock("Design", self.design, Side.RightDockWidgetArea)
-        self.resizeDocks([*right, design], [300] * (len(right) + 1), Qt.Orientation.Vertical)
-        self.design.chosen_anew.connect(design.raise_)
+        self._right = [*right, design]
+        self.design.windowTitleChanged.connect(design.setWindowTitle)
         letter = self.fontMetrics().averageCharWidth()
         self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)
+
+    def _arrange(self) -> None:
+        height = self.views.height()
+        steering = min(height // 2 + 20, 440)
+        heights = [steering, height - steering][-len(self._right) :]
+        self.resizeDocks(self._right, heights, Qt.Orientation.Vertical)
+        self.views.tile()
 
     def _dock(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)

@@ -107,10 +107,9 @@ def test_a_chosen_design_is_edited_by_hand_and_shown_with_its_pictures(user):
     canvas, steering = user.canvas("scatter"), window.steering
     user.click(canvas, canvas.plot.locate(7)[0])
     user.until(lambda: window.design.figures)
-    assert window.design.title.text() == "Design 7"
-    for tab, figure in enumerate(window.design.figures, 1):
-        user.click(window.design.tabs, window.design.tabs.tabRect(tab).center())
-        window.design.tabs.setCurrentIndex(tab)
+    assert window.design.windowTitle() == "Design 7"
+    for page, figure in enumerate(window.design.figures, 1):
+        window.design.page.setCurrentIndex(page)
         assert len(window.design.figure.plot.listDataItems()) == len(figure.curves)
     steering.sampler.setCurrentText("manual")
     user.wait()
