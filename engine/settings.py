@@ -19,6 +19,7 @@ InputName = NewType("InputName", str)
 InputValues = NewType("InputValues", tuple[tuple[str, Any], ...])
 """Values for some of the model's inputs: given as a mapping, or as the text `x=1, y=2`."""
 
+AUTO = "auto"
 TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 FORMS = {
@@ -33,7 +34,10 @@ FORMS = {
 def setting(
     default: Any, help: str, *, unit: str = "", low: float = -math.inf, high: float = math.inf
 ) -> Any:
-    """Declare a field of type bool, int, float, str, date, Literal, InputName or InputValues."""
+    """Declare a field of type bool, int, float, str, date, Literal, InputName or InputValues.
+
+    A number may be optional: None, written `auto`, leaves the choice to its owner.
+    """
     notes = {"help": help, "unit": unit, "low": low, "high": high}
     return dataclasses.field(default=default, metadata=notes)
 
@@ -47,9 +51,21 @@ class Setting(NamedTuple):
     unit: str
     low: float
     high: float
+    optional: bool = False
+
+    @property
+    def text(self) -> str:
+        """The value, as `parse` reads it."""
+        if self.type is InputValues:
+            return ", ".join(f"{name}={value}" for name, value in self.value)
+        if self.value is None or self.type is bool:
+            return AUTO if self.value is None else str(self.value).lower()
+        return str(self.value).removesuffix(".0") if self.type is float else str(self.value)
 
     def parse(self, given: Any) -> Any:
         """The typed value for a text or a Python value."""
+        if self.optional and given in (None, AUTO):
+            return None
         if self.choices:
             by_word = {choice.lower(): choice for choice in self.choices}
             if str(given).lower() not in by_word:
@@ -92,8 +108,11 @@ def settings_of(owner: Any) -> list[Setting]:
             hint = hints[field.name]
             choices = get_args(hint) if get_origin(hint) is Literal else ()
             value = getattr(owner, field.name)
-            kind = str if choices else hint
-            found.append(Setting(field.name, kind, choices, value, **field.metadata))
+            optional = type(None) in get_args(hint)
+            kind = str if choices else get_args(hint)[0] if optional else hint
+            found.append(
+                Setting(field.name, kind, choices, value, optional=optional, **field.metadata)
+            )
     return found
 
 

@@ -17,10 +17,10 @@ from .ranking import Judge, Objectives, best, constraints
 class Evolution(Sampler):
     """Differential evolution on the objectives that a subclass reads from the steering."""
 
-    population: int = setting(
-        0,
-        "Designs in a generation: more search wider, fewer converge sooner; 0 chooses for you",
-        low=0,
+    population: int | None = setting(
+        None,
+        "Designs in a generation: more search wider, fewer converge sooner",
+        low=FEWEST,
         high=2000,
     )
 
@@ -88,7 +88,7 @@ class Evolution(Sampler):
 
     def _size(self, search: Search) -> int:
         if self.population:
-            return max(self.population, FEWEST)
+            return self.population
         # A front keeps its members apart; a single objective needs numbers to do so.
         several = self.objectives(search)(search.table, NOBODY).shape[1] > 1
         usual = 40 if several else min(max(10 * len(search.space.free), 20), 100)

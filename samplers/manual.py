@@ -20,7 +20,9 @@ class Manual(Sampler):
     name = "manual"
 
     values: InputValues = setting((), "Inputs to change, such as 'x=1, y=2'")
-    design: int = setting(-1, "The id of the design to start from; -1 is the default one", low=-1)
+    design: int | None = setting(
+        None, "The id of the design to start from, or else the default one", low=0
+    )
     sweep: InputName = setting("", "An input to step evenly across its bounds and brush")
 
     def __post_init__(self) -> None:
@@ -53,10 +55,10 @@ class Manual(Sampler):
         for name in [*typed, self.sweep] if self.sweep else typed:
             if name not in axes:
                 raise unknown("input", name, axes)
-        if self.design >= len(search.table):
+        if self.design is not None and self.design >= len(search.table):
             raise TradespaceError(
                 f"There is no design {self.design}: the study has {len(search.table):,}, "
-                "numbered from 0. Choose one of them, or -1 for the default design."
+                "numbered from 0. Choose one of them, or none for the default design."
             )
         brushes = dict(search.steering.brushes)
         for name, axis in axes.items():
@@ -64,7 +66,7 @@ class Manual(Sampler):
                 continue
             if name in typed:
                 value = _allowed(axis, axis.variable.parse(typed[name]))
-            elif self.design >= 0:
+            elif self.design is not None:
                 value = axis.nearest(search.table[name][self.design])
             else:
                 value = axis.nearest(axis.variable.default)

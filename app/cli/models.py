@@ -95,7 +95,12 @@ def _show_model(model: "Model") -> None:
     show_table(
         ("Setting", "Value", "Choices", "Meaning"),
         [
-            (s.name, f"{s.value} {s.unit}".strip(), ", ".join(s.choices), s.help)
+            (
+                s.name,
+                f"{s.text} {s.unit * (s.value is not None)}".strip(),
+                ", ".join(s.choices),
+                s.help,
+            )
             for s in settings_of(model)
         ],
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
-from ...engine.settings import InputName, InputValues, Setting
+from ...engine.settings import AUTO, InputName, InputValues, Setting
 from ...engine.variable import Variable
 from ..plaintext import tip
 from .widgets import Choice, ElidedLabel
@@ -58,8 +58,9 @@ class SettingsForm(QWidget):
             choice.setCurrentIndex(choice.findData(setting.value))
             self._readers[setting.name] = choice.currentData
             return choice
-        edit = QLineEdit(str(setting.value), placeholderText=str(setting.value))
-        self._readers[setting.name] = lambda: edit.text().strip() or setting.value
+        edit = QLineEdit("" if setting.value is None else setting.text)
+        edit.setPlaceholderText(AUTO if setting.optional else setting.text)
+        self._readers[setting.name] = lambda: edit.text().strip() or edit.placeholderText()
         return edit
 
     def _add_inputs(self, setting: Setting, inputs: Sequence[Variable]) -> None:

@@ -62,17 +62,14 @@ class Porkchop(Model):
     latest_departure: date = setting(date(2005, 11, 7), "When the departure window closes")
     earliest_arrival: date = setting(date(2005, 12, 1), "When the arrival window opens")
     latest_arrival: date = setting(date(2007, 2, 24), "When the arrival window closes")
-    lowest_periapsis: float = setting(
-        0.0, "The least capture periapsis to sample; 0 suits it to the target", unit="km", low=0
+    lowest_periapsis: float | None = setting(
+        None, "The least capture periapsis to sample", unit="km", low=1
     )
-    highest_periapsis: float = setting(
-        0.0, "The greatest capture periapsis to sample; 0 suits it to the target", unit="km", low=0
+    highest_periapsis: float | None = setting(
+        None, "The greatest capture periapsis to sample", unit="km", low=1
     )
-    parking_periapsis: float = setting(
-        0.0,
-        "The parking orbit's periapsis radius; 0 is 7,000 km, or 1.1 radii of a giant planet",
-        unit="km",
-        low=0,
+    parking_periapsis: float | None = setting(
+        None, "The parking orbit's periapsis: 7,000 km, or 1.1 radii of a giant", unit="km", low=1
     )
     parking_eccentricity: float = setting(
         0.0, "The parking orbit's eccentricity", low=0, high=0.999

@@ -5,7 +5,7 @@ from typing import Literal
 import pytest
 
 from tradespace import TradespaceError
-from tradespace.engine.settings import InputValues, configured, setting
+from tradespace.engine.settings import InputValues, configured, setting, settings_of
 
 
 @dataclass
@@ -16,12 +16,18 @@ class Knobs:
     way: Literal["up", "down"] = setting("up", "")
     day: date = setting(date(2000, 1, 1), "")
     values: InputValues = setting((), "")
+    most: int | None = setting(None, "")
 
 
 def test_texts_become_typed_values():
     texts = {"on": "Yes", "count": "1e3", "share": "1", "way": "Down", "day": "2005-08-12"}
     knobs = configured(Knobs, texts | {"values": "x=1, y = al"})
     assert knobs == Knobs(True, 1000, 1.0, "down", date(2005, 8, 12), (("x", "1"), ("y", "al")))
+
+
+@pytest.mark.parametrize("knobs", [Knobs(), Knobs(True, 3, 1e-7, values=(("x", "1"),), most=4)])
+def test_a_settings_text_reads_back(knobs):
+    assert configured(Knobs, {each.name: each.text for each in settings_of(knobs)}) == knobs
 
 
 @pytest.mark.parametrize(
