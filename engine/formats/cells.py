@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from ..errors import TradespaceError
-from .layout import ALIGNED_CELL, Layout, Row, lines_of, split_rows
+from .layout import ALIGNED_CELL, COMMENT, Layout, Row, lines_of, split_rows
 from .notes import counted, quoted
 
 BLOCK = 1 << 22
@@ -55,6 +55,8 @@ def _looks_regular(data: bytes, start: int, layout: Layout) -> bool:
         data.count(b'"', start) % 2
         or any(f'{layout.separator} "' in row.text for row in layout.sample)
     ):
+        return False
+    if COMMENT.match(next(lines_of(data[start : start + BLOCK]), "")):
         return False
     for sign in (b"#", b"%", b"//"):
         if data.find(sign[:1], start) >= 0 and data.find(b"\n%s " % sign, max(start - 1, 0)) >= 0:

@@ -36,6 +36,8 @@ ALPHABETS = {
     "cp1250": ("ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž", "áéíóöőúüű", "čćđšž"),
 }
 """The accented letters of each language, which tell a code page from a word or two."""
+CYRILLIC = rb"(?:[\x00-\x7f]|(?<![\x80-\xff])[\xc0-\xff][\xe0-\xff\xb8]*+)*+"
+"""In Windows-1251, words that have no capital after their first letter."""
 OTHER_FORMATS = {
     rb"PK\x03\x04": "a workbook or a zip archive",
     rb"\xd0\xcf\x11\xe0": "a workbook",
@@ -115,6 +117,12 @@ def _code_page(data: bytes) -> str:
         if _decodes(data, encoding) and _is_latin(evidence.decode(encoding), alphabets):
             return encoding
     guesses = [guess.encoding for guess in from_bytes(evidence, cp_isolation=list(CODE_PAGES))]
+    # Pairs of Cyrillic letters pass for Chinese or Korean, but those seldom pass for words.
+    if set(guesses[:1]) <= {"gbk", "cp949", "cp950"} and re.fullmatch(CYRILLIC, evidence):
+        guesses.insert(0, "cp1251")
+    # Chinese also passes for Korean, but strays beyond the Hangul in everyday use.
+    if guesses[:1] == ["cp949"] and re.search("[\u4e00-\u9fff]", evidence.decode("cp949")):
+        guesses.insert(0, "gbk")
     for encoding in (*guesses, *CODE_PAGES):
         if encoding in CODE_PAGES and _decodes(data, encoding):
             return encoding

@@ -29,7 +29,8 @@ ALIGNED_CELL = {
     SPACES: re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\r\n]+)'),
     GAPS: re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?: \S+)*)'),
 }
-COMMENT = re.compile(r"\s*(#+|%+|//)(\s+(?!of\b)|$)|```\w*\s*$")
+COMMENT = re.compile(r"\s*(#+|%+|//)(\s+(?!of\b)|$)|(```\w*|[ |:+]*(---|===)[-= |:+]*)\s*$")
+"""The start of a remark, or a whole line that only decorates the table."""
 VALUE = re.compile(f"{NUMBER}|{DATE}")
 BLANK = re.compile(f"|{MISSING}|(?i:failed|error|tbd)")
 UNIT = re.compile(
@@ -115,7 +116,7 @@ def find_layout(data: bytes, notes: list[str]) -> Layout:
     ):
         separator = SPACES  # lined up with as many tabs as it took
     rows = tried[separator]
-    if not rows:
+    if all(row.is_comment for row in rows):
         raise TradespaceError("It is empty. Choose a file with a row of names and rows of values.")
     if separator not in (",", NONE):
         notes.append(f"Split the columns at {SEPARATORS.get(separator, quoted(separator))}.")
@@ -280,6 +281,10 @@ def _quotes_a_number(row: Row) -> bool:
 def _names(header: Row, sample: list[Row]) -> list[str]:
     """The header's cells, with an empty name for a column of row labels that it leaves out."""
     names = header.cells
+    if sample and len(names) > len(sample[0].cells):  # spaces may have parted `mass (kg)`
+        joined = re.findall(r"\S+(?: +(?:\(.*?\)|\[.*?\]))?", header.text)
+        if " ".join(joined).split() == names and len(joined) == len(sample[0].cells):
+            return joined
     if sample and all(len(row.cells) == len(names) + 1 and row.cells[-1] for row in sample):
         labels = [row.cells[0] for row in sample]
         counting = labels in ([str(k + one) for k in range(len(labels))] for one in (0, 1))

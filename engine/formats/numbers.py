@@ -118,7 +118,7 @@ def _without_symbol(cells: pa.Array, notes: list[str]) -> tuple[pa.Array, str]:
 def _are_remarks(strays: pa.Array, numbers: pa.Array) -> bool:
     """Whether these are a few words such as `failed` among many numbers, not labels or typos."""
     return (
-        not pc.any(pc.match_substring_regex(strays, r"\d")).as_py()
+        not pc.any(pc.match_substring_regex(strays, r"\pN")).as_py()
         and len(strays) < len(numbers) - numbers.null_count
         and pc.count_distinct(numbers).as_py() >= 10 * pc.count_distinct(strays).as_py()
     )

@@ -29,6 +29,8 @@ def read_table(path: str | os.PathLike[str]) -> Reading:
     """The table in a text file, read as a person would, with a note for each guess and repair."""
     notes: list[str] = []
     try:
+        if Path(path).suffix.lower() == ".nsgaii":  # its 1e100 would pass for a result
+            raise TradespaceError("EMTG's population layout is not read. Save its table as CSV.")
         data = as_utf8(read_bytes(Path(path).expanduser()), notes)
         layout = find_layout(data, notes)
         cells = read_cells(data, layout, notes)

@@ -27,7 +27,7 @@ from .numbers import LARGEST_EXACT, NUMBER
 STANDARD_OUTPUT = "-"
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
 CELLS_AT_ONCE = 500_000
-NEEDS_QUOTES = r'[",;|\t\r\n]|^([#%\s]|//|(?i:sep=))|\s$'
+NEEDS_QUOTES = r'[",;|\t\r\n]|---|===|^([#%`\s]|//|(?i:sep=))|\s$'
 
 Speller = Callable[[Floats], pa.Array]
 

@@ -25,6 +25,9 @@ from tradespace.engine.formats import read_table
         ("cp1250", "długość", "łączność"),
         ("cp1250", "průměr", "těžiště"),
         ("cp1251", "масса", "сталь"),
+        ("cp1251", "Цена", "Ракета"),
+        ("cp949", "질량", "알루미늄"),
+        ("gbk", "质量", "铝合金"),
         ("cp932", "質量", "アルミ"),
         ("cp932", "コイル半径", "鉄"),
         ("cp932", "質量", "a"),
@@ -33,7 +36,7 @@ from tradespace.engine.formats import read_table
 def test_encodings(read, encoding, name, word):
     found = read(f"{name},kind\n1.5,{word}\n2.5,{word}\n".encode(encoding))
     assert found.columns == {name: [1.5, 2.5], "kind": [word, word]}
-    assert ("guessed" in found.notes) == encoding.startswith("cp")
+    assert ("guessed" in found.notes) != encoding.startswith("utf")
 
 
 def test_a_damaged_byte_does_not_spoil_the_other_letters(read):
@@ -57,6 +60,7 @@ def test_gzip_is_known_by_its_contents(read):
     [
         (b"", "empty"),
         (b"\n \n", "empty"),
+        (b"# 1,2\n", "empty"),
         (b"PK\x03\x04\x14\x00", "workbook"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook"),
         (b"PAR1\x15\x04", "Parquet"),
@@ -72,6 +76,11 @@ def test_gzip_is_known_by_its_contents(read):
 def test_what_is_not_a_text_table_is_refused(read, content, cause):
     with pytest.raises(TradespaceError, match=f"table.csv.*{cause}"):
         read(content)
+
+
+def test_a_layout_that_would_be_misread_is_refused(read):
+    with pytest.raises(TradespaceError, match="EMTG"):
+        read("# population\n\nmass,genes\n,a,b\n1e100,1,2\n", "run.NSGAII")
 
 
 def test_a_missing_file_and_a_folder(tmp_path):

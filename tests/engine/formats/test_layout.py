@@ -34,6 +34,8 @@ XY = {"x": [1.5, 3], "y": [2, 4.25]}
         ("x,y\n1.5,2,\n3,4.25,\n", "end the rows"),
         ("x,y\n1.5,2\n3,4.25,,\n", "end the rows"),
         ("x,y,\n1.5,2\n3,4.25\n", "end the rows"),
+        ("x    y\n---- ----\n1.5  2\n3    4.25\n", "line 2"),
+        ("x | y\n--- | ---\n1.5 | 2\n3 | 4.25\n", "line 2"),
         ("x,y\nkg,m/s\n1.5,2\n3,4.25\n", "line 2 as units"),
     ],
 )
@@ -96,6 +98,7 @@ def test_no_header(read, text):
             "dry mass   car\n1.5   Model S\n2   Ka\n",
             {"dry mass": [1.5, 2], "car": ["Model S", "Ka"]},
         ),
+        ("x (m) y [km/s] z\n1 2 3\n", {"x (m)": [1], "y [km/s]": [2], "z": [3]}),
         ("#,leases (#)\n1,2\n", {"#": [1], "leases (#)": [2]}),
         ("# of ribs,y\n1,2\n", {"# of ribs": [1], "y": [2]}),
         ("colour,y\n#ff0000,2\n", {"colour": ["#ff0000"], "y": [2]}),

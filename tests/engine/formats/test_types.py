@@ -56,6 +56,7 @@ def test_the_other_columns_settle_an_ambiguous_mark(read):
         (["18:02.5", "22:59.7"], ""),
         (["1", "2", "auto"], "'auto' is not a number"),
         ([*map(str, range(20)), "1O"], "'1O' is not a number"),
+        ([*map(str, range(20)), "\uff13"], "is not a number"),
         (["1,5", "2.5", "3.5"], "'1,5' is not a number"),
         (["none", "NA"], ""),
         (["al", "NA", "None"], ""),
