@@ -33,9 +33,7 @@ def plot(
     from ...engine.formats.writing import check_writable
     from ...engine.view import View
     from ..window.system import require_libraries
-    from ..window.system import require_libraries
 
-    require_libraries()
     require_libraries()
     from ..views.picture import save_picture
 
