@@ -167,6 +167,7 @@ class MainWindow(QMainWindow):
         heights = [steering, height - steering][-len(self._right) :]
         self.resizeDocks(self._right, heights, Qt.Orientation.Vertical)
         self.views.tile()
+        self.views.setFocus()
 
     def _dock(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)

@@ -220,7 +220,7 @@ def test_a_dropped_file_opens_and_a_second_gets_its_own_window(user, tmp_path):
     data.setUrls([QUrl.fromLocalFile(tmp_path / "grid.csv")])
     for kind in (QDragEnterEvent, QDropEvent):
         QApplication.sendEvent(
-            window, kind(QPoint(9, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            window, kind(QPointF(9, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
         )
     user.wait()
     assert len(user.canvas("matrix").plot.scene.table) == 100

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pyarrow.csv
 import pytest
 from PySide6.QtCore import Qt
 
@@ -60,7 +61,7 @@ def test_from_the_mars_example_to_an_exported_choice(user, tmp_path):
         user.will_save_as(path := tmp_path / f"{subset}.csv")
         action.trigger()
         user.until(path.exists)
-        files[subset] = pd.read_csv(path, float_precision="round_trip")
+        files[subset] = pyarrow.csv.read_csv(path).to_pandas()
     every = files["all"]
     counts = {"random": surveyed, "attractor": 3000, "pareto": 5000, "guided": 10_000}
     assert every["sampler"].value_counts().to_dict() == counts
