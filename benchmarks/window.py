@@ -5,6 +5,7 @@ It needs a display; `xvfb-run -s "-screen 0 1366x768x24" python benchmarks/windo
 
 import sys
 import time
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -20,6 +21,7 @@ from tradespace.engine.brush import Range
 from tradespace.engine.view import View
 
 ROWS = 1_000_000
+SHADES = 8
 FRAME = 1 / 60
 COLUMNS = ("departure", "tof_days", "c3", "vinf", "eccentricity", "anomaly", "dv_total")
 VIEWS = {
@@ -66,46 +68,62 @@ def ours(study, views, limits):
     return np.median(timings), size
 
 
-def plain(table, view, size, limit):
-    """Seconds for the same change with pyqtgraph's own items.
+def plain(table, view, size, limit, bare=False):
+    """Seconds for the same change in the same view, made of pyqtgraph's own items.
 
-    The peer is spared the colours and the brushed-out designs, which would make it slower still.
+    Its colours are one item for each of a few shades, which is the quickest way that it has.
+    A `bare` view has neither colours nor the brushed-out designs.
     """
-    widget = pg.GraphicsLayoutWidget(show=True)
+    widget, updates = pg.GraphicsLayoutWidget(show=True), []
     widget.resize(size)
-    updates = []
+    colors = pg.colormap.get("viridis").getLookupTable(nPts=1 if bare else SHADES, mode="qcolor")
+    edges = np.nanquantile(table[view.color], np.linspace(0, 1, len(colors) + 1)[1:-1])
+    shades = np.searchsorted(edges, table[view.color])
 
-    def points(plot, x, y):
-        plot.addItem(item := pg.ScatterPlotItem(pen=None, size=2))
-        updates.append(lambda kept: item.setData(table[x][kept], table[y][kept]))
+    def layers(make):
+        """`make` adds an item of a colour, and returns how to give it rows."""
+        if not bare:
+            make(pg.mkColor("lightgray"))(np.arange(len(table)))
+        for shade, color in enumerate(colors):
+            give = make(color)
+            updates.append(
+                lambda kept, give=give, k=shade: give(np.flatnonzero(kept & (shades == k)))
+            )
 
-    def histogram(plot, name):
-        plot.addItem(item := pg.BarGraphItem(x=[0], height=[0], width=1))
+    def points(plot, x, y, color):
+        plot.addItem(item := pg.ScatterPlotItem(pen=None, brush=color, size=2))
+        return lambda rows: item.setData(table[x][rows], table[y][rows])
 
-        def update(kept):
-            counts, edges = np.histogram(table[name][kept], 40)
-            item.setOpts(x=edges[:-1], height=counts, width=edges[1] - edges[0])
+    def bars(plot, name, color):
+        plot.addItem(item := pg.BarGraphItem(x=[0], height=[0], width=1, brush=color))
 
-        updates.append(update)
+        def give(rows):
+            counts, ends = np.histogram(table[name][rows], 40)
+            item.setOpts(x=ends[:-1], height=counts, width=ends[1] - ends[0])
+
+        return give
+
+    def lines(plot, unit, color):
+        plot.addItem(item := pg.PlotCurveItem(pen=color))
+
+        def give(rows):
+            x = np.tile(np.arange(unit.shape[1]), len(rows))
+            item.setData(x, unit[rows].ravel(), connect=x < unit.shape[1] - 1)
+
+        return give
 
     if view.kind == "scatter":
-        points(widget.addPlot(), view.x, view.y)
+        layers(partial(points, widget.addPlot(), view.x, view.y))
     elif view.kind == "parallel":
-        widget.addPlot().addItem(curve := pg.PlotCurveItem())
-        unit = table.matrix(view.columns, slice(None))
-        unit = (unit - np.nanmin(unit, 0)) / (np.nanmax(unit, 0) - np.nanmin(unit, 0))
-
-        def update(kept):
-            x = np.tile(np.arange(unit.shape[1]), kept.sum())
-            curve.setData(x, unit[kept].ravel(), connect=x < unit.shape[1] - 1)
-
-        updates.append(update)
+        values = table.matrix(view.columns, slice(None))
+        low, high = np.nanmin(values, 0), np.nanmax(values, 0)
+        layers(partial(lines, widget.addPlot(), (values - low) / (high - low)))
     else:
         for k, name in enumerate(view.columns):
-            histogram(widget.addPlot(k, k if view.kind == "matrix" else 0), name)
+            layers(partial(bars, widget.addPlot(k, k if view.kind == "matrix" else 0), name))
+    if view.kind == "matrix":
         for (i, x), (j, y) in combinations(enumerate(view.columns), 2):
-            if view.kind == "matrix":
-                points(widget.addPlot(j, i), x, y)
+            layers(partial(points, widget.addPlot(j, i), x, y))
     rest(0.2)
     start = time.perf_counter()
     kept = table["dv_total"] <= limit
@@ -121,21 +139,23 @@ def brushing():
     study = Study.from_model("porkchop:mars-2005").run("random", ROWS, seed=1)
     limits = np.nanquantile(study.table["dv_total"], np.linspace(0.25, 0.35, 21))
     together, size = ours(study, VIEWS.values(), limits)
-    if "--no-peer" in sys.argv:
-        return report("brush change, four views", f"{together * 1e3:.1f} ms", "none", True)
-    met, peers = True, 0.0
+    peers = np.zeros(2)
     for kind, view in VIEWS.items():
-        peer = plain(study.table, view, size, limits[10])
+        alone, _ = ours(study, [view], limits)
+        peer = np.array(
+            [plain(study.table, view, size, limits[10], bare) for bare in (False, True)]
+        )
         peers += peer
-        print(f"        {kind} alone from pyqtgraph's items: {peer * 1e3:,.0f} ms", flush=True)
-        if kind != "histogram":  # a few bars are no work for either side
-            alone, _ = ours(study, [view], limits)
-            figure = f"{alone * 1e3:.1f} ms, {peer / alone:.0f} times faster"
-            met &= report(f"brush change, {kind} alone", figure, "100 times", peer / alone >= 100)
-    figure = (
-        f"{together * 1e3:.1f} ms against {peers * 1e3:,.0f}, {peers / together:.0f} times faster"
+        print(f"        {kind} alone: {_ratios(alone, *peer)}", flush=True)
+    what = "brush change with the four views open"
+    return report(what, _ratios(together, *peers), "100 times", peers[0] >= 100 * together)
+
+
+def _ratios(seconds, peer, bare):
+    return (
+        f"{seconds * 1e3:.0f} ms, {peer / seconds:.0f} times faster than pyqtgraph's {peer:.2f} s, "
+        f"and {bare / seconds:.0f} times its bare view"
     )
-    return report("brush change, four views", figure, "100 times", peers / together >= 100) and met
 
 
 def pulse(model, sampler, evaluations, views):

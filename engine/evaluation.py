@@ -2,8 +2,9 @@
 
 import os
 import time
+from collections import deque
 from collections.abc import Generator, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,29 +60,27 @@ class Evaluator:
 
     def __call__(self, values: Floats) -> Generator[Batch, None, None]:
         """Results in the order of `values`, which has one column per input."""
+        jobs: deque[Future[tuple[list[Batch], float]]] = deque()
         start = 0
-        while start < len(values):
-            longest = max(1, int(LONGEST_JOB / self._seconds_each))
-            shortest = max(1, int(SHORTEST_JOB / self._seconds_each))
-            # Four jobs a worker even out their speeds before the next, better estimate.
-            part = values[start : start + 4 * self._workers * longest]
-            start += len(part)
-            rounds = -(-len(part) // (self._workers * longest))
-            shares = max(1, min(self._workers * rounds, len(part) // shortest))
-            jobs = [
-                self._executor.submit(_timed, self._model, share)
-                for share in np.array_split(part, shares)
-            ]
-            try:
-                spent = 1e-9
-                for job in jobs:
-                    batches, seconds = job.result()
-                    spent += seconds
-                    yield from batches
-                self._seconds_each = spent / len(part)
-            finally:
-                for job in jobs:
-                    job.cancel()
+        try:
+            while jobs or start < len(values):
+                while start < len(values) and len(jobs) < 2 * self._workers:
+                    end = start + self._share(len(values) - start)
+                    jobs.append(self._executor.submit(_timed, self._model, values[start:end]))
+                    start = end
+                batches, seconds = jobs.popleft().result()
+                self._seconds_each = (seconds + 1e-9) / sum(batch.rows for batch in batches)
+                yield from batches
+        finally:
+            for job in jobs:
+                job.cancel()
+
+    def _share(self, left: int) -> int:
+        """The size of the next job. Jobs shrink toward the end, so that workers finish together."""
+        shortest, longest = (
+            max(1, int(job / self._seconds_each)) for job in (SHORTEST_JOB, LONGEST_JOB)
+        )
+        return min(max(left // self._workers, shortest), longest)
 
 
 def _timed(model: Model, values: Floats) -> tuple[list[Batch], float]:

@@ -68,6 +68,11 @@ class Model(ABC):
         return {}
 
     @property
+    def terms(self) -> Mapping[str, float]:
+        """If the objective is a weighted sum of other outputs: their names and weights."""
+        return {}
+
+    @property
     def constraints(self) -> Sequence[str]:
         """The brushes that a new study starts with."""
         return ()

@@ -7,8 +7,8 @@ from .jit import kernel
 from .table import thinned
 from .variable import Floats, Ids
 
-SIEVE_SAMPLE = 4096
-SIEVE_SIZE = 16
+SIEVE_SAMPLE = 2048
+SIEVE_SIZE = 48
 BLOCK = 1024
 
 
@@ -20,8 +20,8 @@ def nondominated(costs: Floats) -> Ids:
     sieve = costs[:0]
     if len(costs) > 4 * SIEVE_SAMPLE:
         # A few of a sample's best rows beat nearly all others, far faster than sorting does.
-        sample = costs[:: len(costs) // SIEVE_SAMPLE]
-        sieve = sample[thinned(nondominated(sample), SIEVE_SIZE)]
+        sample = np.ascontiguousarray(costs[:: len(costs) // SIEVE_SAMPLE])
+        sieve = _strongest(sample[thinned(nondominated(sample), 4 * SIEVE_SIZE)], sample)
     rows = _unbeaten(np.ascontiguousarray(costs.T), np.ascontiguousarray(sieve))
     if not len(rows):
         return rows
@@ -34,36 +34,64 @@ def nondominated(costs: Floats) -> Ids:
     return rows[moocore.is_nondominated(left.clip(-largest / 2, largest / 2), keep_weakly=True)]
 
 
+@kernel(inline="always")
+def _beats(a: Floats, row_a: int, b: Floats, row_b: int) -> bool:
+    never_worse, once_better = True, False
+    for k in range(a.shape[1]):
+        never_worse &= a[row_a, k] <= b[row_b, k]
+        once_better |= a[row_a, k] < b[row_b, k]
+    return never_worse & once_better
+
+
+@kernel
+def _strongest(front: Floats, sample: Floats) -> Floats:
+    """Rows of the front, each the one that beats most of what those before it left standing."""
+    standing, chosen = np.arange(len(sample)), np.zeros(min(len(front), SIEVE_SIZE), np.intp)
+    for turn in range(len(chosen)):
+        most = 0
+        for rival in range(len(front)):
+            wins = 0
+            for row in standing[:: len(standing) // 256 + 1]:
+                wins += _beats(front, rival, sample, row)
+            if wins > most:
+                most, chosen[turn] = wins, rival
+        if not most:
+            return front[chosen[:turn]]
+        standing = np.array([r for r in standing if not _beats(front, chosen[turn], sample, r)])
+    return front[chosen]
+
+
 @kernel
 def _unbeaten(columns: Floats, sieve: Floats) -> Ids:
     """The rows with no missing cost that no row of the sieve dominates.
 
-    Block by block, with no branch in the inner loops, so that they vectorise.
+    The first rivals meet a whole block in loops that vectorise. The rest meet what is left.
     """
-    kept = np.empty(columns.shape[1], np.intp)
-    count = 0
-    out, worse, better = (
-        np.empty(BLOCK, np.bool_),
-        np.empty(BLOCK, np.bool_),
-        np.empty(BLOCK, np.bool_),
-    )
-    for start in range(0, columns.shape[1], BLOCK):
-        size = min(BLOCK, columns.shape[1] - start)
-        out[:] = False
-        for k in range(len(columns)):
-            block = columns[k, start : start + size]
-            for row in range(size):
-                out[row] |= np.isnan(block[row])
-        for rival in range(len(sieve)):
-            worse[:], better[:] = False, False
+    costs, kept, count = columns.T, np.empty(columns.shape[1], np.intp), 0
+    margin, left = np.empty(BLOCK), np.empty(BLOCK, np.intp)
+    widest = np.empty(BLOCK)
+    for start in range(0, len(costs), BLOCK):
+        size = min(BLOCK, len(costs) - start)
+        widest[:] = 0
+        for rival in range(min(len(sieve), len(columns))):
+            margin[:] = np.inf  # by which the rival is better in every cost
             for k in range(len(columns)):
                 block, cost = columns[k, start : start + size], sieve[rival, k]
                 for row in range(size):
-                    worse[row] |= block[row] > cost
-                    better[row] |= block[row] < cost
+                    gap = block[row] - cost if block[row] > cost else 0.0
+                    margin[row] = gap if gap < margin[row] else margin[row]
             for row in range(size):
-                out[row] |= worse[row] & ~better[row]
+                widest[row] = margin[row] if margin[row] > widest[row] else widest[row]
+        survivors = 0
         for row in range(size):
-            kept[count] = start + row
-            count += not out[row]
+            left[survivors] = start + row
+            survivors += widest[row] == 0
+        for row in left[:survivors]:
+            out, rival = False, 0
+            for k in range(len(columns)):
+                out |= np.isnan(costs[row, k])
+            while not out and rival < len(sieve):
+                out, rival = _beats(sieve, rival, costs, row), rival + 1
+            kept[count] = row
+            count += not out
     return kept[:count]

@@ -1,7 +1,7 @@
 """Which designs are visible and which are on the Pareto front."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from threading import Lock
 
 import numpy as np
 
@@ -14,15 +14,35 @@ from .variable import Ids
 NOBODY: Ids = np.empty(0, np.intp)
 
 
-@dataclass(frozen=True, eq=False)
 class Selection:
     """The outcome of brushes and preferences on a table. Both lists of ids are in order."""
 
-    table: Table
-    brushes: Mapping[str, Brush]
-    preferences: Preferences
-    visible: Ids
-    pareto: Ids
+    def __init__(
+        self,
+        table: Table,
+        brushes: Mapping[str, Brush],
+        preferences: Preferences,
+        visible: Ids,
+        rivals: Ids,
+    ) -> None:
+        self.table, self.brushes, self.preferences = table, brushes, preferences
+        self.visible = visible
+        self.rivals = rivals
+        """The designs that may be on the front, and just those once it has been asked for."""
+        self._sifted, self._lock = False, Lock()
+
+    @property
+    def pareto(self) -> Ids:
+        with self._lock:
+            if not self._sifted:
+                rivals, preferences = self.rivals, self.preferences
+                self.rivals = (
+                    rivals[nondominated(costs(self.table, preferences, rivals))]
+                    if preferences
+                    else NOBODY
+                )
+                self._sifted = True
+        return self.rivals
 
 
 def select(
@@ -41,6 +61,5 @@ def select(
         new = start + np.flatnonzero(passing(table, brushes.values(), start))
         visible = rivals = np.concatenate([earlier.visible, new])
         if earlier.preferences == preferences:  # a design once beaten stays beaten
-            rivals = np.concatenate([earlier.pareto, new])
-    pareto = rivals[nondominated(costs(table, preferences, rivals))] if preferences else NOBODY
-    return Selection(table, brushes, preferences, visible, pareto)
+            rivals = np.concatenate([earlier.rivals, new])
+    return Selection(table, brushes, preferences, visible, rivals)

@@ -1,5 +1,7 @@
 """A column placed along a scale."""
 
+from threading import Lock
+
 import numpy as np
 
 from ...engine.jit import kernel
@@ -14,21 +16,24 @@ class Axis:
     def __init__(self, scale: Scale) -> None:
         self.scale = scale
         self.all: Positions = np.empty(0, np.uint16)
+        self._lock = Lock()
         self._visible: tuple[Ids | None, Positions] = None, self.all
 
     def extend(self, table: Table) -> None:
-        if len(table) > len(self.all):
-            new = self.scale.positions(table[self.scale.name][len(self.all) :])
-            self.all = np.concatenate([self.all, new])
+        with self._lock:
+            if len(table) > len(self.all):
+                new = self.scale.positions(table[self.scale.name][len(self.all) :])
+                self.all = np.concatenate([self.all, new])
 
     def of(self, ids: Ids) -> Positions:
         return _gather(self.all, ids)
 
     def of_visible(self, ids: Ids) -> Positions:
         """As `of`, but remembered, since every view asks for the same designs."""
-        if self._visible[0] is not ids:
-            self._visible = ids, self.all if len(ids) == len(self.all) else self.of(ids)
-        return self._visible[1]
+        with self._lock:
+            if self._visible[0] is not ids:
+                self._visible = ids, self.all if len(ids) == len(self.all) else self.of(ids)
+            return self._visible[1]
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Histograms: bins, counts and stacked bars."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ Counts = NDArray[np.int64]
 """By bin and shade."""
 
 
+@lru_cache(64)
 def bins(scale: Scale, most: int) -> Floats:
     """The left and right place of each bar: round bins, or whole values, and then the slots."""
     layout, span = scale.layout, scale.high - scale.low

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...engine.jit import kernel
-from .pixels import Colors, Image, Sums, Tallies, add, blank, over, shaded
+from .pixels import Colors, Image, Tallies, add, blank, over, shade
 from .scale import OUTSIDE, Positions
 
 MOST_SINGLE = 1500
@@ -23,8 +23,9 @@ def lines(
     """An image to stretch over `size` device pixels. `weight` makes single lines bolder."""
     width, height = size
     if len(left) > MOST_SINGLE:
-        sums = _sweep(_pairs(left, right, colors), max(2, round(width / ratio)))
-        return shaded(sums.transpose(1, 0, 2)[::-1].copy(), 0.16 if len(colors) == 1 else 0.4)
+        faintest = 0.16 if len(colors) == 1 else 0.4
+        columns = _sweep(_pairs(left, right, colors), max(2, round(width / ratio)), faintest)
+        return columns.T[::-1].copy()
     image, crowd = blank(width, height), max(len(left), 1)
     thickness = ratio * max(1.0, weight * min(1.6, 3.5 / crowd**0.25))
     _singly(image, left, right, colors, thickness, min(0.9, weight * 4.2 / crowd**0.38))
@@ -70,8 +71,8 @@ def _pairs(left: Positions, right: Positions, colors: Colors) -> Tallies:
 
 
 @kernel(fastmath={"contract"})
-def _sweep(pairs: Tallies, width: int) -> Sums:
-    """Sums by column and bin. All lines of one rise are added to a column as one shifted vector."""
+def _sweep(pairs: Tallies, width: int, faintest: float) -> Image:
+    """Pixels by column and bin. The lines of one rise join a column as one shifted vector."""
     sums = np.zeros((width, BINS * 4), np.float32)
     padded = np.zeros(BINS * 4 + 8, np.float32)
     for index in range(len(pairs)):
@@ -93,4 +94,6 @@ def _sweep(pairs: Tallies, width: int) -> Sums:
             target = sums[column, 4 * (first + whole) : 4 * (last + whole + 1)]
             for k in range(len(target)):
                 target[k] += padded[k + 4] + part * (padded[k] - padded[k + 4])
-    return sums.reshape((width, BINS, 4))
+    image = np.empty((width, BINS), np.uint32)
+    shade(image.ravel(), sums.ravel(), faintest, sums[:, 3::4].max() / 255)
+    return image

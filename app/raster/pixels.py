@@ -1,6 +1,5 @@
 """Colours and images."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ Colors = NDArray[np.uint32]
 Tallies = NDArray[np.uint32]
 """Per pixel, the sums of the blue, green, red and alpha of the colours that fell on it."""
 Sums = NDArray[np.float32]
-"""Tallies that have been spread over their neighbours."""
+"""A row of tallies that have been spread over their neighbours."""
 
 PAIR = 0x00FF00FF
 
@@ -63,38 +62,31 @@ def add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
     return types.void(tallies, types.intp, types.uint32), build
 
 
-@kernel
-def shaded(sums: Sums, faintest: float) -> Image:
-    """Each pixel's mean colour, from `faintest` opacity for one design to full for the most.
+@kernel(fastmath={"contract", "arcp", "afn", "nsz"})
+def shade(row: Image, sums: Sums, faintest: float, most: float) -> None:
+    """Give pixels their mean colour, from `faintest` opacity for one design to full for `most`.
 
     Opacity follows a root of the count, so that outliers and crowds both show.
     """
-    height, width, _ = sums.shape
-    most = np.float32(2 * 255)
-    for y in range(height):
-        for x in range(width):
-            most = max(most, sums[y, x, 3])
-    gain = (1 - faintest) / (_root(float(most) / 255) - 1)
-    image = np.zeros((height, width), np.uint32)
-    for y in range(height):
-        for x in range(width):
-            weight = sums[y, x, 3] / np.float32(255)
-            if weight > 0.01:
-                opacity = faintest * min(1.0, 1.5 * weight)
-                if gain > 0 and weight > 1:
-                    opacity += gain * (_root(weight) - 1)
-                share = opacity / weight
-                image[y, x] = (
-                    int(255 * opacity + 0.5) << 24
-                    | int(sums[y, x, 2] * share) << 16
-                    | int(sums[y, x, 1] * share) << 8
-                    | int(sums[y, x, 0] * share)
-                )
-    return image
+    one, floor = np.float32(1), np.float32(faintest)
+    gain = (one - floor) / (_root(np.float32(max(most, 2))) - one)
+    for k in range(len(row)):
+        weight = max(sums[4 * k + 3] * np.float32(1 / 255), np.float32(1e-6))
+        opacity = floor * min(one, np.float32(1.5) * weight) + gain * (
+            _root(max(weight, one)) - one
+        )
+        opacity = min(opacity, one)
+        share = opacity / weight
+        row[k] = (
+            np.int32(np.float32(255) * opacity + np.float32(0.5)) << 24
+            | np.int32(sums[4 * k + 2] * share) << 16
+            | np.int32(sums[4 * k + 1] * share) << 8
+            | np.int32(sums[4 * k] * share)
+        )
 
 
 @kernel(inline="always")
-def _root(count: float) -> float:
-    """The power 3/8, from square roots, which cost far less than a power."""
-    fourth = math.sqrt(math.sqrt(count))
-    return fourth * math.sqrt(fourth)
+def _root(count: np.float32) -> np.float32:
+    """The power 3/8, from square roots, which vectorise."""
+    fourth = np.sqrt(np.sqrt(count))
+    return fourth * np.sqrt(fourth)

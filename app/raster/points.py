@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.jit import kernel
-from .pixels import Colors, Image, Sums, add, blank, darker, over, shaded
+from .pixels import Colors, Image, Tallies, add, blank, darker, over, shade
 from .scale import OUTSIDE, Positions
 
 LARGEST_RADIUS = 4.2
@@ -38,9 +38,9 @@ def points(
     width, height = size
     radius = radius_for(len(x), width * height / ratio**2) * ratio
     if radius < SMALLEST_MARKER:
-        sums = _spread(_tally(width, height, x, y, colors), max(0.25, radius - 0.45))
         # Density would dim a colour scale, so it shows only where colour has no other job.
-        return shaded(sums, 0.45 if len(colors) == 1 else 1.0)
+        faintest = 0.45 if len(colors) == 1 else 1.0
+        return _spread(_tally(width, height, x, y, colors), max(0.25, radius - 0.45), faintest)
     image = blank(width, height)
     opacity = 0.9 if len(colors) > 1 else min(0.8, radius / ratio / 5)
     markers(image, x, y, colors, radii(radius, sizes), Shape.DISC.value, opacity, 0)
@@ -100,28 +100,29 @@ def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
 
 
 @kernel
-def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) -> Sums:
-    tallies = np.zeros((height, width, 4), np.uint32)
+def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) -> Tallies:
+    """With an empty pixel all round."""
+    tallies = np.zeros((height + 2, 4 * (width + 2)), np.uint32)
     each = len(colors) > 1
     for k in range(len(x)):
         if x[k] != OUTSIDE and y[k] != OUTSIDE:
-            at = (height - 1 - (y[k] * height >> 16)) * width + (x[k] * width >> 16)
+            at = (height - (y[k] * height >> 16)) * (width + 2) + (x[k] * width >> 16) + 1
             add(tallies, at, colors[k if each else 0])
-    return tallies.astype(np.float32)
+    return tallies
 
 
-@kernel
-def _spread(sums: Sums, edge: float) -> Sums:
-    """Widen each pixel to a small square: weights (edge, 1, edge) along both axes, in place."""
-    height, width, _ = sums.shape
-    rows, side = sums.reshape((height, width * 4)), np.float32(edge)
-    above, padded = np.zeros(width * 4, np.float32), np.zeros(width * 4 + 8, np.float32)
-    nothing = np.zeros(width * 4, np.float32)
-    for y in range(height):
-        row, below = rows[y], rows[y + 1] if y + 1 < height else nothing
-        for k in range(width * 4):
-            padded[k + 4] = row[k] + side * (above[k] + below[k])
-            above[k] = row[k]
-        for k in range(width * 4):
-            row[k] = padded[k + 4] + side * (padded[k] + padded[k + 8])
-    return sums
+@kernel(fastmath={"contract"})
+def _spread(tallies: Tallies, edge: float, faintest: float) -> Image:
+    """Widen each pixel to a small square, with weights (edge, 1, edge) along both axes."""
+    image = np.empty((len(tallies) - 2, tallies.shape[1] // 4 - 2), np.uint32)
+    most = tallies[:, 3::4].max() / 255 * (1 + 2 * edge) if faintest < 1 else 1.0
+    tall, wide = np.empty(tallies.shape[1], np.float32), np.empty(4 * image.shape[1], np.float32)
+    side = np.float32(edge)
+    for y in range(len(image)):
+        above, here, below = tallies[y], tallies[y + 1], tallies[y + 2]
+        for k in range(len(tall)):
+            tall[k] = np.float32(here[k]) + side * (np.float32(above[k]) + np.float32(below[k]))
+        for k in range(len(wide)):
+            wide[k] = tall[k + 4] + side * (tall[k] + tall[k + 8])
+        shade(image[y], wide, faintest, most)
+    return image

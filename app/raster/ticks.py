@@ -3,6 +3,7 @@
 import itertools
 import math
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ class Tick(NamedTuple):
     label: str
 
 
+@lru_cache(256)
 def ticks(scale: Scale, most: int) -> list[Tick]:
     """About `most` ticks or fewer over the ordinary part of a scale."""
     variable = scale.variable

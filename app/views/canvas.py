@@ -77,7 +77,8 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         plot = self.plot
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.palette().base())
+            if plot is None or plot.surface[:2] != self.size().toTuple():
+                painter.fillRect(self.rect(), self.palette().base())
             hint = "Drawing…"
             if plot is not None:
                 plot.paint(painter)

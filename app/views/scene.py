@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
+from threading import Lock
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
@@ -51,7 +52,7 @@ def _same(a: Any, b: Any) -> bool:
 
 
 class Scene:
-    """It is built and used on one thread, which need not be the GUI's."""
+    """Views draw from it on several threads at once."""
 
     def __init__(self, study: Study, theme: Theme, earlier: "Scene | None" = None) -> None:
         self.state, self.theme = study.state, theme
@@ -60,6 +61,7 @@ class Scene:
         self._axes: WeakValueDictionary[Scale, Axis] = (
             earlier._axes if earlier else WeakValueDictionary()
         )
+        self._lock = Lock()
         self._colorings: dict[tuple[str, bool], Coloring] = {}
 
     @property
@@ -85,8 +87,9 @@ class Scene:
 
     def coloring(self, view: View) -> Coloring:
         key = view.color, view.color in view.log
-        if key not in self._colorings:
-            self._colorings[key] = self._color(*key)
+        with self._lock:
+            if key not in self._colorings:
+                self._colorings[key] = self._color(*key)
         return self._colorings[key]
 
     def _color(self, name: str, log: bool) -> Coloring:

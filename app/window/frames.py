@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Any, Protocol
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from ...engine.evaluation import usable_cores
 from ...engine.study import Study
 from ..raster.warm import warm_up
 from ..views.look import Theme
@@ -15,6 +16,7 @@ from .pool import Pool
 
 FRAME = 1 / 60
 STREAMING_FRAME = 1 / 15
+MOST_HANDS = 4
 
 
 class Client(Protocol):
@@ -36,7 +38,7 @@ class Frames(QObject):
         self.study, self.theme = study, theme
         self.clients: list[Client] = []
         self.scene: Scene | None = None
-        self._painter = Pool(1)
+        self._painter, self._hands = Pool(1), Pool(min(usable_cores(), MOST_HANDS))
         self._painter.submit(warm_up)
         self._unannounced = self._undrawn = self._busy = False
         self._started = self._rested = 0.0
@@ -62,6 +64,7 @@ class Frames(QObject):
         self._woken.disconnect()
         self._timer.stop()
         self._painter.shutdown()
+        self._hands.shutdown()
         self.clients.clear()
         self.scene = None
 
@@ -89,31 +92,25 @@ class Frames(QObject):
         jobs = [(client, job) for client in self.clients if (job := client.job())]
         study, theme, earlier, start = self.study, self.theme, self.scene, time.perf_counter()
 
-        def work() -> tuple[Scene, list[Any]]:
+        def work() -> tuple[Scene, list[Future[Any]]]:
             scene = Scene(study, theme, earlier)
-            return scene, [_attempt(job, scene) for _, job in jobs]
+            pictures = [self._hands.submit(job, scene) for _, job in jobs]
+            scene.selection.pareto  # noqa: B018  # meanwhile, since they will need it last
+            wait(pictures)
+            return scene, pictures
 
-        def show(future: Future[tuple[Scene, list[Any]]]) -> None:
+        def show(future: Future[tuple[Scene, list[Future[Any]]]]) -> None:
             now = time.perf_counter()
             self._busy, self._rested = False, now + min(max(STREAMING_FRAME, now - start), 1.0)
             if self._undrawn:
                 self._schedule()
-            self.scene, results = future.result()
-            for (client, _), result in zip(jobs, results, strict=True):
-                if client in self.clients and not isinstance(result, Exception):
-                    client.present(result)
+            self.scene, pictures = future.result()
+            for (client, _), picture in zip(jobs, pictures, strict=True):
+                if client in self.clients and not picture.exception():
+                    client.present(picture.result())
             self.drawn.emit(self.scene)
-            for result in results:
-                if isinstance(result, Exception):
-                    raise result
+            for picture in pictures:
+                picture.result()  # only now, so that a fault in one view blanks no other
 
         self._busy, self._undrawn = True, False
         self._painter.call(work, show)
-
-
-def _attempt(job: Callable[[Scene], Any], scene: Scene) -> Any:
-    """A fault in one view must not blank the others."""
-    try:
-        return job(scene)
-    except Exception as error:
-        return error
