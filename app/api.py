@@ -19,6 +19,8 @@ from ..engine.run import Run
 from ..engine.table import Table
 from ..models import titled_model
 from ..samplers import make_sampler
+from ..samplers.suggestion import suggest
+from .script import changed_settings, script
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +35,7 @@ class Study(study.Study):
         super().__init__(source, title)
         self.notes = list(notes)
         """Every guess and repair that was made in reading the designs."""
+        self._origin: tuple[str, dict[str, Any]] | None = None
 
     def __repr__(self) -> str:
         return f"<Study '{self.title}': {len(self):,} designs, {len(self.table.variables)} columns>"
@@ -41,7 +44,10 @@ class Study(study.Study):
     def from_model(cls, spec: str | Model, /, **settings: Any) -> Self:
         """An empty study of `name`, `name:preset`, `file.py:object` or a model itself."""
         title, model = titled_model(spec, settings)
-        return cls(model, title)
+        made = cls(model, title)
+        if isinstance(spec, str):
+            made._origin = spec, changed_settings(model, titled_model(spec)[1]) if settings else {}
+        return made
 
     @classmethod
     def open(cls, path: FilePath) -> Self:
@@ -101,6 +107,28 @@ class Study(study.Study):
                 self.designs.append(rows, columns | record | {"id": len(self) + np.arange(rows)})
                 self.notify()
         return self
+
+    def suggest_guides(self, seed: int | None = None) -> dict[int, str]:
+        """Visible designs that would guide a search well, by id, each with its reason."""
+        if self.model is None or not self.preferences():
+            raise TradespaceError("Guides are suggested for a model with a preference. State one.")
+        selection, rng = self.selection(), np.random.default_rng(seed)
+        table, preferences = selection.table, selection.preferences
+        found = suggest(table, selection.visible, preferences, self.model.terms, rng)
+        if not found:
+            raise TradespaceError(
+                "No visible design has results. Sample some, or widen the brushes."
+            )
+        return found
+
+    def script(self) -> str:
+        """A Python script that makes the same designs, with each change made during a run."""
+        if self._origin is None:
+            raise TradespaceError(
+                "A script must name its model. Make the study with Study.from_model and a name "
+                "such as 'porkchop' or 'file.py:object'."
+            )
+        return script(self, *self._origin)
 
     def to_frame(
         self, *, visible: bool = False, pareto: bool = False, marked: bool = False

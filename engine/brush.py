@@ -1,42 +1,77 @@
 """Brushes: rules that say which designs are acceptable, now and as more arrive."""
 
 import math
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from .errors import TradespaceError
 from .table import Table
-from .variable import Floats, Mask, Variable
+from .variable import Floats, Ids, Kind, Mask, Variable
+
+Rows = Ids | slice
 
 
 @dataclass(frozen=True)
-class Range:
-    """Keeps values from `low` to `high`, both included, and missing ones if `missing`."""
+class Brush(ABC):
+    @property
+    @abstractmethod
+    def names(self) -> tuple[str, ...]:
+        """The variables that it looks at."""
+
+    @abstractmethod
+    def keeps(self, table: Table, rows: Rows) -> Mask: ...
+
+    def violation(self, table: Table, ids: Ids, widths: Mapping[str, float]) -> Floats:
+        """How far each design is from being kept, in `widths` where that has a meaning."""
+        return np.where(self.keeps(table, ids), 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Single(Brush):
+    """A brush on one variable, which a study holds under that variable's name."""
 
     name: str
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    def keeps(self, table: Table, rows: Rows) -> Mask:
+        return self.admits(table.variable(self.name), table[self.name][rows])
+
+    @abstractmethod
+    def admits(self, variable: Variable, values: Floats) -> Mask: ...
+
+
+@dataclass(frozen=True)
+class Range(Single):
+    """Keeps values from `low` to `high`, both included, and missing ones if `missing`."""
+
     low: float = -math.inf
     high: float = math.inf
     missing: bool = False
 
-    def keeps(self, variable: Variable, values: Floats) -> Mask:
+    def admits(self, variable: Variable, values: Floats) -> Mask:
         if self.missing:
             return ~((values < self.low) | (values > self.high))
+        if self.low == -math.inf:
+            return values <= self.high
         return (values >= self.low) & (values <= self.high)
 
-    def excess(self, variable: Variable, values: Floats) -> Floats:
-        """How far each value lies outside, in the variable's unit; infinite if it is missing."""
+    def violation(self, table: Table, ids: Ids, widths: Mapping[str, float]) -> Floats:
+        values = table[self.name][ids]
         with np.errstate(invalid="ignore"):
-            outside = np.fmax(self.low - values, values - self.high)
-        return np.where(self.keeps(variable, values), 0.0, np.fmin(outside, np.inf))
+            outside = np.fmax(self.low - values, values - self.high) / widths[self.name]
+        return np.where(self.keeps(table, ids), 0.0, np.fmin(outside, np.inf))
 
 
 @dataclass(frozen=True)
-class Levels:
+class Levels(Single):
     """Keeps the named levels of a category or, if `excluded`, all others, later ones too."""
 
-    name: str
     levels: frozenset[str]
     excluded: bool = False
     missing: bool = False
@@ -44,26 +79,20 @@ class Levels:
     def allows(self, level: str) -> bool:
         return (level in self.levels) != self.excluded
 
-    def keeps(self, variable: Variable, values: Floats) -> Mask:
+    def admits(self, variable: Variable, values: Floats) -> Mask:
         kept = np.array([*map(self.allows, variable.levels), self.missing])
         return kept[np.fmin(values, len(variable.levels)).astype(np.intp)]
-
-    def excess(self, variable: Variable, values: Floats) -> Floats:
-        return np.where(self.keeps(variable, values), 0.0, 1.0)
-
-
-Brush = Range | Levels
 
 
 def passing(table: Table, brushes: Iterable[Brush], start: int = 0) -> Mask:
     """Which designs, from row `start` on, every brush keeps."""
     mask = np.ones(len(table) - start, bool)
     for brush in brushes:
-        mask &= brush.keeps(table.variable(brush.name), table[brush.name][start:])
+        mask &= brush.keeps(table, slice(start, None))
     return mask
 
 
-def both(variable: Variable, a: Brush | None, b: Brush) -> Brush:
+def both(variable: Variable, a: Brush | None, b: Single) -> Single:
     """The brush that keeps what two brushes on one variable both keep."""
     if isinstance(a, Levels) and isinstance(b, Levels):
         missing = a.missing and b.missing
@@ -80,3 +109,23 @@ def both(variable: Variable, a: Brush | None, b: Brush) -> Brush:
             "Swap them, or remove one."
         )
     return b
+
+
+def around(variable: Variable, values: Floats) -> Single:
+    """A brush on an input that keeps these values, with a little room and round limits."""
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return (
+            Levels(variable.name, frozenset(), True)
+            if variable.has_levels
+            else Range(variable.name)
+        )
+    if variable.has_levels:
+        return Levels(variable.name, frozenset(map(variable.format, values)))
+    low, high = float(values.min()), float(values.max())
+    whole = variable.bounds[1] - variable.bounds[0]
+    room = (high - low) / 10 or (whole / 20 if math.isfinite(whole) else abs(low) / 20)
+    if not room:
+        return Range(variable.name, low, high)
+    digits = 1 - math.floor(math.log10(room)) if variable.kind is Kind.REAL else 0
+    return Range(variable.name, round(low - room, digits), round(high + room, digits))

@@ -3,18 +3,21 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from .brush import Brush, Levels, Range
+from .brush import Brush, Levels, Range, Single
 from .errors import TradespaceError
 from .table import Table
 from .variable import Variable
 
 QUOTED = r"""`[^`]*`|(?<!\w)"[^"]*"|(?<!\w)'[^']*'"""
+WORDS = ("and", "in", "missing", "not", "or")
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
-def parse_brushes(text: str, table: Table) -> Iterator[Brush]:
+def parse_brushes(text: str, table: Table) -> Iterator[Single]:
     for clause in _split(text, r"\sand\s")[::2]:
+        clause, *or_missing = _split(clause, r"\sor\s+missing$")
         parts = _split(clause, r"[<>=!]=|[<>=]")
         if len(parts) == 1:
             parts = _split(clause, r"\s(?:not\s+)?in\s*(?=[\[(])")
@@ -28,10 +31,44 @@ def parse_brushes(text: str, table: Table) -> Iterator[Brush]:
             chained = len(parts) == 5 and at == 0
             if chained or not (_is_column(name, table) or not _is_column(value, table)):
                 name, relation, value = value, MIRRORED.get(relation, relation), name
-            yield _brush(table.variable(_unquoted(name)), " ".join(relation.split()), value)
+            brush = _brush(table.variable(_unquoted(name)), " ".join(relation.split()), value)
+            yield replace(brush, missing=bool(or_missing))
 
 
-def _brush(variable: Variable, relation: str, text: str) -> Brush:
+def brush_text(brush: Brush, table: Table) -> str:
+    """The text that `parse_brushes` reads as this very brush."""
+    assert isinstance(brush, Range | Levels)
+    variable = table.variable(brush.name)
+    name = (
+        brush.name if brush.name.isidentifier() and brush.name not in WORDS else f"`{brush.name}`"
+    )
+    if isinstance(brush, Levels):
+        levels = ", ".join(_quoted(level) for level in variable.levels if level in brush.levels)
+        text = f"{name} {'not in' if brush.excluded else 'in'} [{levels}]"
+    elif brush.low == brush.high:
+        text = f"{name} == {variable.format(brush.low, None)}"
+    else:
+        low, above = _limit(variable, brush.low, -math.inf)
+        high, below = _limit(variable, brush.high, math.inf)
+        text = f"{low} {above} " * (brush.low > -math.inf) + f"{name} {below} {high}"
+        text = f"{name} {MIRRORED[above]} {low}" if brush.high == math.inf else text
+    return text + " or missing" * brush.missing
+
+
+def _limit(variable: Variable, value: float, outward: float) -> tuple[str, str]:
+    """A limit's text and relation. It is strict where that is how it must have been written."""
+    exact, beyond = variable.format(value, None), math.nextafter(value, outward)
+    strict = variable.format(beyond, None)
+    wrong = math.isfinite(value) and variable.parse(exact) != value
+    return (strict, "<") if wrong or len(strict) + 4 < len(exact) else (exact, "<=")
+
+
+def _quoted(word: str) -> str:
+    mark = next((mark for mark in "'\"`" if mark not in word), "'")
+    return f"{mark}{word}{mark}"
+
+
+def _brush(variable: Variable, relation: str, text: str) -> Range | Levels:
     name = variable.name
     if variable.has_levels:
         if relation in MIRRORED:

@@ -35,7 +35,7 @@ def nondominated(costs: Floats) -> Ids:
 
 
 @kernel(inline="always")
-def _beats(a: Floats, row_a: int, b: Floats, row_b: int) -> bool:
+def _beats(a: Floats, row_a: int, b: Floats, row_b: int | np.intp) -> bool:
     never_worse, once_better = True, False
     for k in range(a.shape[1]):
         never_worse &= a[row_a, k] <= b[row_b, k]

@@ -54,3 +54,18 @@ def scorer(table: Table, preferences: Preferences) -> Callable[[Table, Ids], Flo
         return result
 
     return score
+
+
+def distance_to(table: Table, point: Mapping[str, float]) -> Callable[[Table, Ids], Floats]:
+    """The distance in spreads of each variable; any other level of a category is one away."""
+    widths = {name: table.spread(name)[1] for name in point}
+
+    def distance(table: Table, ids: Ids) -> Floats:
+        total = np.zeros(len(ids))
+        for name, target in point.items():
+            gap = table[name][ids] - target
+            scaled = np.sign(gap) if table.variable(name).has_levels else gap / widths[name]
+            total = np.hypot(total, scaled)
+        return total
+
+    return distance

@@ -55,12 +55,18 @@ class Run:
         self.phase = Phase.RUNNING
         self.note = ""
         """Why the sampler ended the run early, or why it cannot follow the latest change."""
-        self.changes = [Change(0, steering())]
-        self._model, self._designs, self._steering, self._notify = model, designs, steering, notify
+        self.stalls: list[int] = []
+        """The evaluations made at each stall."""
+        self._steering = lambda: steering().only(sampler.follows)
+        self.changes = [Change(0, self._steering())]
+        self._model, self._designs, self._notify = model, designs, notify
+        self._limit = budget
         self._wake = threading.Condition()
         # With the count of rows in the seed, a second run does not replay the first.
         rng = np.random.default_rng([seed, self.first_id])
-        self._search = Search(model.inputs, designs.table, self.changes[0].steering, rng, budget)
+        self._search = Search(
+            model.inputs, designs.table, self.changes[0].steering, rng, budget, model.terms
+        )
         sampler.check(self._search)
 
     @property
@@ -73,8 +79,11 @@ class Run:
     def resume(self) -> None:
         self._enter(Phase.RUNNING)
 
-    def stop(self) -> None:
-        self._enter(Phase.STOPPED)
+    def stop(self, at: int = 0) -> None:
+        """End the run now or, to repeat one that was stopped, once it has made `at` evaluations."""
+        self._limit = min(at, self._limit)
+        if at <= self.done:
+            self._enter(Phase.STOPPED)
 
     def advance(
         self, until: int | None = None, workers: int | None = None, executor: Executor | None = None
@@ -104,6 +113,7 @@ class Run:
         self._follow(self._steering())
         search.remaining = self.budget - self.done
         values = sampler.ask(search)[: search.remaining]
+        self.stalls += [self.done] * (sampler.stalls - len(self.stalls))
         if not len(values):
             self.note = sampler.ending
             return self._enter(Phase.FINISHED)
@@ -113,7 +123,7 @@ class Run:
             "sampler": Labels(0, [sampler.name]),
             "generation": sampler.generation,
         }
-        with closing(evaluator(values)) as batches:
+        with closing(evaluator(values[: max(0, self._limit - self.done)])) as batches:
             for rows, columns in batches:
                 if self.phase is Phase.STOPPED:
                     return None
@@ -121,9 +131,10 @@ class Run:
                 designs.append(rows, columns | record | {"id": ids})
                 self.done += rows
                 self._notify()
+        if self.done >= self._limit:
+            return self._enter(Phase.FINISHED if self.done == self.budget else Phase.STOPPED)
         search.table = designs.table
-        sampler.tell(search, np.arange(first, len(designs.table)))
-        return self._enter(Phase.FINISHED) if self.done == self.budget else None
+        return sampler.tell(search, np.arange(first, len(designs.table)))
 
     def _follow(self, steering: Steering) -> None:
         """Take up a change. One that cannot be followed, as in mid-drag, must not end the run."""

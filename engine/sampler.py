@@ -27,6 +27,9 @@ class Steering(NamedTuple):
     attractor: Mapping[str, float]
     guides: frozenset[int]
 
+    def only(self, fields: Sequence[str]) -> "Steering":
+        return Steering({}, {}, {}, frozenset())._replace(**{f: getattr(self, f) for f in fields})
+
 
 class Search:
     """A sampler's view of its run, which the run keeps current."""
@@ -38,7 +41,9 @@ class Search:
         steering: Steering,
         rng: np.random.Generator,
         budget: int,
+        terms: Mapping[str, float] | None = None,
     ) -> None:
+        self.terms = terms or {}
         self.inputs, self.table, self.rng, self.remaining = inputs, table, rng, budget
         self.steer(steering)
 
@@ -93,11 +98,18 @@ class Sampler(ABC):
     """
 
     name: ClassVar[str]
+    follows: ClassVar[tuple[str, ...]] = ("brushes",)
+    """The fields of `Steering` that it is given. A run records changes to these alone."""
 
     ending: str = field(default=EXHAUSTED, init=False)
     """What it means when `ask` has nothing more to propose."""
     generation: int = field(default=0, init=False)
     """Of the designs last asked for: 0 unless they were evolved from others."""
+
+    stalls: int = field(default=0, init=False)
+    """How often it has stopped improving and started again."""
+    own_guides: frozenset[int] = field(default=frozenset(), init=False)
+    """Guides that it chose for itself."""
 
     def check(self, search: Search) -> None:  # noqa: B027
         """Raise a `TradespaceError` if the steering lacks what is needed. It must be quick."""

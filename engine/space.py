@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .brush import Brush, Range
+from .brush import Brush, Range, Single
 from .errors import TradespaceError
 from .table import Table
 from .variable import Distribution, Floats, Ids, Kind, Mask, Variable
@@ -23,9 +23,9 @@ class Axis(NamedTuple):
 
     @classmethod
     def of(cls, variable: Variable, brush: Brush | None) -> "Axis":
-        brush = brush or Range(variable.name)
+        brush = brush if isinstance(brush, Single) else Range(variable.name)
         if variable.has_levels:
-            kept = brush.keeps(variable, np.arange(float(len(variable.levels))))
+            kept = brush.admits(variable, np.arange(float(len(variable.levels))))
             codes = tuple(np.flatnonzero(kept).tolist())
             axis = cls(variable, 0.0, len(codes) - 1.0, True, codes)
         else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .brush import Brush
+from .cohort import Cohort
 from .preference import Preferences
 from .view import View
 
@@ -19,6 +20,8 @@ class State:
     attractor: Mapping[str, float] = field(default_factory=dict)
     marks: frozenset[int] = frozenset()
     guides: frozenset[int] = frozenset()
+    tints: Mapping[Cohort, int] = field(default_factory=dict)
+    """Runs and generations that are picked out, each with the number of its colour."""
     chosen: int | None = None
     views: Mapping[int, View] = field(default_factory=dict)
     hide_brushed_out: bool = False

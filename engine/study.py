@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .brush import both
+from .brush import Brush, around, both
 from .brushtext import parse_brushes
 from .designs import Designs
 from .errors import TradespaceError
@@ -20,7 +20,7 @@ from .sampler import Sampler, Steering
 from .selection import Selection, select
 from .state import History, State
 from .table import Table
-from .variable import Ids, Kind
+from .variable import Ids, Kind, Role
 
 
 class Study:
@@ -53,7 +53,7 @@ class Study:
     def preferences(self, state: State | None = None) -> Preferences:
         """The weights in force, none of them zero: the user's, or else the model's own."""
         stated = (state or self.state).preferences or (self.model.preferences if self.model else {})
-        return {name: weight for name, weight in stated.items() if weight}
+        return {name: weight for name, weight in self._in_order(stated).items() if weight}
 
     def selection(self, state: State | None = None) -> Selection:
         """The visible designs and the Pareto front, worked out once per change."""
@@ -99,11 +99,21 @@ class Study:
             brushes[new.name] = both(self.table.variable(new.name), brushes.get(new.name), new)
         return self.change("Brush", brushes=brushes)
 
+    def rebrush(
+        self, label: str, changes: Mapping[str, Brush | None], gesture: bool = False
+    ) -> Self:
+        """Put these brushes in place of those of the same name; None removes one."""
+        merged = {**self.state.brushes, **changes}
+        brushes = {name: brush for name, brush in merged.items() if brush is not None}
+        return self.change(label, gesture=gesture, brushes=brushes)
+
     def unbrush(self, *names: str) -> Self:
         """Remove the brushes on these variables, or all brushes."""
-        gone = {self.table.variable(name).name for name in names or self.state.brushes}
-        kept = {name: brush for name, brush in self.state.brushes.items() if name not in gone}
-        return self.change("Clear brushes", brushes=kept)
+        brushes = self.state.brushes
+        gone = {
+            name if name in brushes else self.table.variable(name).name for name in names or brushes
+        }
+        return self.rebrush("Clear brushes", dict.fromkeys(gone))
 
     def prefer(self, weights: Mapping[str, float] | None = None, /, **named: float) -> Self:
         """Weigh variables from -1 (minimise) through 0 (no preference) to 1 (maximise)."""
@@ -138,10 +148,30 @@ class Study:
         """Make these designs the guides of the `guided` sampler, in place of the marked ones."""
         return self.change("Choose guides", guides=self._known(ids))
 
+    def narrow(self, ids: Iterable[int] | None = None) -> Self:
+        """Brush every input to a box just around these designs, or around the marked ones."""
+        chosen = np.array(sorted(self.state.marks if ids is None else self._known(ids)), np.intp)
+        inputs = [each for each in self.table.variables.values() if each.role is Role.INPUT]
+        if not len(chosen) or not inputs:
+            raise TradespaceError("Narrowing needs inputs, and designs. Mark some of a model's.")
+        box = {each.name: around(each, self.table[each.name][chosen]) for each in inputs}
+        return self.rebrush("Narrow", box)
+
     def steering(self) -> Steering:
-        state = self.state
+        """What samplers follow. Brushes on a design's record only filter what is seen."""
+        state, variables = self.state, self.table.variables
+        brushes = {
+            key: state.brushes[key]
+            for key in sorted(state.brushes)
+            if all(variables[name].role is not Role.RECORD for name in state.brushes[key].names)
+        }
         guides = state.guides or state.marks
-        return Steering(state.brushes, self.preferences(state), state.attractor, guides)
+        return Steering(brushes, self.preferences(state), self._in_order(state.attractor), guides)
+
+    def guides(self) -> frozenset[int]:
+        """Those that a run under way chose for itself, or else the user's."""
+        run = self.runs[-1] if self.runs else None
+        return (run and run.active and run.sampler.own_guides) or self.state.guides
 
     def begin(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
         """A new run of at most `budget` evaluations, ready to be advanced."""
@@ -166,6 +196,10 @@ class Study:
         self.runs.append(run)
         self.notify()
         return run
+
+    def _in_order(self, by_name: Mapping[str, float]) -> dict[str, float]:
+        """In the order of the columns, so that a run does not depend on what was said first."""
+        return {name: by_name[name] for name in self.table.variables if name in by_name}
 
     def _known(self, ids: Iterable[int]) -> frozenset[int]:
         wanted = np.fromiter(ids, float)

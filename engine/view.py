@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 PREFERENCE = "(preference)"
-"""In place of a variable's name, colours designs by their preference score."""
+"""In place of a variable's name: the preference score."""
+DISTANCE = "(distance)"
+"""In place of a variable's name: the distance to the attractor."""
 
 
 class Camera(NamedTuple):

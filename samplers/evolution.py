@@ -57,24 +57,40 @@ class Evolution(Sampler):
         founders = ids[np.concatenate([chosen, others])]
         return founders, search.fill(min(size - len(founders), search.remaining))
 
+    def restart(self, search: Search, size: int) -> tuple[Ids, Floats]:
+        """As `start`, after a stall. The old best would only draw it back to where it ended."""
+        return NOBODY, search.fill(min(size, search.remaining))
+
     def ask(self, search: Search) -> Floats:
         self._budget = self._budget or search.remaining
         course = (self.aim(search), search.space.axes, constraints(search))
         if course != self._course:
             self._course = course
-            self._founders, newcomers = self.start(search, self._size(search))
-            if len(newcomers):
-                self._population, self.generation = None, 0
+            if len(newcomers := self._found(search, *self.start(search, self._size(search)))):
                 return newcomers
-            self._population = Population(search, self.judge(search), self._founders)
-        assert self._population is not None
-        if not self._population.collapsed and len(children := self._population.breed(search)):
-            self._bred += 1
-            self.generation = self._bred
+        if len(children := self._breed(search)):
             return children
-        # The old best would only draw a new population back to where the last one ended.
-        self._population, self._founders, self.generation = None, NOBODY, 0
-        return search.fill(min(self._size(search), search.remaining))
+        self.stalls += 1
+        if len(newcomers := self._found(search, *self.restart(search, self._size(search)))):
+            return newcomers
+        if len(children := self._breed(search)):
+            return children
+        return self._found(search, *Evolution.restart(self, search, self._size(search)))
+
+    def _found(self, search: Search, founders: Ids, newcomers: Floats) -> Floats:
+        """Begin a population: now, or once its newcomers have been evaluated."""
+        self._founders, self._population, self.generation = founders, None, 0
+        if len(founders) and not len(newcomers):
+            self._population = Population(search, self.judge(search), founders)
+        return newcomers
+
+    def _breed(self, search: Search) -> Floats:
+        if self._population is None or self._population.collapsed:
+            return np.empty((0, len(search.inputs)))
+        children = self._population.breed(search)
+        self._bred += len(children) > 0
+        self.generation = self._bred
+        return children
 
     def tell(self, search: Search, ids: Ids) -> None:
         if self._population is None:

@@ -11,6 +11,7 @@ from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .pareto import Pareto
 from .ranking import best
+from .suggestion import suggest
 
 MARGIN = 0.25
 """A narrowed box reaches past the guides by this share of their extent."""
@@ -23,6 +24,7 @@ class Guided(Pareto):
     """Evolves the Pareto front from the guides and a share of random designs."""
 
     name = "guided"
+    follows = ("brushes", "preferences", "guides")
 
     random_share: float = setting(
         0.5, "The share of the population that is random, not guides", low=0, high=1
@@ -31,14 +33,16 @@ class Guided(Pareto):
         "full", "Draw the random designs from all the bounds and brushes, or around the guides"
     )
 
+    suggest: bool = setting(False, "Choose guides by itself: at each stall, and if none are given")
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._guides: frozenset[int] = frozenset()
-        self._first_id = 0
+        self._first_id: int | None = None
 
     def check(self, search: Search) -> None:
         super().check(search)
-        if not self._given(search):
+        if not self._given(search) and not self.suggest:
             raise TradespaceError(
                 "The guided sampler needs guides. Mark some designs, or give them as guides."
             )
@@ -47,14 +51,30 @@ class Guided(Pareto):
         return super().aim(search), self._given(search)
 
     def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
-        table, space = search.table, search.space
-        guides = np.sort(np.fromiter(self._given(search), np.intp))
-        if self._given(search) == self._guides:  # only the goal changed: keep what they led to
-            inside = space.inside(table)
-            ours = (inside >= self._first_id) | np.isin(inside, guides)
+        given, table = self._given(search), search.table
+        if given == self._guides and self._first_id is not None:
+            # Only the goal changed, so keep what the guides led to.
+            inside = search.space.inside(table)
+            ours = (inside >= self._first_id) | np.isin(inside, list(given | self.own_guides))
             return self.best_of(search, inside[ours], size)
-        self._guides, self._first_id = self._given(search), len(table)
+        self._guides, self._first_id, self.own_guides = given, len(table), frozenset()
+        return self._from_guides(search, given, size) if given else self.restart(search, size)
 
+    def restart(self, search: Search, size: int) -> tuple[Ids, Floats]:
+        if self.suggest:
+            ids = search.space.inside(search.table)
+            violation = self.judge(search)(search.table, ids).violation
+            least = ids[(violation == violation.min(initial=np.inf)) & (violation < np.inf)]
+            found = suggest(
+                search.table, least, search.steering.preferences, search.terms, search.rng
+            )
+            self.own_guides = frozenset(found)
+            if found:
+                return self._from_guides(search, self.own_guides, size)
+        return super().restart(search, size)
+
+    def _from_guides(self, search: Search, ids: frozenset[int], size: int) -> tuple[Ids, Floats]:
+        table, space, guides = search.table, search.space, np.array(sorted(ids), np.intp)
         places = max(1, size - round(self.random_share * size))
         guides = guides[best(self.judge(search)(table, guides), places)]
         unit = space.unit(table.matrix(space.names, guides))

@@ -1,6 +1,7 @@
 """Evolving the whole trade-off between the preferred variables."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ..engine.errors import TradespaceError
 from ..engine.preference import costs
@@ -14,6 +15,7 @@ class Pareto(Evolution):
     """Evolves designs along the Pareto front of the preferred variables."""
 
     name = "pareto"
+    follows: ClassVar[tuple[str, ...]] = ("brushes", "preferences")
 
     def check(self, search: Search) -> None:
         if not search.steering.preferences:

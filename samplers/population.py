@@ -10,6 +10,8 @@ from .ranking import Judge, best
 FEWEST = 4
 PATIENCE = 25
 """Generations in which no child beats its parent."""
+LONG_PATIENCE = 100
+"""Generations in which the best design of a single objective stays the best."""
 NARROWEST = 1e-10
 """Of the box."""
 RETRIES = 3
@@ -24,13 +26,13 @@ class Population:
         order = best(scores, len(ids))
         self._unit = search.space.unit(search.table.matrix(search.space.names, ids[order]))
         self._scores = scores.take(order)
-        self._age = self._idle = 0
+        self._age = self._idle = self._reign = 0
 
     @property
     def collapsed(self) -> bool:
         """Whether it has stopped improving or shrunk to a point. It may well start as one."""
         unit, due = self._unit, self._age % PATIENCE == PATIENCE - 1
-        if len(unit) < FEWEST or self._idle >= PATIENCE:
+        if len(unit) < FEWEST or self._idle >= PATIENCE or self._reign >= LONG_PATIENCE:
             return True
         return due and abs(unit - unit[0]).max() < NARROWEST
 
@@ -67,4 +69,6 @@ class Population:
         rows, scores = alive.nonzero()[0], self._scores.joined(new)
         rows = rows[best(scores.take(rows), size)]
         self._unit = np.concatenate([self._unit, self._children[parents]])[rows]
+        unbeaten = self._scores.take(np.arange(1)).covers(scores.take(rows[:1]))[0]
+        self._reign = self._reign + 1 if unbeaten and scores.costs.shape[1] == 1 else 0
         self._scores = scores.take(rows)

@@ -13,6 +13,7 @@ class Preference(Pareto):
     """Evolves designs toward the best weighted sum of the preferred variables."""
 
     name = "preference"
+    follows = ("brushes", "preferences")
 
     def aim(self, search: Search) -> object:
         return search.steering.preferences

@@ -41,11 +41,11 @@ class Scores(NamedTuple):
 
 
 def constraints(search: Search) -> list[Brush]:
-    """The brushes on results. Those on inputs shape the box; those on records only filter views."""
+    """The brushes on results. Those on inputs shape the box."""
     return [
         brush
-        for name, brush in search.steering.brushes.items()
-        if search.table.variable(name).role not in (Role.INPUT, Role.RECORD)
+        for brush in search.steering.brushes.values()
+        if any(search.table.variable(name).role is not Role.INPUT for name in brush.names)
     ]
 
 
@@ -54,15 +54,14 @@ class Judge:
 
     def __init__(self, search: Search, objectives: Objectives) -> None:
         self._objectives = objectives
-        self._widths = {b: search.table.spread(b.name)[1] for b in constraints(search)}
+        self._brushes = constraints(search)
+        self._widths = {n: search.table.spread(n)[1] for b in self._brushes for n in b.names}
 
     def __call__(self, table: Table, ids: Ids) -> Scores:
         costs = self._objectives(table, ids).clip(-LARGEST, LARGEST)
         violation = np.zeros(len(ids))
-        for brush, width in self._widths.items():
-            variable = table.variable(brush.name)
-            excess = brush.excess(variable, table[brush.name][ids])
-            violation += excess if variable.has_levels else excess / width
+        for brush in self._brushes:
+            violation += brush.violation(table, ids, self._widths)
         failed = table["status"][ids] != table.variable("status").levels.index(OK)
         for cost in costs.T:
             failed |= np.isnan(cost)

@@ -8,7 +8,7 @@ from . import options
 from .console import say
 from .options import Repeated, option
 
-KINDS = "scatter, matrix, parallel, histogram or glyph."
+KINDS = "scatter, matrix, parallel, histogram, glyph or convergence."
 
 
 def plot(

@@ -18,6 +18,7 @@ from ..window.desk import Desk
 from ..window.menus import add_action
 from ..window.theme import icon
 from .form import add_row, form_layout
+from .suggestions import suggest_guides
 from .widgets import Entry, clear, icon_button, label
 
 
@@ -91,21 +92,40 @@ class GuidesEditor(QWidget):
         super().__init__()
         study = self._study = desk.study
         self._count = label(style="quiet", wrap=True)
-        self.use_marked = QPushButton("Use the marked")
-        self.use_marked.clicked.connect(lambda: study.guide(study.state.marks))
         self._clear = icon_button("close", "Clear the guides", lambda: study.guide(()))
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
+        self.buttons: dict[str, QPushButton] = {}
+        row, buttons = QHBoxLayout(), QHBoxLayout()
         row.addWidget(self._count, 1)
-        row.addWidget(self.use_marked)
         row.addWidget(self._clear)
+        for text, hint, slot in (
+            ("Suggest…", "Suggest guides, to accept or edit", lambda: suggest_guides(desk, self)),
+            (
+                "Use marks",
+                "Make the marked designs the guides",
+                lambda: study.guide(study.state.marks),
+            ),
+            (
+                "Narrow",
+                "Brush the inputs to a box around the marked designs",
+                lambda: study.narrow(),
+            ),
+        ):
+            button = self.buttons[text] = QPushButton(text)
+            button.setToolTip(hint)
+            button.setMinimumWidth(40)
+            button.clicked.connect(slot)
+            buttons.addWidget(button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(3)
+        column.addLayout(row)
+        column.addLayout(buttons)
         desk.frames.changed.connect(self._follow)
 
     def _follow(self) -> None:
-        state, count = self._study.state, len(self._study.steering().guides)
-        hint = "Shift-click designs in a view to mark them as guides."
+        state, count = self._study.state, len(self._study.guides() or self._study.state.marks)
+        hint = "No guides: Shift-click designs, or"
         self._count.setText(f"{count:,} guide{'s' * (count != 1)}" if count else hint)
-        self.use_marked.setVisible(
-            bool(state.guides and state.marks) and state.marks != state.guides
-        )
+        self.buttons["Use marks"].setEnabled(bool(state.marks) and state.marks != state.guides)
+        self.buttons["Narrow"].setEnabled(bool(state.marks))
         self._clear.setVisible(bool(state.guides))

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Future
+from itertools import islice
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
     QHBoxLayout,
     QHeaderView,
     QPushButton,
@@ -16,11 +18,13 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.model import Figure
-from ...engine.table import OK
+from ...engine.table import OK, Table
 from ..plaintext import tip
 from ..window.desk import Desk
 from .figure import FigureWidget
 from .widgets import Choice, label
+
+MOST_OVERLAID = 8
 
 
 class DesignPanel(QWidget):
@@ -28,9 +32,14 @@ class DesignPanel(QWidget):
         super().__init__(minimumWidth=220)
         self._desk, self._study = desk, desk.study
         self._shown: tuple[object, ...] = ()
-        self.figures: Sequence[Figure] = ()
+        self.figures: dict[int, Sequence[Figure]] = {}
+        """Of the chosen design, and then of the marked ones that are drawn with it."""
         self.mark = QPushButton("Mark")
         self.mark.clicked.connect(self._toggle_mark)
+        self.overlay = QCheckBox("Marked")
+        self.overlay.setToolTip(f"Draw the marked designs too, up to {MOST_OVERLAID} in all")
+        self.overlay.setChecked(True)
+        self.overlay.toggled.connect(self._follow)
         self.page = Choice()
         self.page.setToolTip("Show the design's values, or a picture of it")
         self.page.addItem("Values")
@@ -50,6 +59,7 @@ class DesignPanel(QWidget):
             self._pages.addWidget(page)
         header = QHBoxLayout()
         header.addWidget(self.page, 1)
+        header.addWidget(self.overlay)
         header.addStretch()
         header.addWidget(self.mark)
         column = QVBoxLayout(self)
@@ -61,29 +71,33 @@ class DesignPanel(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        state, model = self._study.state, self._study.model
-        chosen = state.chosen
+        state, model, table = self._study.state, self._study.model, self._study.table
+        chosen, marks = state.chosen, state.marks if self.overlay.isChecked() else frozenset()
         self.mark.setText("Unmark" if chosen in state.marks else "Mark")
-        shown = chosen, self._desk.frames.theme
+        shown = chosen, marks, self._desk.frames.theme
         if shown == self._shown:
-            return None
+            return
         self._shown = shown
         self.mark.setVisible(chosen is not None)
         self.setWindowTitle("Design" if chosen is None else f"Design {chosen}")
-        if chosen is None:
-            return self._set_figures(())
-        table = self._study.table
-        design = table.design(chosen)
-        self._list(design)
-        if model is None or table.variable("status").format(design["status"]) != OK:
-            return self._set_figures(())
+        if chosen is not None:
+            self._list(table.design(chosen))
+        if chosen is None or model is None or not _is_ok(table, chosen):
+            self._set_figures({})
+            return
 
-        def arrived(future: Future[Sequence[Figure]]) -> None:
+        def draw() -> dict[int, Sequence[Figure]]:
+            ids = dict.fromkeys([chosen, *sorted(marks)])
+            sound = islice((id for id in ids if _is_ok(table, id)), MOST_OVERLAID)
+            return {id: figures for id in sound if (figures := model.details(table.design(id)))}
+
+        def arrived(future: Future[dict[int, Sequence[Figure]]]) -> None:
             if self._shown is shown and self._desk.succeeded(future):
                 self._set_figures(future.result())
 
-        self._show_page()
-        return self._desk.errands.call(lambda: model.details(design), arrived)
+        if not self.figures:
+            self._show_page()
+        self._desk.errands.call(draw, arrived)
 
     def _list(self, design: dict[str, float]) -> None:
         for k, (name, variable) in enumerate(self._study.table.variables.items()):
@@ -97,10 +111,10 @@ class DesignPanel(QWidget):
         self.values.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Fixed)
         self.values.setColumnWidth(1, min(self.values.sizeHintForColumn(1), self.width() * 3 // 5))
 
-    def _set_figures(self, figures: Sequence[Figure]) -> None:
+    def _set_figures(self, figures: dict[int, Sequence[Figure]]) -> None:
         """The page stays while the titles do, so that designs can be compared click by click."""
-        titles = [figure.title for figure in figures]
-        changed = titles != [figure.title for figure in self.figures]
+        titles = [figure.title for figure in next(iter(figures.values()), ())]
+        changed = titles != [self.page.itemText(k) for k in range(1, self.page.count())]
         self.figures = figures
         if changed:
             self.page.setCurrentIndex(0)
@@ -112,14 +126,20 @@ class DesignPanel(QWidget):
 
     def _show_page(self) -> None:
         page = self.page.currentIndex()
+        self.overlay.setVisible(page > 0 and bool(self._study.state.marks))
         if self._study.state.chosen is None:
             self._pages.setCurrentWidget(self._hint)
         elif page == 0:
             self._pages.setCurrentWidget(self.values)
         else:
-            self.figure.show_figure(self.figures[page - 1], self._desk.frames.theme)
+            figures = {id: each[page - 1] for id, each in self.figures.items() if len(each) >= page}
+            self.figure.show_figures(figures, self._desk.frames.theme)
             self._pages.setCurrentWidget(self.figure)
 
     def _toggle_mark(self) -> None:
         if (chosen := self._study.state.chosen) is not None:
             self._study.toggle_mark(chosen)
+
+
+def _is_ok(table: Table, id: int) -> bool:
+    return table.variable("status").format(table["status"][id]) == OK

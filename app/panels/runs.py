@@ -1,23 +1,202 @@
-"""The study's past runs."""
+"""The history: what each run was told, and which of its designs are shown or coloured."""
 
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from collections.abc import Iterator
+from pathlib import Path
 
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QPushButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...engine.brushtext import brush_text
+from ...engine.cohort import HIDDEN, Cohort, Without
+from ...engine.formats.writing import replacing
+from ...engine.run import Run
+from ...engine.settings import settings_of
+from ...engine.table import Table
+from ..plaintext import shortened, tip
+from ..views.look import color
 from ..window.desk import Desk
+from ..window.files import ask_where_to_save
+
+CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+MOST_CHANGES = 200
 
 
-class RunsPanel(QTreeWidget):
+class _Item(QTreeWidgetItem):
+    """A run, or a generation."""
+
+    def __init__(self, parent: QTreeWidget | QTreeWidgetItem, cohort: Cohort) -> None:
+        super().__init__(parent)
+        self.cohort = cohort
+        self.tint: int | None = None
+
+
+class RunsPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.setRootIsDecorated(False)
-        self._study = desk.study
-        self.setHeaderLabels(["Run", "Sampler", "Designs", "Seed"])
-        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self._desk, self._study = desk, desk.study
+        self.items: dict[Cohort, _Item] = {}
+        self._listed: dict[int, int] = {}
+        self._styled: tuple[object, ...] = ()
+        self.tree = QTreeWidget()
+        self.tree.setIndentation(12)
+        self.tree.setUniformRowHeights(True)
+        self.tree.setHeaderHidden(True)
+        self.tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+        self.tree.itemChanged.connect(self._tick)
+        self.tree.itemExpanded.connect(self._follow)
+        self.tree.itemSelectionChanged.connect(self._follow)
+        self.buttons: dict[str, QPushButton] = {}
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        for text, hint, slot in (
+            ("Only", "Show only the selected runs and generations", self._show_only),
+            ("Hide", "Hide the selected runs and generations, or show them again", self._toggle),
+            ("Colour", "Pick them out in a colour in every view, or no longer", self._tint),
+            (
+                "Script…",
+                "Save a Python script that makes these designs again",
+                lambda: save_script(desk, self),
+            ),
+        ):
+            button = self.buttons[text] = QPushButton(text)
+            button.setToolTip(hint)
+            button.setMinimumWidth(40)
+            button.clicked.connect(slot)
+            row.addWidget(button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 4, 6, 4)
+        column.addWidget(self.tree)
+        column.addLayout(row)
         desk.frames.changed.connect(self._follow)
 
+    @property
+    def _hidden(self) -> frozenset[Cohort]:
+        brush = self._study.state.brushes.get(HIDDEN)
+        return brush.cohorts if isinstance(brush, Without) else frozenset()
+
+    @property
+    def _selected(self) -> set[Cohort]:
+        return {item.cohort for item in self.tree.selectedItems() if isinstance(item, _Item)}
+
+    def _hide(self, cohorts: frozenset[Cohort] | set[Cohort]) -> None:
+        self._study.rebrush(
+            "Show or hide runs", {HIDDEN: Without(frozenset(cohorts)) if cohorts else None}
+        )
+
+    def _tick(self, item: QTreeWidgetItem) -> None:
+        if isinstance(item, _Item):
+            hidden = self._hidden - {item.cohort}
+            self._hide(hidden if item.checkState(0) == CHECKED else hidden | {item.cohort})
+
+    def _toggle(self) -> None:
+        hidden, selected = self._hidden, self._selected
+        self._hide(hidden - selected if selected <= hidden else hidden | selected)
+
+    def _show_only(self) -> None:
+        selected = self._selected
+        runs = {cohort.run for cohort in selected}
+        in_part = {run for run in runs if Cohort(run) not in selected}
+        others = {Cohort(run) for run in range(len(self._study.runs) + 1) if run not in runs}
+        generations = {c for c in self.items if c.run in in_part and c.generation is not None}
+        self._hide(others | (generations - selected))
+
+    def _tint(self) -> None:
+        tints, selected = self._study.state.tints, self._selected
+        kept = {cohort: tint for cohort, tint in tints.items() if cohort not in selected}
+        if not selected <= tints.keys():
+            unused = min(set(range(1, len(kept) + 2)) - set(kept.values()))
+            kept |= dict.fromkeys(selected, unused)
+        self._study.change("Colour runs", tints=kept)
+
     def _follow(self) -> None:
-        for k in range(max(0, self.topLevelItemCount() - 1), len(self._study.runs)):
-            run, item = self._study.runs[k], self.topLevelItem(k) or QTreeWidgetItem(self)
-            for column, text in enumerate(
-                (run.number, run.sampler.name, f"{run.done:,}", run.seed)
-            ):
-                item.setText(column, str(text))
+        self.tree.blockSignals(True)
+        for run in self._study.runs:
+            item = self._item(self.tree, Cohort(run.number))
+            item.setText(0, f"{run.number}  {run.sampler.name}, {run.done:,} designs")
+            item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+            if item.isExpanded() and self._listed.get(run.number) != run.done:
+                self._list(run, item)
+        styled = self._hidden, self._study.state.tints, len(self.items)
+        if styled != self._styled:
+            self._styled = styled
+            self._style()
+        self.tree.blockSignals(False)
+        selected = self._selected
+        for text in ("Only", "Hide", "Colour"):
+            self.buttons[text].setEnabled(bool(selected))
+        self.buttons["Hide"].setText("Show" if selected and selected <= self._hidden else "Hide")
+
+    def _item(self, parent: QTreeWidget | QTreeWidgetItem, cohort: Cohort) -> _Item:
+        if cohort not in self.items:
+            self.items[cohort] = _Item(parent, cohort)
+        return self.items[cohort]
+
+    def _list(self, run: Run, item: QTreeWidgetItem) -> None:
+        """What the run was told, and then its generations. Both only grow."""
+        table = self._study.table
+        done = min(run.done, len(table) - run.first_id)
+        if run.number not in self._listed:
+            QTreeWidgetItem(item, ["Generations"])
+        for k, line in enumerate(_story(run, table)):
+            if k >= item.childCount() - 1:
+                item.insertChild(k, child := QTreeWidgetItem([shortened(line, 200)]))
+                child.setToolTip(0, tip(shortened(line, 1000)))
+        folder = item.child(item.childCount() - 1)
+        assert folder is not None
+        new = table["generation"][
+            run.first_id + self._listed.get(run.number, 0) : run.first_id + done
+        ]
+        for generation in np.unique(new).astype(int).tolist():
+            self._item(folder, Cohort(run.number, generation)).setText(
+                0, str(generation or "0, random")
+            )
+        self._listed[run.number] = done
+
+    def _style(self) -> None:
+        hidden, tints = self._hidden, self._study.state.tints
+        for cohort, item in self.items.items():
+            item.setCheckState(0, UNCHECKED if cohort in hidden else CHECKED)
+            if item.tint != (tint := tints.get(cohort)):
+                item.tint, swatch = tint, QPixmap(10, 10)
+                swatch.fill(color(self._desk.frames.theme.tint(tint or 0).color))
+                item.setIcon(0, QIcon() if tint is None else QIcon(swatch))
+
+
+def save_script(desk: Desk, parent: QWidget) -> None:
+    def write(path: Path) -> None:
+        text = desk.study.script()
+        with replacing(path) as file:
+            file.write(text.encode())
+
+    if path := ask_where_to_save(
+        parent, "Export the history", Path("history"), {"Python script": ".py"}
+    ):
+        desk.errands.call(lambda: write(path), desk.succeeded)
+
+
+def _story(run: Run, table: Table) -> Iterator[str]:
+    yield f"seed {run.seed}, at most {run.budget:,} evaluations"
+    yield from (f"{each.name}: {each.text}" for each in settings_of(run.sampler) if each.text)
+    said: dict[str, str] = {}
+    for done, (brushes, preferences, attractor, guides) in run.changes[:MOST_CHANGES]:
+        now = {
+            "brushes": " and ".join(brush_text(brush, table) for brush in brushes.values()),
+            "preferences": ", ".join(f"{name} {weight:+g}" for name, weight in preferences.items()),
+            "attractor": ", ".join(
+                f"{n} {table.variable(n).format(at)}" for n, at in attractor.items()
+            ),
+            "guides": ", ".join(map(str, sorted(guides)[:100])),
+        }
+        for what, text in now.items():
+            if text != said.get(what, ""):
+                yield f"from {done:,}, " * (done > 0) + f"{what}: {text or 'none'}"
+        said = now

@@ -64,6 +64,8 @@ class SteeringPanel(QWidget):
         try:
             budget = BUDGET.parse(self.budget.text().replace(",", "") or USUAL_BUDGET)
             seed = SEED.parse(self.seed.text()) if self.seed.text().strip() else None
+            if "guides" in SAMPLERS[name].follows:  # marks that stand in for guides get their rings
+                self._study.guide(self._study.steering().guides)
             self._desk.drive(
                 self._study.start(name, budget, seed=seed, **self.forms[name].values())
             )
@@ -126,9 +128,8 @@ class SteeringPanel(QWidget):
 
     def _choose(self) -> None:
         chosen, self._complaint = self.sampler.currentText(), ""
-        self._summary.setText(
-            (inspect.getdoc(SAMPLERS[chosen]) or "").partition("\n")[0].replace("`", "")
-        )
+        summary = (inspect.getdoc(SAMPLERS[chosen]) or "").partition("\n")[0]
+        self._summary.setText(summary)
         for name, widget in (*self.forms.items(), *self.aims.items()):
             widget.setVisible(name == chosen)
         self.budget.setText(self._budgets.get(chosen, f"{USUAL_BUDGET:,}"))
@@ -193,4 +194,5 @@ def _progress(run: Run) -> str:
         return "Starting. A model's first use compiles it…"
     rate = f", {run.done / run.seconds:,.0f}/s" if run.seconds else ""
     count = f"{run.done:,}" + f" of {run.budget:,}" * (run.done < run.budget)
-    return f"{run.phase.capitalize()}: {count}{rate}\n{run.note}".strip()
+    stalls = f", stalled {len(run.stalls)}×" * bool(run.stalls)
+    return f"{run.phase.capitalize()}: {count}{rate}{stalls}\n{run.note}".strip()

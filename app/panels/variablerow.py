@@ -68,10 +68,7 @@ class VariableRow(QWidget):
         """Show what `job` made."""
 
     def _set_brush(self, brush: Brush | None, gesture: bool = False) -> None:
-        brushes = {name: b for name, b in self.study.state.brushes.items() if name != self.name}
-        self.study.change(
-            "Brush", gesture=gesture, brushes=brushes | ({self.name: brush} if brush else {})
-        )
+        self.study.rebrush("Brush", {self.name: brush}, gesture)
 
 
 class NumberRow(VariableRow):

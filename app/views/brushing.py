@@ -3,12 +3,12 @@
 import math
 from itertools import groupby
 
-from ...engine.brush import Brush, Levels, Range
+from ...engine.brush import Brush, Levels, Range, Single
 from ...engine.variable import Kind
 from ..raster.scale import SLOT, Scale
 
 
-def between(scale: Scale, start: float, end: float) -> Brush:
+def between(scale: Scale, start: float, end: float) -> Single:
     """The brush that keeps a stretch. One that reaches an end of the axis is open there."""
     layout, variable = scale.layout, scale.variable
     missing = start <= layout.missing <= end
@@ -26,7 +26,7 @@ def between(scale: Scale, start: float, end: float) -> Brush:
 
 def adjusted(
     scale: Scale, old: Range | None, start: float, end: float, moves: tuple[bool, bool]
-) -> Brush:
+) -> Single:
     """The brush after its start, its end or both have moved. They may have passed each other."""
     new = between(scale, min(start, end), max(start, end))
     if old is None or not isinstance(new, Range) or all(moves):
@@ -59,6 +59,7 @@ def stretches(scale: Scale, brush: Brush) -> list[tuple[float, float]]:
         start, end = reach(scale, brush)
         found = [(start, min(end, 1.0))] if start <= 1 else []
     else:
+        assert isinstance(brush, Levels)
         found, code = [], 0
         for allowed, levels in groupby(scale.variable.levels, brush.allows):
             first, code = code, code + len(list(levels))

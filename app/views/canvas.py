@@ -212,6 +212,7 @@ def _values(plot: Plot, id: int) -> list[tuple[str, str]]:
     table, view = plot.scene.table, plot.view
     names = [name for name, variable in table.variables.items() if variable.kind == "text"][:1]
     names += [*view.axes[:16], view.color, view.size]
+    names += ["run", "generation"] * (view.kind == "convergence")
     variables = [table.variables[name] for name in dict.fromkeys(names) if name in table.variables]
     return [(variable.label, variable.format(table[variable.name][id])) for variable in variables]
 

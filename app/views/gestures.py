@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
-from ...engine.brush import Brush, Range
+from ...engine.brush import Range, Single
 from ...engine.state import State
 from ...engine.study import Study
 from ...engine.variable import Ids, Kind
@@ -31,7 +31,7 @@ class Grip(NamedTuple):
     moves: tuple[bool, bool]
     brush: Range | None = None
 
-    def dragged(self, by: float) -> Brush:
+    def dragged(self, by: float) -> Single:
         start, end = self.start + by * self.moves[0], self.end + by * self.moves[1]
         return adjusted(self.span.scale, self.brush, start, end, self.moves)
 
@@ -71,8 +71,7 @@ def brushing(study: Study, cell: Cell, press: QPointF) -> Drag:
 
     def drag(point: QPointF) -> None:
         new = [grip.dragged(grip.span.place(point) - grip.span.place(press)) for grip in held]
-        brushes = {**study.state.brushes, **{brush.name: brush for brush in new}}
-        study.change("Brush", gesture=True, brushes=brushes)
+        study.rebrush("Brush", {brush.name: brush for brush in new}, gesture=True)
 
     return drag
 

@@ -7,6 +7,7 @@ from ...engine.study import Study
 from ...engine.variable import Kind, Role, Variable
 from ...engine.view import PREFERENCE, View
 from ..raster.scale import wants_log
+from .convergence import Convergence
 from .glyph import Glyphs
 from .histogram import Histograms
 from .matrix import Matrix
@@ -15,7 +16,7 @@ from .plot import Plot
 from .scatter import Scatter
 
 PLOTS: dict[str, type[Plot]] = {
-    plot.kind: plot for plot in (Scatter, Matrix, Parallel, Histograms, Glyphs)
+    plot.kind: plot for plot in (Scatter, Matrix, Parallel, Histograms, Glyphs, Convergence)
 }
 CHANNELS = ("x", "y", "z", "color", "size", "columns")
 
@@ -32,8 +33,8 @@ def completed(study: Study, view: View) -> View:
             raise TradespaceError(
                 f"A {view.kind} view has no '{channel}'. Its channels: {', '.join(plot.channels)}."
             )
-    given = {*view.axes, view.size, *view.log} - {""}
-    for name in given | ({view.color} - {"", PREFERENCE}):
+    given = {*view.axes, view.size} - {""}
+    for name in (given | view.log) - {*plot.measures} | ({view.color} - {"", PREFERENCE}):
         table.variable(name)
     names = telling(study)
     if "columns" in plot.channels:
@@ -50,10 +51,16 @@ def completed(study: Study, view: View) -> View:
 def new_view(study: Study, kind: str) -> View:
     """A view as the window opens it: coloured and scaled like the others, to read with them."""
     views, names = list(study.state.views.values()), telling(study)
-    color = views[0].color if views else names[min(2, len(names) - 1)]
+    color = (
+        next((view.color for view in views if view.color), "")
+        if views
+        else names[min(2, len(names) - 1)]
+    )
     log = {name for view in views for name in view.log}
     if not views and wants_log(study.table, color):
         log.add(color)
+    log &= study.table.variables.keys()
+    color = color if "color" in PLOTS[kind].channels else ""
     return completed(study, View(kind, color=color, log=frozenset(log)))
 
 

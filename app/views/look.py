@@ -37,6 +37,10 @@ class Theme:
     guides: Look
     attractor: int
 
+    def tint(self, number: int) -> Look:
+        colors = self.palette.categories
+        return Look("coloured", Shape.DISC, 4.4, int(colors[number % len(colors)]))
+
     @cached_property
     def palette(self) -> Palette:
         """Viridis, short of the end that would fade into the paper, and Okabe and Ito's colours."""

@@ -1,7 +1,7 @@
 """The base of every kind of plot: one picture of one view at one moment."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from typing import ClassVar, NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF
@@ -18,6 +18,9 @@ from .look import color
 from .rulers import color_key
 from .scene import Memo, Scene
 from .sketch import Sketch
+
+Placer = Callable[[Ids], tuple[Positions, Positions]]
+"""Where designs lie in a rectangle."""
 
 MARGIN = 8
 PICK_RADIUS = 8
@@ -83,6 +86,8 @@ class Plot(ABC):
     title: ClassVar[str]
     channels: ClassVar[tuple[str, ...]]
     """The fields of `View` that the kind uses."""
+    measures: ClassVar[tuple[str, ...]] = ()
+    """What its axes can show besides variables."""
     column_count: ClassVar[int] = 0
     """How many columns it starts with."""
 
@@ -183,9 +188,7 @@ class Plot(ABC):
         self.highlight(rect, lambda ids: (x.of(ids), y.of(ids)))
         self.cells.append(Cell(rect, x, y))
 
-    def highlight(
-        self, rect: QRectF, place: Callable[[Ids], tuple[Positions, Positions]], area: float = 0
-    ) -> None:
+    def highlight(self, rect: QRectF, place: Placer, area: float = 0) -> None:
         """Pareto designs, marks and guides, each in its look, sized for a plot of this area."""
         if not self.scene.highlights:
             return
@@ -201,10 +204,12 @@ class Plot(ABC):
         self.sketch.image(rect, image)
 
     def nearest(
-        self, rect: QRectF, point: QPointF, place: Callable[[Ids], tuple[Positions, Positions]]
+        self, rect: QRectF, point: QPointF, place: Placer, drawn: Ids | None = None
     ) -> int | None:
+        """The design at a point, among the visible ones or else those that are `drawn`."""
         at = complex(point.x() - rect.left(), rect.bottom() - point.y())
-        for ids, reach in self._pickable():
+        groups = [(group.ids, PICK_RADIUS / 2) for group in reversed(self.scene.highlights)]
+        for ids, reach in [*groups, (self.scene.visible if drawn is None else drawn, PICK_RADIUS)]:
             x, y = place(ids)
             best = nearest(x, y, at, rect.width(), rect.height())
             if best >= 0:
@@ -212,8 +217,3 @@ class Plot(ABC):
                 if QPointF.dotProduct(gap, gap) <= reach**2:
                     return int(ids[best])
         return None
-
-    def _pickable(self) -> Iterator[tuple[Ids, float]]:
-        for highlight in reversed(self.scene.highlights):
-            yield highlight.ids, PICK_RADIUS / 2
-        yield self.scene.visible, PICK_RADIUS

@@ -8,17 +8,21 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ...engine.preference import scorer
+from ...engine.cohort import Cohort, members
+from ...engine.preference import distance_to, scorer
 from ...engine.study import Study
-from ...engine.variable import Ids, Variable
-from ...engine.view import PREFERENCE, View
+from ...engine.variable import Floats, Ids, Variable
+from ...engine.view import DISTANCE, PREFERENCE, View
 from ..raster.axis import Axis
 from ..raster.coloring import Coloring, color_by, plain
 from ..raster.scale import Scale, fit
 from .look import Look, Theme
 
 T = TypeVar("T")
-SCORE = Variable("preference score")
+MEASURES = {
+    PREFERENCE: Variable("preference score"),
+    DISTANCE: Variable("distance to the attractor"),
+}
 
 
 class Highlight(NamedTuple):
@@ -58,6 +62,7 @@ class Scene:
         self.state, self.theme = study.state, theme
         self.selection = study.selection(self.state)
         self.table, self.visible = self.selection.table, self.selection.visible
+        self.guides, self.runs = study.guides(), tuple(study.runs)
         self._axes: WeakValueDictionary[Scale, Axis] = (
             earlier._axes if earlier else WeakValueDictionary()
         )
@@ -71,10 +76,19 @@ class Scene:
     @cached_property
     def highlights(self) -> list[Highlight]:
         theme, state = self.theme, self.state
+        tinted: dict[int, list[Cohort]] = {}
+        for cohort, tint in state.tints.items():
+            tinted.setdefault(tint, []).append(cohort)
         groups = [
+            *(
+                Highlight(
+                    theme.tint(tint), self.visible[members(self.table, cohorts, self.visible)]
+                )
+                for tint, cohorts in tinted.items()
+            ),
             Highlight(theme.pareto, self.selection.pareto),
             Highlight(theme.marked, np.sort(np.fromiter(state.marks, np.intp))),
-            Highlight(theme.guides, np.sort(np.fromiter(state.guides, np.intp))),
+            Highlight(theme.guides, np.sort(np.fromiter(self.guides, np.intp))),
         ]
         return [group for group in groups if len(group.ids)]
 
@@ -92,13 +106,24 @@ class Scene:
                 self._colorings[key] = self._color(*key)
         return self._colorings[key]
 
+    def variable(self, name: str) -> Variable:
+        return MEASURES.get(name) or self.table.variable(name)
+
+    def values(self, name: str) -> Floats:
+        """Of the visible designs. A measure is missing while there is nothing to measure by."""
+        table, visible = self.table, self.visible
+        if name == PREFERENCE and self.selection.preferences:
+            return scorer(table, self.selection.preferences)(table, visible)
+        if name == DISTANCE and self.state.attractor:
+            return distance_to(table, self.state.attractor)(table, visible)
+        if name in MEASURES:
+            return np.full(len(visible), np.nan)
+        return table[name] if len(visible) == len(table) else table[name].take(visible)
+
     def _color(self, name: str, log: bool) -> Coloring:
-        table, palette, preferences = self.table, self.theme.palette, self.selection.preferences
-        if name == PREFERENCE and preferences:
-            if not self.theme.dark:  # the best designs should stand out from the paper
-                palette = palette._replace(ramp=palette.ramp[::-1])
-            return color_by(SCORE, scorer(table, preferences)(table, self.visible), False, palette)
-        if name in ("", PREFERENCE):
+        palette = self.theme.palette
+        if not name or (name == PREFERENCE and not self.selection.preferences):
             return plain(self.theme.accent)
-        values = table[name] if len(self.visible) == len(table) else table[name].take(self.visible)
-        return color_by(table.variable(name), values, log, palette)
+        if name == PREFERENCE and not self.theme.dark:  # the best should stand out from the paper
+            palette = palette._replace(ramp=palette.ramp[::-1])
+        return color_by(self.variable(name), self.values(name), log, palette)

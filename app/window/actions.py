@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
 
+from ..panels.runs import save_script
+from ..panels.suggestions import suggest_guides
 from ..views.kinds import PLOTS
 from .desk import Desk
 from .files import ask_where_to_save
@@ -37,6 +39,9 @@ class StudyActions(QObject):
             for subset, text in SUBSETS.items()
         }
         self.exports["visible"].setShortcut("Ctrl+E")
+        if study.model:
+            export.addSeparator()
+            add_action(export, "&History as a Python script…", lambda: save_script(desk, window))
         export.setEnabled(True)
 
         edit = menus["edit"]
@@ -53,19 +58,28 @@ class StudyActions(QObject):
         )
         add_action(edit, "Mark the &visible designs", lambda: study.mark(study.ids(visible=True)))
         self.unmark = add_action(edit, "&Clear marks", study.unmark, "Ctrl+Shift+M")
+        edit.menuAction().setVisible(True)
+
+        steer = menus["steer"]
+        steer.menuAction().setVisible(study.model is not None)
         self.guide = add_action(
-            edit,
+            steer,
             "&Guide a search from the marked designs",
             lambda: guide_from_marks(desk),
             "Ctrl+G",
         )
-        edit.menuAction().setVisible(True)
+        self.narrow = add_action(steer, "&Narrow to the marked designs", study.narrow)
+        self.suggest = add_action(
+            steer, "&Suggest guides…", lambda: suggest_guides(desk, window), "Ctrl+Shift+G"
+        )
+        add_action(steer, "&Clear the guides", lambda: study.guide(()))
 
         view = menus["view"]
         earlier = view.actions()
         self.views = {
             kind: add_action(view, plot.title, partial(views.open_view, kind), f"Ctrl+{k}")
             for k, (kind, plot) in enumerate(PLOTS.items(), 1)
+            if study.model or kind != "convergence"
         }
         view.addSeparator()
         add_action(view, "&Tile the views", views.tile, "Ctrl+T")
@@ -114,7 +128,9 @@ class StudyActions(QObject):
             action.setText(f"{verb} {steps[-1].label.lower()}" if steps else verb)
         self.unbrush.setEnabled(bool(state.brushes))
         self.mark.setEnabled(state.chosen is not None)
-        self.guide.setEnabled(bool(state.marks and study.model))
+        self.suggest.setEnabled(study.model is not None)
+        for action in (self.guide, self.narrow):
+            action.setEnabled(bool(state.marks and study.model))
         for action in (self.unmark, self.exports["marked"]):
             action.setEnabled(bool(state.marks))
         for action in (self.mark_pareto, self.exports["pareto"]):

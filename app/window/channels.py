@@ -6,15 +6,16 @@ from functools import partial
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWidget
 
-from ...engine.view import PREFERENCE
+from ...engine.view import DISTANCE, PREFERENCE
 from ..plaintext import for_menu, shortened
 from ..raster.scale import can_log, wants_log
 from ..views.canvas import Canvas
 from ..views.kinds import PLOTS
+from ..views.scene import MEASURES
 from .menus import add_action
 
 LABELS = {"color": "colour"}
-OPTIONAL = {"color": {"": "None", PREFERENCE: "Preference score"}, "size": {"": "None"}}
+OPTIONAL = ("color", "size")
 PADDING = 16
 
 
@@ -50,15 +51,25 @@ class ChannelButton(QToolButton):
         menu, table = self.menu(), self._canvas.study.table
         chosen = getattr(self._canvas.view, self.channel)
         menu.clear()
-        if chosen in table.variables and can_log(table.variables[chosen]):
+        known = MEASURES.get(chosen) or table.variables.get(chosen)
+        if known and can_log(known) and chosen != PREFERENCE:
             self._add_log(menu, "Log scale", chosen)
             menu.addSeparator()
-        choices = OPTIONAL.get(self.channel, {}) | {n: v.label for n, v in table.variables.items()}
+        study, plot = self._canvas.study, PLOTS[self._canvas.view.kind]
+        measures = (PREFERENCE,) if self.channel == "color" else plot.measures
+        choices = {"": "None"} if self.channel in OPTIONAL else {}
+        choices |= {name: MEASURES[name].name.capitalize() for name in measures}
+        choices |= {name: variable.label for name, variable in table.variables.items()}
+        usable = {PREFERENCE: bool(study.preferences()), DISTANCE: bool(study.state.attractor)}
         for name, label in choices.items():
-            action = add_action(
-                menu, for_menu(label), partial(self._choose, name), checked=name == chosen
+            choose = partial(self._choose, name)
+            add_action(
+                menu,
+                for_menu(label),
+                choose,
+                checked=name == chosen,
+                enabled=usable.get(name, True),
             )
-            action.setEnabled(name != PREFERENCE or bool(self._canvas.study.preferences()))
 
     def _fill_columns(self) -> None:
         menu, view = self.menu(), self._canvas.view

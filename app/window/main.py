@@ -151,7 +151,7 @@ class MainWindow(QMainWindow):
         right = []
         if desk.study.model:
             self.steering, self.runs = SteeringPanel(desk), RunsPanel(desk)
-            tabs = QTabWidget(documentMode=True)
+            self.steering_tabs = tabs = QTabWidget(documentMode=True)
             tabs.addTab(self.steering, "Sampler")
             tabs.addTab(self.runs, "Runs")
             right.append(self._dock("Steering", tabs, Side.RightDockWidgetArea))
@@ -177,7 +177,8 @@ class MainWindow(QMainWindow):
         return dock
 
     def _make_menus(self) -> None:
-        file, edit, view, help = map(self.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
+        titles = "&File", "&Edit", "&View", "&Steer", "&Help"
+        file, edit, view, steer, help = map(self.menuBar().addMenu, titles)
         add_action(file, "&New window", lambda: MainWindow(self.shell).show(), Keys.New)
         self._open = add_action(file, "&Open a table…", self.browse, Keys.Open)
         add_action(file, "New study of a &model…", self.choose_model, "Ctrl+Shift+O")
@@ -186,7 +187,8 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         add_action(file, "&Close window", self.close, Keys.Close)
         add_action(file, "&Quit", self.shell.close_windows, "Ctrl+Q")
-        edit.menuAction().setVisible(False)
+        for menu in (edit, steer):
+            menu.menuAction().setVisible(False)
         themes, group = view.addMenu("T&heme"), QActionGroup(self)
         for name in THEMES:
             choose = partial(self.shell.choose_theme, name)
@@ -198,7 +200,7 @@ class MainWindow(QMainWindow):
             Keys.HelpContents,
         )
         add_action(help, "&About Tradespace", lambda: self._say("About Tradespace", ABOUT))
-        self._menus = {"export": export, "edit": edit, "view": view}
+        self._menus = {"export": export, "edit": edit, "view": view, "steer": steer}
 
     def _say(
         self,

@@ -51,6 +51,10 @@ def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
     if study.model:
         text = "Guide a search from the marked designs"
         add_action(menu, text, lambda: guide_from_marks(desk), enabled=bool(state.marks))
+        add_action(menu, "Narrow to the marked designs", study.narrow, enabled=bool(state.marks))
+        if id is not None and state.guides:
+            text = "Remove from the guides" if id in state.guides else "Add to the guides"
+            add_action(menu, text, lambda: study.guide(state.guides ^ {id}))
     add_action(menu, "Clear marks", study.unmark, enabled=bool(state.marks))
     menu.addSeparator()
     if study.model and cell:
@@ -82,7 +86,7 @@ def _fitted(canvas: Canvas) -> View:
     view, limits = canvas.view, {}
     if canvas.plot and len(visible := canvas.plot.scene.visible):
         table = canvas.plot.scene.table
-        for name in view.axes:
+        for name in set(view.axes) & table.variables.keys():
             unbounded = replace(table.variable(name), bounds=(-np.inf, np.inf))
             limits[name] = fit(
                 unbounded, Extent().including(table[name][visible]), name in view.log

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from tradespace import Study, TradespaceError
+from tradespace.engine.brushtext import brush_text
+from tradespace.engine.cohort import HIDDEN, Cohort, Without
 from tradespace.engine.preference import scorer
 from tradespace.engine.selection import select
 
@@ -143,3 +145,43 @@ def test_neither_units_nor_an_outlier_decide_the_score():
         scores.append(scorer(table, {"a": 1, "b": -0.5})(table, np.flatnonzero(wild < 1)))
     assert scores[0] == pytest.approx(scores[1])
     assert np.corrcoef(scores[0], (a - 0.5 * b)[wild < 1])[0, 1] > 0.999
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "mass <= 2",
+        "mass > 0.1",
+        "0 < mass <= 0.30000000000000004 or missing",
+        "mass == 3",
+        "day > 2005-08-02",
+        "day <= 2005-08-02",
+        "`a < b and c` >= 1",
+        "alloy not in ['ti'] or missing",
+        "alloy in []",
+        "alloy in ['al', \"o'neil, x\"]",
+        "2005-08-01 12:00:00.250000 < day <= 2005-08-03",
+    ],
+)
+def test_a_brush_is_written_as_it_was_typed(study, rule):
+    (brush,) = study.brush(rule).state.brushes.values()
+    assert brush_text(brush, study.table) == rule
+
+
+def test_narrowing_keeps_the_marked_designs_and_little_else():
+    study = Study.from_model("welded-beam").unbrush().run("random", 3000, seed=1)
+    frame = study.to_frame()
+    marked = frame.sort_values("f1").index[:3]
+    study.mark(marked).narrow().run("random", 500, seed=1)
+    assert set(marked) <= set(study.ids(visible=True))
+    for name in ("x1", "x2", "x3", "x4"):
+        low, high = frame[name][marked].min(), frame[name][marked].max()
+        assert (abs(study.table[name][3000:] - (low + high) / 2) <= 0.62 * (high - low)).all()
+
+
+def test_hidden_runs_and_generations_do_not_steer():
+    study = Study.from_model("zdt1").run("random", 50, seed=1).run("pareto", 300, seed=1)
+    study.rebrush("Hide", {HIDDEN: Without(frozenset({Cohort(1), Cohort(2, 3), Cohort(2, 5)}))})
+    expected = study.to_frame().query("run == 2 and generation not in (3, 5)")
+    assert study.ids(visible=True).tolist() == expected.index.tolist()
+    assert not study.steering().brushes

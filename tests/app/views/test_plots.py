@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
-from tradespace import Study, TradespaceError
+from tradespace import Study, TradespaceError, model
 from tradespace.app.raster.spheres import spheres
 from tradespace.app.views import opengl
 from tradespace.app.views.kinds import PLOTS, completed
@@ -152,3 +152,24 @@ def test_pictures_are_saved_by_their_ending(three, tmp_path, ending, start):
 def test_a_bad_view_names_the_cause(three, view, cause):
     with pytest.raises(TradespaceError, match=cause):
         completed(three, view)
+
+
+@pytest.mark.parametrize("weight", [-1, 1])
+def test_convergence_shows_the_best_visible_design_of_each_generation(weight):
+    study = Study.from_model("dtlz2").prefer(f1=weight).brush("f2 >= 0.3")
+    study.run("random", 200, seed=1).run("pareto", 1500, seed=1)
+    plot, _ = drawn(study, View("convergence"))
+    groups = study.to_frame(visible=True).groupby(["run", "generation"])["f1"]
+    expected = groups.idxmax() if weight > 0 else groups.idxmin()
+    assert [id for id in range(len(study)) if plot.locate(id)] == expected.tolist()
+    assert plot.pick(plot.locate(expected.iloc[0])[0]) == expected.iloc[0]
+    assert plot.verdict.startswith("Best so far")
+
+
+def test_convergence_says_when_a_run_has_stalled():
+    @model(inputs={"x": (-1, 1), "y": (-1, 1)}, outputs=["f"], vectorized=True)
+    def floored(x, y):
+        return {"f": np.maximum(np.hypot(x, y), 0.25)}
+
+    study = Study.from_model(floored).prefer(f=-1).run("pareto", 4000, seed=1)
+    assert drawn(study, View("convergence"))[0].verdict.startswith("Stalled at 0.25")

@@ -109,7 +109,7 @@ def test_a_chosen_design_is_edited_by_hand_and_shown_with_its_pictures(user):
     user.click(canvas, canvas.plot.locate(7)[0])
     user.until(lambda: window.design.figures)
     assert window.design.windowTitle() == "Design 7"
-    for page, figure in enumerate(window.design.figures, 1):
+    for page, figure in enumerate(window.design.figures[7], 1):
         window.design.page.setCurrentIndex(page)
         assert len(window.design.figure.plot.listDataItems()) == len(figure.curves)
     steering.sampler.setCurrentText("manual")

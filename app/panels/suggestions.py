@@ -1,0 +1,75 @@
+"""Suggested guides, to accept or edit."""
+
+from concurrent.futures import Future
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QHeaderView,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..window.desk import Desk
+from .widgets import label
+
+Buttons = QDialogButtonBox.StandardButton
+MOST_COLUMNS = 3
+
+
+def suggest_guides(desk: Desk, parent: QWidget) -> None:
+    def arrived(future: Future[dict[int, str]]) -> None:
+        if desk.succeeded(future):
+            SuggestionsDialog(desk, future.result(), parent.window()).show()
+
+    desk.errands.call(desk.study.suggest_guides, arrived)
+
+
+class SuggestionsDialog(QDialog):
+    """The ticked designs are ringed in the views while it is open. It does not block them."""
+
+    def __init__(self, desk: Desk, reasons: dict[int, str], parent: QWidget) -> None:
+        super().__init__(parent)
+        self._study = study = desk.study
+        self._before = study.state.guides
+        self.setWindowTitle("Suggested guides")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        marked = dict.fromkeys(sorted(study.state.marks - reasons.keys())[:50], "marked")
+        shown = [study.table.variable(name) for name in study.preferences()][:MOST_COLUMNS]
+        self.list = QTreeWidget()
+        self.list.setRootIsDecorated(False)
+        self.list.setHeaderLabels(["Design", *(variable.label for variable in shown), "Why"])
+        self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self._items = {}
+        for id, reason in (reasons | marked).items():
+            values = [variable.format(study.table[variable.name][id], 4) for variable in shown]
+            item = self._items[id] = QTreeWidgetItem(self.list, [str(id), *values, reason])
+            item.setCheckState(
+                0, Qt.CheckState.Checked if id in reasons else Qt.CheckState.Unchecked
+            )
+        self.list.itemChanged.connect(self._ring)
+        self.list.currentItemChanged.connect(
+            lambda item: study.change("Choose design", chosen=int(item.text(0)))
+        )
+        self.buttons = QDialogButtonBox(Buttons.Ok | Buttons.Cancel)
+        self.buttons.button(Buttons.Ok).setText("Search from these")
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: desk.sampler_wanted.emit("guided", True))
+        self.rejected.connect(lambda: study.guide(self._before))
+        column = QVBoxLayout(self)
+        column.addWidget(label("Untick a design to leave it out, or click it to see it.", "quiet"))
+        column.addWidget(self.list)
+        column.addWidget(self.buttons)
+        self.resize(480, 300)
+        self._ring()
+
+    def _ring(self) -> None:
+        ticked = [
+            id for id, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked
+        ]
+        self._study.guide(ticked)
+        self.buttons.button(Buttons.Ok).setEnabled(bool(ticked))
