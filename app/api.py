@@ -16,6 +16,7 @@ from ..engine.evaluation import Evaluator, usable_cores
 from ..engine.formats.inputs import input_values
 from ..engine.model import Model
 from ..engine.run import Run
+from ..engine.stacking import source_of, stacked, with_record
 from ..engine.table import Table
 from ..models import titled_model
 from ..samplers import make_sampler
@@ -35,6 +36,9 @@ class Study(study.Study):
         super().__init__(source, title)
         self.notes = list(notes)
         """Every guess and repair that was made in reading the designs."""
+        self.folders: dict[int, Path] = {}
+        """From each id on, the folder that the paths in the designs' cells start from."""
+        self._stacks: dict[range, str] = {}
         self._origin: tuple[str, dict[str, Any]] | None = None
 
     def __repr__(self) -> str:
@@ -53,7 +57,9 @@ class Study(study.Study):
     def open(cls, path: FilePath) -> Self:
         """The study of the table in a file."""
         table, notes = formats.read_table(path)
-        return cls(table, Path(path).name, notes)
+        opened = cls(table, Path(path).name, notes)
+        opened.folders[0] = Path(path).resolve().parent
+        return opened
 
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame") -> Self:
@@ -108,6 +114,32 @@ class Study(study.Study):
                 self.notify()
         return self
 
+    def stack(self, path: FilePath) -> Self:
+        """Add the designs of a table, with a column `source` that tells them apart."""
+        return self.stack_read(Path(path), formats.read_table(path))
+
+    def stack_read(self, path: Path, reading: formats.Reading) -> Self:
+        """As `stack`, for a file that has been read."""
+        if self.runs and self.runs[-1].active:
+            raise TradespaceError("A run is under way. Stop it, or let it finish.")
+        base = self.designs.table if self.state.stacked is None else self.state.stacked
+        lower = reading.table.take(
+            slice(None), [n for n in reading.table.variables if n not in self.state.derived]
+        )
+        table = stacked(
+            base, with_record(lower, len(base)) if self.model else lower, (self.title, path.name)
+        )
+        self.notes += [f"{path.name}: {note}" for note in reading.notes]
+        self.folders = {id: f for id, f in self.folders.items() if id < len(base)}
+        self.folders[len(base)] = path.resolve().parent
+        if self.model is None:
+            return self.change("Stack table", stacked=table)
+        self._stacks[range(len(base), len(table))] = str(path)
+        self.designs.constants[source_of(table).name] = Labels(0, [self.title])
+        self.designs.restart(table)
+        self.notify()
+        return self
+
     def suggest_guides(self, seed: int | None = None) -> dict[int, str]:
         """Visible designs that would guide a search well, by id, each with its reason."""
         if self.model is None or not self.preferences():
@@ -128,7 +160,7 @@ class Study(study.Study):
                 "A script must name its model. Make the study with Study.from_model and a name "
                 "such as 'porkchop' or 'file.py:object'."
             )
-        return script(self, *self._origin)
+        return script(self, *self._origin, self._stacks)
 
     def to_frame(
         self, *, visible: bool = False, pareto: bool = False, marked: bool = False

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from ..engine.sampler import Steering
 from ..engine.settings import InputValues, settings_of
 from ..engine.study import Study
 from ..engine.variable import Kind, Variable
+
+Stacks = Mapping[range, str]
+"""The ids of each table that was stacked on the study, and its path."""
 
 OPENING = """\
 \"\"\"Makes a study's designs again. Given a file's name, it exports them to that.\"\"\"
@@ -30,16 +34,17 @@ if __name__ == "__main__":
 """
 
 
-def script(study: Study, spec: str, settings: Mapping[str, Any]) -> str:
+def script(study: Study, spec: str, settings: Mapping[str, Any], stacks: Stacks) -> str:
     """`spec` and `settings` are what the study's model was made from."""
     assert study.model is not None
     writer, made = _SteeringWriter(study), 0
     lines: list[str] = []
     for run in study.runs:
-        lines += _given(study, made, run.first_id)
+        lines += _given(study, made, run.first_id, stacks)
         made = run.first_id + (done := run.done)
         lines += _run(run, done, writer)
-    lines += _given(study, made, len(study))
+    lines += _given(study, made, len(study), stacks)
+    lines += writer.columns(study.state.derived)
     return OPENING.format(_arguments(spec, **settings)) + "\n".join([*lines, ""]) + CLOSING
 
 
@@ -75,8 +80,13 @@ def _run(run: Run, done: int, writer: "_SteeringWriter") -> Iterator[str]:
     yield "run.advance()"
 
 
-def _given(study: Study, start: int, end: int) -> Iterator[str]:
-    """The designs between two runs, which were given rather than sampled."""
+def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
+    """The designs between two runs, which were given or stacked rather than sampled."""
+    for ids, path in stacks.items():
+        if start <= ids.start < end:
+            yield from _given(study, start, ids.start, {})
+            yield f"\nstudy.stack({path!r})"
+            start = ids.stop
     if study.model and start < end:
         yield "\nstudy.evaluate({"
         for variable in study.model.inputs:
@@ -86,28 +96,43 @@ def _given(study: Study, start: int, end: int) -> Iterator[str]:
 
 
 class _SteeringWriter:
-    """Writes only what has changed since the script last said it."""
+    """Writes only what has changed, by saying each line to a study of its own as well."""
 
     def __init__(self, study: Study) -> None:
         assert study.model is not None
-        self._table, self._said = study.table, Study(study.model).steering()
+        self._echo = Study(study.model)
+        self._echo.designs.restart(study.designs.table)
 
-    def lines(self, steering: Steering, fields: tuple[str, ...]) -> Iterator[str]:
-        said, table = self._said, self._table
-        new = self._said = said._replace(**{field: getattr(steering, field) for field in fields})
-        for key in said.brushes:
-            if new.brushes.get(key) != said.brushes[key]:
-                yield f"study.unbrush({key!r})"
+    def lines(self, new: Steering, fields: tuple[str, ...]) -> Iterator[str]:
+        echo = self._echo
+        yield from self.columns(new.derived)
+        for key, brush in echo.steering().brushes.items():
+            if new.brushes.get(key) != brush:
+                yield self._say("unbrush", key)
         for key, brush in new.brushes.items():
-            if said.brushes.get(key) != brush:
-                yield f"study.brush({brush_text(brush, table)!r})"
-        if new.preferences != said.preferences:
-            yield f"study.prefer({dict.fromkeys(said.preferences, 0) | dict(new.preferences)!r})"
-        if new.attractor != said.attractor:
-            point = {name: _literal(table.variable(name), at) for name, at in new.attractor.items()}
-            yield f"study.attract({point!r})"
-        if new.guides != said.guides:
-            yield f"study.guide({sorted(new.guides)!r})"
+            if key not in echo.state.brushes:
+                yield self._say("brush", brush_text(brush, echo.table))
+        if "preferences" in fields and new.preferences != echo.preferences():
+            yield self._say(
+                "prefer", dict.fromkeys(echo.preferences(), 0.0) | dict(new.preferences)
+            )
+        if "attractor" in fields and new.attractor != echo.state.attractor:
+            point = {
+                name: _literal(echo.table.variable(name), at) for name, at in new.attractor.items()
+            }
+            yield self._say("attract", point)
+        if "guides" in fields and new.guides != echo.state.guides:
+            yield self._say("guide", sorted(new.guides))
+
+    def columns(self, derived: Mapping[str, str]) -> Iterator[str]:
+        old, new = list(self._echo.state.derived.items()), list(derived.items())
+        same = len(list(takewhile(lambda pair: pair[0] == pair[1], zip(old, new, strict=False))))
+        yield from (self._say("underive", name) for name, _ in reversed(old[same:]))
+        yield from (self._say("derive", name, text) for name, text in new[same:])
+
+    def _say(self, method: str, *arguments: Any) -> str:
+        getattr(self._echo, method)(*arguments)
+        return f"study.{method}({', '.join(map(repr, arguments))})"
 
 
 def _arguments(first: str, /, **named: Any) -> str:

@@ -2,31 +2,40 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .errors import TradespaceError
-from .table import Table
+from .table import CHUNK, Rows, Table
 from .variable import Floats, Ids, Kind, Mask, Variable
 
-Rows = Ids | slice
+Violation = Callable[[Table, Ids], Floats]
+"""How far each design is from being kept; 0 if it is."""
 
 
 @dataclass(frozen=True)
 class Brush(ABC):
+    inverted: bool = field(default=False, kw_only=True)
+    """It keeps all the designs that its rule does not, those with missing values too."""
+    on: bool = field(default=True, kw_only=True)
+
     @property
     @abstractmethod
     def names(self) -> tuple[str, ...]:
         """The variables that it looks at."""
 
     @abstractmethod
-    def keeps(self, table: Table, rows: Rows) -> Mask: ...
+    def holds(self, table: Table, rows: Rows) -> Mask:
+        """The rule itself."""
 
-    def violation(self, table: Table, ids: Ids, widths: Mapping[str, float]) -> Floats:
-        """How far each design is from being kept, in `widths` where that has a meaning."""
-        return np.where(self.keeps(table, ids), 0.0, 1.0)
+    def keeps(self, table: Table, rows: Rows) -> Mask:
+        return ~self.holds(table, rows) if self.inverted else self.holds(table, rows)
+
+    def violation(self, table: Table) -> Violation:
+        """On this table's yardstick."""
+        return lambda table, ids: np.where(self.keeps(table, ids), 0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,7 @@ class Single(Brush):
     def names(self) -> tuple[str, ...]:
         return (self.name,)
 
-    def keeps(self, table: Table, rows: Rows) -> Mask:
+    def holds(self, table: Table, rows: Rows) -> Mask:
         return self.admits(table.variable(self.name), table[self.name][rows])
 
     @abstractmethod
@@ -61,11 +70,26 @@ class Range(Single):
             return values <= self.high
         return (values >= self.low) & (values <= self.high)
 
-    def violation(self, table: Table, ids: Ids, widths: Mapping[str, float]) -> Floats:
-        values = table[self.name][ids]
-        with np.errstate(invalid="ignore"):
-            outside = np.fmax(self.low - values, values - self.high) / widths[self.name]
-        return np.where(self.keeps(table, ids), 0.0, np.fmin(outside, np.inf))
+    def violation(self, table: Table) -> Violation:
+        width = table.spread(self.name)[1]
+
+        def violation(table: Table, ids: Ids) -> Floats:
+            values = table[self.name][ids]
+            with np.errstate(invalid="ignore"):
+                outside = np.fmax(self.low - values, values - self.high) / width
+            return np.where(self.keeps(table, ids), 0.0, np.fmin(outside, np.inf))
+
+        return violation
+
+
+@dataclass(frozen=True)
+class Ranges(Single):
+    """Keeps what any of several ranges keeps."""
+
+    parts: tuple[Range, ...]
+
+    def admits(self, variable: Variable, values: Floats) -> Mask:
+        return np.logical_or.reduce([part.admits(variable, values) for part in self.parts])
 
 
 @dataclass(frozen=True)
@@ -84,12 +108,22 @@ class Levels(Single):
         return kept[np.fmin(values, len(variable.levels)).astype(np.intp)]
 
 
-def passing(table: Table, brushes: Iterable[Brush], start: int = 0) -> Mask:
-    """Which designs, from row `start` on, every brush keeps."""
-    mask = np.ones(len(table) - start, bool)
-    for brush in brushes:
-        mask &= brush.keeps(table, slice(start, None))
-    return mask
+def passing(table: Table, brushes: Iterable[Brush], rows: Rows = slice(None)) -> Ids:
+    """The designs among these rows that every brush that is on keeps."""
+    brushes = [brush for brush in brushes if brush.on]
+    ids = range(len(table))[rows] if isinstance(rows, slice) else rows
+    kept, count = np.empty(len(ids), np.intp), 0
+    for start in range(0, len(ids), CHUNK):
+        part = ids[start : start + CHUNK]
+        some = slice(part.start, part.stop) if isinstance(part, range) else part
+        mask = np.ones(len(part), bool)
+        for brush in brushes:
+            mask &= brush.keeps(table, some)
+        found = np.flatnonzero(mask) + part.start if isinstance(part, range) else part[mask]
+        kept[count : count + len(found)] = found
+        count += len(found)
+    kept.resize(count, refcheck=False)
+    return kept
 
 
 def both(variable: Variable, a: Brush | None, b: Single) -> Single:

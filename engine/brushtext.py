@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .brush import Brush, Levels, Range, Single
+from .conditions import Condition, formula
 from .errors import TradespaceError
 from .table import Table
 from .variable import Variable
@@ -15,7 +16,20 @@ WORDS = ("and", "in", "missing", "not", "or")
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
-def parse_brushes(text: str, table: Table) -> Iterator[Single]:
+def read_brushes(text: str, table: Table) -> list[Brush]:
+    """Limits and levels of single variables if that is all it says, and otherwise a formula."""
+    try:
+        return list(_limits(text, table))
+    except TradespaceError as simple:
+        try:
+            return [Condition.of(text, table)]
+        except TradespaceError:
+            if re.search(r"[+*/^]|\s-\s|\w\(|\b(or|not)\b", re.sub(QUOTED, "", text)):
+                raise
+            raise simple from None
+
+
+def _limits(text: str, table: Table) -> Iterator[Single]:
     for clause in _split(text, r"\sand\s")[::2]:
         clause, *or_missing = _split(clause, r"\sor\s+missing$")
         parts = _split(clause, r"[<>=!]=|[<>=]")
@@ -36,8 +50,9 @@ def parse_brushes(text: str, table: Table) -> Iterator[Single]:
 
 
 def brush_text(brush: Brush, table: Table) -> str:
-    """The text that `parse_brushes` reads as this very brush."""
-    assert isinstance(brush, Range | Levels)
+    """The text that `read_brushes` reads as this brush's rule."""
+    if not isinstance(brush, Range | Levels):
+        return formula(brush, table)
     variable = table.variable(brush.name)
     name = (
         brush.name if brush.name.isidentifier() and brush.name not in WORDS else f"`{brush.name}`"

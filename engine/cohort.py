@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .brush import Brush, Rows
-from .table import Table
+from .brush import Brush
+from .table import Rows, Table
 from .variable import Ids, Mask
 
 HIDDEN = "(hidden runs)"
@@ -49,5 +49,5 @@ class Without(Brush):
     def names(self) -> tuple[str, ...]:
         return "run", "generation"
 
-    def keeps(self, table: Table, rows: Rows) -> Mask:
+    def holds(self, table: Table, rows: Rows) -> Mask:
         return ~members(table, self.cohorts, rows)

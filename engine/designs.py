@@ -27,6 +27,12 @@ class Designs:
     """
 
     def __init__(self, table: Table) -> None:
+        self.constants: dict[str, Labels] = {}
+        """What columns hold where new designs do not say."""
+        self.restart(table)
+
+    def restart(self, table: Table) -> None:
+        """Go on from a table that has the present designs, and more designs or more columns."""
         self.table = table
         self._buffers = {name: table[name] for name in table.variables}
         self._capacity = len(table)
@@ -39,7 +45,7 @@ class Designs:
             self.reserve(max(rows, start))
         variables = dict(old.variables)
         for name, buffer in self._buffers.items():
-            values = columns.get(name, np.nan)
+            values = columns.get(name, self.constants.get(name, np.nan))
             if isinstance(values, Labels):
                 known = variables[name].levels
                 levels = tuple(dict.fromkeys((*known, *values.levels)))

@@ -20,6 +20,7 @@ SHORTEST_JOB = 0.001
 LONGEST_JOB = 0.05
 """Seconds. Jobs are cut to this, so that rows stream in and a stop is prompt."""
 
+ID = Variable("id", Kind.INTEGER, Role.RECORD)
 RECORDS = (
     Variable("status", Kind.CATEGORY, Role.RECORD, "", "ok, or why the design failed", (OK,)),
     Variable("run", Kind.INTEGER, Role.RECORD, "", "The run that made the design"),
@@ -36,7 +37,7 @@ class Batch(NamedTuple):
 
 
 def empty_table(model: Model) -> Table:
-    variables = [Variable("id", Kind.INTEGER, Role.RECORD), *model.inputs, *model.outputs, *RECORDS]
+    variables = [ID, *model.inputs, *model.outputs, *RECORDS]
     names = [variable.name for variable in variables]
     for name in names:
         if names.count(name) > 1:

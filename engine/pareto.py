@@ -10,6 +10,10 @@ from .variable import Floats, Ids
 SIEVE_SAMPLE = 2048
 SIEVE_SIZE = 48
 BLOCK = 1024
+MOST_RANKED = 20_000
+MOST_PEELED = 10
+LARGEST = np.finfo(float).max / 2
+"""moocore keeps infinities for its own sentinels."""
 
 
 def nondominated(costs: Floats) -> Ids:
@@ -30,8 +34,26 @@ def nondominated(costs: Floats) -> Ids:
         return rows[nondominated(left)]
     if left.shape[1] == 1:
         return rows[left[:, 0] == left.min()]
-    largest = np.finfo(float).max  # moocore keeps infinities for its own sentinels
-    return rows[moocore.is_nondominated(left.clip(-largest / 2, largest / 2), keep_weakly=True)]
+    return rows[moocore.is_nondominated(left.clip(-LARGEST, LARGEST), keep_weakly=True)]
+
+
+def ranks(costs: Floats) -> Floats:
+    """1 on the front, 2 on the front of the rest, and so on; missing where a cost is.
+
+    With three costs or more, sorting a large table takes minutes. There, all that lies behind the
+    first `MOST_PEELED` fronts shares the next rank.
+    """
+    result, rest = np.full(len(costs), np.nan), np.flatnonzero(~np.isnan(costs).any(axis=1))
+    if costs.shape[1] == 1:
+        result[rest] = np.unique(costs[rest, 0], return_inverse=True)[1] + 1
+    elif len(rest) and (costs.shape[1] == 2 or len(rest) <= MOST_RANKED):
+        result[rest] = moocore.pareto_rank(costs[rest].clip(-LARGEST, LARGEST)) + 1
+    else:
+        result[rest] = MOST_PEELED + 1
+        for rank in range(1, MOST_PEELED + 1):
+            front = nondominated(costs[rest])
+            result[rest[front]], rest = rank, np.delete(rest, front)
+    return result
 
 
 @kernel(inline="always")

@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .derived import Deriver
 from .designs import Designs, Labels
 from .errors import TradespaceError
 from .evaluation import Evaluator, usable_cores
 from .model import Model
 from .sampler import Sampler, Search, Steering
+from .table import Table
 
 MOST_RESERVED = 4_000_000
 
@@ -58,15 +60,14 @@ class Run:
         self.stalls: list[int] = []
         """The evaluations made at each stall."""
         self._steering = lambda: steering().only(sampler.follows)
-        self.changes = [Change(0, self._steering())]
+        first = self._steering()
+        self.changes = [Change(0, first)]
         self._model, self._designs, self._notify = model, designs, notify
-        self._limit = budget
+        self._limit, self._derive = budget, Deriver()
         self._wake = threading.Condition()
         # With the count of rows in the seed, a second run does not replay the first.
         rng = np.random.default_rng([seed, self.first_id])
-        self._search = Search(
-            model.inputs, designs.table, self.changes[0].steering, rng, budget, model.terms
-        )
+        self._search = Search(model.inputs, self._table(first), first, rng, budget, model.terms)
         sampler.check(self._search)
 
     @property
@@ -133,7 +134,7 @@ class Run:
                 self._notify()
         if self.done >= self._limit:
             return self._enter(Phase.FINISHED if self.done == self.budget else Phase.STOPPED)
-        search.table = designs.table
+        search.table = self._table(search.steering)
         return sampler.tell(search, np.arange(first, len(designs.table)))
 
     def _follow(self, steering: Steering) -> None:
@@ -142,12 +143,17 @@ class Run:
         self.note = ""
         if steering != earlier:
             try:
+                search.table = self._table(steering)
                 search.steer(steering)
                 self.sampler.check(search)
                 self.changes.append(Change(self.done, steering))
             except TradespaceError as error:
+                search.table = self._table(earlier)
                 search.steer(earlier)
                 self.note = f"{error} Meanwhile the run goes on as before."
+
+    def _table(self, steering: Steering) -> Table:
+        return self._derive(self._designs.table, steering.derived, {})
 
     def _may_go_on(self) -> bool:
         with self._wake:

@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .brush import Brush
+from .brush import Brush, passing
 from .fingerprints import Fingerprints
 from .preference import Preferences
 from .space import Space
@@ -26,9 +26,12 @@ class Steering(NamedTuple):
     preferences: Preferences
     attractor: Mapping[str, float]
     guides: frozenset[int]
+    derived: Mapping[str, str]
 
     def only(self, fields: Sequence[str]) -> "Steering":
-        return Steering({}, {}, {}, frozenset())._replace(**{f: getattr(self, f) for f in fields})
+        return Steering({}, {}, {}, frozenset(), self.derived)._replace(
+            **{f: getattr(self, f) for f in fields}
+        )
 
 
 class Search:
@@ -50,10 +53,20 @@ class Search:
     def steer(self, steering: Steering) -> None:
         self.space = Space(self.inputs, steering.brushes)
         self.steering = steering
+        names = set(self.space.names)
+        self._filters = [
+            b for key, b in steering.brushes.items() if key not in names and {*b.names} <= names
+        ]
 
     def claim(self, values: Floats, most: int | None = None) -> Ids:
-        """Which rows, up to `most`, are new to the study. The sampler must then propose them."""
-        return self._evaluated.add(values, self.remaining if most is None else most)
+        """Which rows, up to `most`, are new and allowed. The sampler must then propose them."""
+        most = self.remaining if most is None else most
+        if not self._filters:
+            return self._evaluated.add(values, most)
+        # Brushes on inputs that cut more from the box than its sides.
+        proposed = Table(self.inputs, dict(zip(self.space.names, values.T, strict=True)))
+        allowed = passing(proposed, self._filters)
+        return allowed[self._evaluated.add(values[allowed], most)]
 
     def fill(self, count: int, wanted: Floats | None = None) -> Floats:
         """Claim `count` designs: the new ones among `wanted`, then random ones.
@@ -67,7 +80,7 @@ class Search:
         found, tries = [values[new]], count
         while lacking := count - sum(map(len, found)):
             # Among this many different designs enough are new, unless the space has no more.
-            enough = len(self._evaluated) + lacking
+            enough = len(self._evaluated) + lacking + LARGEST_BATCH * bool(self._filters)
             certain = tries > 4 * enough or tries > self.space.size
             values = (
                 self.space.distinct(self.rng, enough)

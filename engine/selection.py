@@ -8,7 +8,7 @@ import numpy as np
 from .brush import Brush, passing
 from .pareto import nondominated
 from .preference import Preferences, costs
-from .table import Table
+from .table import CHUNK, Table
 from .variable import Ids
 
 NOBODY: Ids = np.empty(0, np.intp)
@@ -35,14 +35,14 @@ class Selection:
     def pareto(self) -> Ids:
         with self._lock:
             if not self._sifted:
-                rivals, preferences = self.rivals, self.preferences
-                self.rivals = (
-                    rivals[nondominated(costs(self.table, preferences, rivals))]
-                    if preferences
-                    else NOBODY
-                )
+                self.rivals = self._front(self.rivals) if self.preferences else NOBODY
                 self._sifted = True
         return self.rivals
+
+    def _front(self, ids: Ids) -> Ids:
+        if len(ids) > 4 * CHUNK:  # the front of the parts' fronts, so that memory stays small
+            ids = np.concatenate([self._front(part) for part in np.array_split(ids, 4)])
+        return ids[nondominated(costs(self.table, self.preferences, ids))]
 
 
 def select(
@@ -52,14 +52,27 @@ def select(
     earlier: Selection | None = None,
 ) -> Selection:
     """Apply brushes and preferences, reusing what holds of an earlier selection of the study."""
-    if earlier is None or earlier.brushes != brushes or len(earlier.table) > len(table):
-        visible = rivals = np.flatnonzero(passing(table, brushes.values()))
+    used = ("", *preferences, *(name for brush in brushes.values() for name in brush.names))
+    if (
+        earlier is None
+        or earlier.brushes != brushes
+        or len(earlier.table) > len(table)
+        or any(earlier.table.lineage(name) is not table.lineage(name) for name in used)
+    ):
+        visible = rivals = passing(table, brushes.values())
     elif earlier.table is table and earlier.preferences == preferences:
         return earlier
     else:
-        start = len(earlier.table)
-        new = start + np.flatnonzero(passing(table, brushes.values(), start))
+        new = passing(table, brushes.values(), slice(len(earlier.table), None))
         visible = rivals = np.concatenate([earlier.visible, new])
         if earlier.preferences == preferences:  # a design once beaten stays beaten
             rivals = np.concatenate([earlier.rivals, new])
     return Selection(table, brushes, preferences, visible, rivals)
+
+
+def sampled(
+    table: Table, brushes: Mapping[str, Brush], preferences: Preferences, ids: Ids
+) -> Selection:
+    """The selection among some designs only."""
+    visible = passing(table, brushes.values(), ids)
+    return Selection(table, brushes, preferences, visible, visible)

@@ -7,7 +7,18 @@ from typing import NamedTuple
 from .brush import Brush
 from .cohort import Cohort
 from .preference import Preferences
+from .table import Table
 from .view import View
+
+
+class Group(NamedTuple):
+    """Marked designs that were given a name."""
+
+    ids: frozenset[int]
+    color: int
+    """0xAARRGGBB."""
+    note: str = ""
+    shown: bool = True
 
 
 @dataclass(frozen=True)
@@ -19,12 +30,17 @@ class State:
     """As stated, zeros included; while it is empty, the model's own apply."""
     attractor: Mapping[str, float] = field(default_factory=dict)
     marks: frozenset[int] = frozenset()
+    groups: Mapping[str, Group] = field(default_factory=dict)
     guides: frozenset[int] = frozenset()
     tints: Mapping[Cohort, int] = field(default_factory=dict)
     """Runs and generations that are picked out, each with the number of its colour."""
     chosen: int | None = None
     views: Mapping[int, View] = field(default_factory=dict)
     hide_brushed_out: bool = False
+    derived: Mapping[str, str] = field(default_factory=dict)
+    """Each derived column's formula."""
+    stacked: Table | None = None
+    """In place of a loaded table, that table with others stacked on it."""
 
 
 class Step(NamedTuple):
@@ -50,6 +66,10 @@ class History:
         self._gesture = label if gesture else None
         self.future.clear()
         self.state = state
+
+    @property
+    def in_gesture(self) -> bool:
+        return self._gesture is not None
 
     def settle(self) -> None:
         self._gesture = None

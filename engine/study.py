@@ -8,11 +8,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from .brush import Brush, around, both
-from .brushtext import parse_brushes
+from .brush import Brush, Ranges, Single, around, both
+from .brushtext import brush_text, read_brushes
+from .conditions import for_samplers
+from .derived import STANDINGS, Deriver, is_standing
 from .designs import Designs
-from .errors import TradespaceError
+from .errors import TradespaceError, unknown
 from .evaluation import empty_table
+from .expression import Expression
 from .model import Model
 from .preference import Preferences, checked_weight
 from .run import Run
@@ -21,6 +24,7 @@ from .selection import Selection, select
 from .state import History, State
 from .table import Table
 from .variable import Ids, Kind, Role
+from .view import View
 
 
 class Study:
@@ -30,10 +34,13 @@ class Study:
         self.model = source if isinstance(source, Model) else None
         self.title = title
         self.designs = Designs(empty_table(source) if isinstance(source, Model) else source)
+        self._places = {name: k for k, name in enumerate(self.designs.table.variables)}
         self.runs: list[Run] = []
         self.listeners: list[Callable[[], None]] = []
         """Called after any change, on the thread that made it."""
         self.history = History(State())
+        self._derive = Deriver()
+        self._steering: tuple[State, Steering] | None = None
         self._selection: Selection | None = None
         for constraint in self.model.constraints if self.model else ():
             self.brush(constraint)
@@ -44,7 +51,11 @@ class Study:
 
     @property
     def table(self) -> Table:
-        return self.designs.table
+        return self.table_of(self.state)
+
+    def table_of(self, state: State) -> Table:
+        base = self.designs.table if state.stacked is None else state.stacked
+        return self._derive(base, state.derived, self.preferences(state))
 
     @property
     def state(self) -> State:
@@ -53,12 +64,14 @@ class Study:
     def preferences(self, state: State | None = None) -> Preferences:
         """The weights in force, none of them zero: the user's, or else the model's own."""
         stated = (state or self.state).preferences or (self.model.preferences if self.model else {})
-        return {name: weight for name, weight in self._in_order(stated).items() if weight}
+        return {name: stated[name] for name in sorted(stated, key=self._place) if stated[name]}
 
     def selection(self, state: State | None = None) -> Selection:
         """The visible designs and the Pareto front, worked out once per change."""
         state = state or self.state
-        selection = select(self.table, state.brushes, self.preferences(state), self._selection)
+        selection = select(
+            self.table_of(state), state.brushes, self.preferences(state), self._selection
+        )
         self._selection = selection
         return selection
 
@@ -80,6 +93,12 @@ class Study:
         self.notify()
         return self
 
+    def open_view(self, view: View) -> int:
+        """Add a view, and return its key."""
+        key = max(self.state.views, default=0) + 1
+        self.change("Open view", views={**self.state.views, key: view})
+        return key
+
     def undo(self) -> None:
         self.history.undo()
         self.notify()
@@ -93,10 +112,17 @@ class Study:
             listener()
 
     def brush(self, rule: str) -> Self:
-        """Keep only designs that also meet a rule such as `dv_total <= 20`."""
-        brushes = dict(self.state.brushes)
-        for new in parse_brushes(rule, self.table):
-            brushes[new.name] = both(self.table.variable(new.name), brushes.get(new.name), new)
+        """Keep only designs that also meet a rule such as `dv_total <= 20`, or a formula."""
+        brushes, table = dict(self.state.brushes), self.table
+        for new in read_brushes(rule, table):
+            old = brushes.get(new.name) if isinstance(new, Single) else None
+            if not isinstance(new, Single):
+                brushes[_key(brush_text(new, table))] = new
+                continue
+            if old and old.on and (old.inverted or isinstance(old, Ranges)):
+                kept = for_samplers(old, table)  # as a formula, it can stand beside the new one
+                brushes[_key(brush_text(kept, table))], old = kept, None
+            brushes[new.name] = both(table.variable(new.name), old if old and old.on else None, new)
         return self.change("Brush", brushes=brushes)
 
     def rebrush(
@@ -118,6 +144,10 @@ class Study:
     def prefer(self, weights: Mapping[str, float] | None = None, /, **named: float) -> Self:
         """Weigh variables from -1 (minimise) through 0 (no preference) to 1 (maximise)."""
         given = {**(weights or {}), **named}
+        if ranked := [name for name in given if is_standing(self.table.variable(name))]:
+            raise TradespaceError(
+                f"'{ranked[0]}' follows from the preferences, so it cannot have one."
+            )
         new = {name: checked_weight(self.table.variable(name), w) for name, w in given.items()}
         return self.change("Prefer", preferences={**self.state.preferences, **new})
 
@@ -127,7 +157,11 @@ class Study:
         for name, value in {**(point or {}), **named}.items():
             variable = self.table.variable(name)
             attractor[name] = variable.parse(value)
-            if not math.isfinite(attractor[name]) or variable.kind is Kind.TEXT:
+            if (
+                not math.isfinite(attractor[name])
+                or variable.kind is Kind.TEXT
+                or is_standing(variable)
+            ):
                 raise TradespaceError(f"An attractor cannot be at '{value}' of '{name}'.")
         return self.change(
             "Place attractor" if attractor else "Remove attractor", attractor=attractor
@@ -157,16 +191,60 @@ class Study:
         box = {each.name: around(each, self.table[each.name][chosen]) for each in inputs}
         return self.rebrush("Narrow", box)
 
-    def steering(self) -> Steering:
-        """What samplers follow. Brushes on a design's record only filter what is seen."""
-        state, variables = self.state, self.table.variables
-        brushes = {
-            key: state.brushes[key]
-            for key in sorted(state.brushes)
-            if all(variables[name].role is not Role.RECORD for name in state.brushes[key].names)
+    def derive(self, name: str, formula: str) -> Self:
+        """Add a column that follows from others, by a formula such as `dv_total / tof_days`."""
+        if not name.strip() or name in self.table.variables or "`" in name:
+            raise TradespaceError(
+                f"A new column cannot be called '{name}'. Give it a name of its own."
+            )
+        derived = {**self.state.derived, name: formula.strip()}
+        self.table_of(replace(self.state, derived=derived))
+        return self.change("Add column", derived=derived)
+
+    def underive(self, name: str) -> Self:
+        """Remove a derived column, with the brushes, preference and views that use it."""
+        state, table = self.state, self.table
+        if name not in state.derived:
+            raise unknown("derived column", name, state.derived)
+        for other, text in state.derived.items():
+            if text not in STANDINGS and name in Expression(text, table).names:
+                raise TradespaceError(f"'{other}' is derived from '{name}'. Remove that first.")
+        fields: dict[str, Any] = {
+            field: {key: value for key, value in getattr(state, field).items() if key != name}
+            for field in ("derived", "preferences", "attractor")
         }
-        guides = state.guides or state.marks
-        return Steering(brushes, self.preferences(state), self._in_order(state.attractor), guides)
+        views = {key: view.without(name) for key, view in state.views.items()}
+        return self.change(
+            "Remove column",
+            brushes={key: brush for key, brush in state.brushes.items() if name not in brush.names},
+            views={key: view for key, view in views.items() if view},
+            **fields,
+        )
+
+    def steering(self) -> Steering:
+        """Worked out once per change, since a run asks at every generation."""
+        state, known = self.state, self._steering
+        if known is None or known[0] is not state:
+            known = self._steering = state, self._steering_of(state)
+        return known[1]
+
+    def _steering_of(self, state: State) -> Steering:
+        """What samplers follow. Brushes on a design's record or standing only filter the views."""
+        table, brushes = self.table_of(state), {}
+        for key, brush in state.brushes.items():
+            used = [table.variable(name) for name in brush.names]
+            if brush.on and not any(v.role is Role.RECORD or is_standing(v) for v in used):
+                plain = for_samplers(brush, table)
+                brushes[key if isinstance(plain, Single) else _key(brush_text(plain, table))] = (
+                    plain
+                )
+        return Steering(
+            {key: brushes[key] for key in sorted(brushes)},
+            self.preferences(state),
+            {name: state.attractor[name] for name in sorted(state.attractor, key=self._place)},
+            state.guides or state.marks,
+            {name: text for name, text in state.derived.items() if text not in STANDINGS},
+        )
 
     def guides(self) -> frozenset[int]:
         """Those that a run under way chose for itself, or else the user's."""
@@ -197,9 +275,9 @@ class Study:
         self.notify()
         return run
 
-    def _in_order(self, by_name: Mapping[str, float]) -> dict[str, float]:
-        """In the order of the columns, so that a run does not depend on what was said first."""
-        return {name: by_name[name] for name in self.table.variables if name in by_name}
+    def _place(self, name: str) -> tuple[int, str]:
+        """For one order of variables, so that a run does not depend on what was said first."""
+        return self._places.get(name, len(self._places)), name
 
     def _known(self, ids: Iterable[int]) -> frozenset[int]:
         wanted = np.fromiter(ids, float)
@@ -210,3 +288,8 @@ class Study:
                 "numbered from 0."
             )
         return frozenset(wanted.astype(int).tolist())
+
+
+def _key(formula: str) -> str:
+    """The name under which a formula's brush is held. No variable can be called so."""
+    return f"`{formula}`"

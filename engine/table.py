@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,10 @@ from .variable import Floats, Ids, Role, Variable
 
 OK = "ok"
 SAMPLE = 8192
+CHUNK = 1 << 18
+"""Rows to work on at a time, where a whole column's temporaries would be large."""
+
+Rows = Ids | slice
 
 
 class Extent(NamedTuple):
@@ -26,6 +30,8 @@ class Extent(NamedTuple):
     least_positive: float = math.inf
 
     def including(self, values: Floats) -> "Extent":
+        if len(values) > CHUNK:
+            return reduce(Extent.including, np.array_split(values, len(values) // CHUNK + 1), self)
         finite = np.isfinite(values)
         odd = values[~finite]
         usual = values[finite] if len(odd) else values
@@ -55,6 +61,7 @@ class Table:
         self.variables = {variable.name: variable for variable in variables}
         self._columns = columns
         self._rows = len(next(iter(columns.values()), ())) if rows is None else rows
+        self._origin: object = object() if extends is None else extends._origin
         self._extents: dict[str, Extent] = dict(extends._extents) if extends is not None else {}
 
     def __len__(self) -> int:
@@ -68,11 +75,15 @@ class Table:
             raise unknown("column", name, self.variables)
         return self.variables[name]
 
-    def take(self, ids: Ids | slice, names: Iterable[str] | None = None) -> "Table":
+    def lineage(self, name: str = "") -> object:
+        """Tables with the same lineage agree on the rows that both have, in this column."""
+        return self._origin
+
+    def take(self, ids: Rows, names: Iterable[str] | None = None) -> "Table":
         variables = [self.variable(name) for name in (self.variables if names is None else names)]
         return Table(variables, {v.name: self[v.name][ids] for v in variables})
 
-    def matrix(self, names: Iterable[str], ids: Ids | slice) -> Floats:
+    def matrix(self, names: Iterable[str], ids: Rows) -> Floats:
         """One row per design and one column per name."""
         return np.stack([self[name][ids] for name in names], axis=1)
 
@@ -91,7 +102,7 @@ class Table:
         It is the yardstick of weighted sums and distances, so that units and outliers do not
         decide. Evolved designs are left out: a converging run would shrink its own yardstick.
         """
-        values = self[name][self._unevolved]
+        values = self[name][self.unevolved]
         if not np.isfinite(values).any():
             values = self[name]
         values = values[np.isfinite(values)]
@@ -108,7 +119,8 @@ class Table:
         return int((self["status"] != levels.index(OK)).sum()) if OK in levels else len(self)
 
     @cached_property
-    def _unevolved(self) -> Ids:
+    def unevolved(self) -> Ids:
+        """A sample of the designs that no search has drawn toward anything."""
         evolves = self._records("generation")
         return thinned(np.flatnonzero(self["generation"] == 0) if evolves else np.arange(len(self)))
 

@@ -63,7 +63,7 @@ class Evolution(Sampler):
 
     def ask(self, search: Search) -> Floats:
         self._budget = self._budget or search.remaining
-        course = (self.aim(search), search.space.axes, constraints(search))
+        course = (self.aim(search), search.space.axes, constraints(search), search.steering.derived)
         if course != self._course:
             self._course = course
             if len(newcomers := self._found(search, *self.start(search, self._size(search)))):

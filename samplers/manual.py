@@ -43,9 +43,10 @@ class Manual(Sampler):
             self.ending = f"The sweep of '{self.sweep}' is complete." if self.sweep else ""
         elif self.sweep:
             self.ending = "Every design of this sweep has already been evaluated."
+        elif len(same := passing(search.table, brushes.values())):
+            self.ending = f"These inputs have already been evaluated, as design {same[0]}."
         else:
-            same = passing(search.table, brushes.values()).argmax()
-            self.ending = f"These inputs have already been evaluated, as design {same}."
+            self.ending = "A brush rules these inputs out."
         return values
 
     def _brushes(self, search: Search) -> dict[str, Brush]:

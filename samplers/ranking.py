@@ -11,7 +11,7 @@ from ..engine.jit import kernel
 from ..engine.pareto import nondominated
 from ..engine.sampler import Search
 from ..engine.table import OK, Table, thinned
-from ..engine.variable import Floats, Ids, Mask, Role
+from ..engine.variable import Floats, Ids, Mask
 
 Objectives = Callable[[Table, Ids], Floats]
 """One row per design and one column per objective; less is better."""
@@ -41,11 +41,9 @@ class Scores(NamedTuple):
 
 
 def constraints(search: Search) -> list[Brush]:
-    """The brushes on results. Those on inputs shape the box."""
+    """The brushes that are not the sides of the box."""
     return [
-        brush
-        for brush in search.steering.brushes.values()
-        if any(search.table.variable(name).role is not Role.INPUT for name in brush.names)
+        brush for key, brush in search.steering.brushes.items() if key not in search.space.names
     ]
 
 
@@ -54,14 +52,13 @@ class Judge:
 
     def __init__(self, search: Search, objectives: Objectives) -> None:
         self._objectives = objectives
-        self._brushes = constraints(search)
-        self._widths = {n: search.table.spread(n)[1] for b in self._brushes for n in b.names}
+        self._violations = [brush.violation(search.table) for brush in constraints(search)]
 
     def __call__(self, table: Table, ids: Ids) -> Scores:
         costs = self._objectives(table, ids).clip(-LARGEST, LARGEST)
         violation = np.zeros(len(ids))
-        for brush in self._brushes:
-            violation += brush.violation(table, ids, self._widths)
+        for each in self._violations:
+            violation += each(table, ids)
         failed = table["status"][ids] != table.variable("status").levels.index(OK)
         for cost in costs.T:
             failed |= np.isnan(cost)

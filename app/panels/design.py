@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.model import Figure
+from ...engine.state import State
 from ...engine.table import OK, Table
 from ..plaintext import tip
 from ..window.desk import Desk
@@ -67,21 +68,22 @@ class DesignPanel(QWidget):
         column.setSpacing(3)
         column.addLayout(header)
         column.addWidget(self._pages, 1)
-        desk.frames.changed.connect(self._follow)
+        desk.frames.drawn.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
-        state, model, table = self._study.state, self._study.model, self._study.table
+        scene, model = self._desk.frames.scene, self._study.model
+        state, table = (scene.state, scene.table) if scene else (State(), self._study.designs.table)
         chosen, marks = state.chosen, state.marks if self.overlay.isChecked() else frozenset()
         self.mark.setText("Unmark" if chosen in state.marks else "Mark")
-        shown = chosen, marks, self._desk.frames.theme
+        shown = chosen, marks, self._desk.frames.theme, tuple(map(table.lineage, table.variables))
         if shown == self._shown:
             return
         self._shown = shown
         self.mark.setVisible(chosen is not None)
         self.setWindowTitle("Design" if chosen is None else f"Design {chosen}")
         if chosen is not None:
-            self._list(table.design(chosen))
+            self._list(table, chosen)
         if chosen is None or model is None or not _is_ok(table, chosen):
             self._set_figures({})
             return
@@ -99,8 +101,11 @@ class DesignPanel(QWidget):
             self._show_page()
         self._desk.errands.call(draw, arrived)
 
-    def _list(self, design: dict[str, float]) -> None:
-        for k, (name, variable) in enumerate(self._study.table.variables.items()):
+    def _list(self, table: Table, id: int) -> None:
+        design = table.design(id)
+        while self.values.topLevelItemCount() > len(design):
+            self.values.takeTopLevelItem(0)
+        for k, (name, variable) in enumerate(table.variables.items()):
             item = self.values.topLevelItem(k) or QTreeWidgetItem(self.values)
             item.setText(0, variable.label)
             item.setText(1, variable.format(design[name], 8))
@@ -127,7 +132,7 @@ class DesignPanel(QWidget):
     def _show_page(self) -> None:
         page = self.page.currentIndex()
         self.overlay.setVisible(page > 0 and bool(self._study.state.marks))
-        if self._study.state.chosen is None:
+        if not self._shown or self._shown[0] is None:
             self._pages.setCurrentWidget(self._hint)
         elif page == 0:
             self._pages.setCurrentWidget(self.values)

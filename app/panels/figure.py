@@ -14,8 +14,7 @@ from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 from ...engine.model import Curve, Figure
 from ...engine.variable import Floats
 from ...engine.view import Camera
-from ..raster.spheres import rotation
-from ..views.gestures import turned
+from ..raster.spheres import rotation, turned
 from ..views.look import Theme, color
 from ..views.sketch import LETTER_SIZE, letters
 
@@ -131,7 +130,7 @@ class FigureWidget(QWidget):
             self.plot.addItem(head, ignoreBounds=True)
 
     def _turn(self, by: QPointF) -> None:
-        self._camera = turned(self._camera, by)
+        self._camera = turned(self._camera, by.x(), by.y())
         for item, points in self._solids:
             x, y, _ = rotation(self._camera) @ points
             if isinstance(item, pg.ScatterPlotItem):

@@ -187,7 +187,7 @@ def _story(run: Run, table: Table) -> Iterator[str]:
     yield f"seed {run.seed}, at most {run.budget:,} evaluations"
     yield from (f"{each.name}: {each.text}" for each in settings_of(run.sampler) if each.text)
     said: dict[str, str] = {}
-    for done, (brushes, preferences, attractor, guides) in run.changes[:MOST_CHANGES]:
+    for done, (brushes, preferences, attractor, guides, _) in run.changes[:MOST_CHANGES]:
         now = {
             "brushes": " and ".join(brush_text(brush, table) for brush in brushes.values()),
             "preferences": ", ".join(f"{name} {weight:+g}" for name, weight in preferences.items()),

@@ -17,16 +17,17 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.brush import Brush, Levels, Range, both
+from ...engine.derived import is_standing
 from ...engine.errors import TradespaceError
-from ...engine.study import Study
-from ...engine.variable import Variable
+from ...engine.variable import Role, Variable
 from ..plaintext import tip
 from ..raster.coloring import plain
 from ..raster.pixels import Image
 from ..raster.scale import Scale, wants_log
-from ..views.brushing import adjusted, reach
+from ..views.brushing import adjusted, ranges_of, reach
 from ..views.histogram import Tally
 from ..views.scene import Memo, Scene
+from ..window.desk import Desk
 from .sliders import PreferenceSlider, RangeSlider
 from .widgets import ElidedLabel, Entry, icon_button, label, styled
 
@@ -35,8 +36,9 @@ SHOWN_LEVELS = 5
 
 
 class VariableRow(QWidget):
-    def __init__(self, study: Study, variable: Variable) -> None:
+    def __init__(self, desk: Desk, variable: Variable) -> None:
         super().__init__()
+        study = desk.study
         self.study, self.name = study, variable.name
         title = ElidedLabel(variable.label)
         title.setToolTip(tip(variable.label, variable.description))
@@ -47,6 +49,9 @@ class VariableRow(QWidget):
         self.header.setContentsMargins(6, 0, 0, 0)
         self.header.setSpacing(3)
         self.header.addWidget(title, 1)
+        if variable.role is Role.DERIVED:
+            remove = partial(desk.attempt, study.underive, self.name)
+            self.header.addWidget(icon_button("remove", "Remove this column", remove))
         self.header.addStrut(18)
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 2, 0, 3)
@@ -72,8 +77,8 @@ class VariableRow(QWidget):
 
 
 class NumberRow(VariableRow):
-    def __init__(self, study: Study, variable: Variable) -> None:
-        super().__init__(study, variable)
+    def __init__(self, desk: Desk, variable: Variable) -> None:
+        super().__init__(desk, variable)
         self._memo = Memo()
         self._scale: Scale | None = None
         self._wish = label(style="quiet")
@@ -81,13 +86,14 @@ class NumberRow(VariableRow):
         self.preference.setToolTip("Preference: left to minimise, right to maximise")
         self.preference.setAccessibleName(f"Preference for {self.name}")
         self.preference.valueChanged.connect(self._prefer)
-        self.preference.sliderReleased.connect(study.history.settle)
+        self.preference.sliderReleased.connect(desk.study.history.settle)
         self.header.addWidget(self._wish)
         self.header.addWidget(self.preference)
+        self.preference.setVisible(not is_standing(variable))
         self.slider = RangeSlider()
         self.slider.setAccessibleName(f"Range of {self.name}")
         self.slider.moved.connect(self._slide)
-        self.slider.released.connect(study.history.settle)
+        self.slider.released.connect(desk.study.history.settle)
         self.column.addWidget(self.slider)
         self.limits = {side: styled(Entry(), "limit") for side in ("low", "high")}
         self.limits["high"].setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -118,8 +124,15 @@ class NumberRow(VariableRow):
         self.preference.blockSignals(False)
         share = f" {abs(weight):g}" * (abs(weight) < 1)
         self._wish.setText(("min" if weight < 0 else "max") + share if weight else "")
-        start, end = reach(self._scale, brush) if self._scale and brush else (0.0, 1.0)
-        shown = (min(start, 1.0), min(end, 1.0)), brush is not None
+        held = self.study.state.brushes.get(self.name)
+        parts = (
+            [reach(self._scale, part) for part in ranges_of(held)] if self._scale and held else []
+        )
+        starts, ends = zip(*parts or [(0.0, 1.0)], strict=True)
+        shown = (
+            (min(*starts, 1.0), min(max(ends), 1.0)),
+            bool(held and held.on and not held.inverted),
+        )
         if shown != (self.slider.ends, self.slider.on):
             self.slider.ends, self.slider.on = shown
             self.slider.update()
@@ -168,7 +181,8 @@ class NumberRow(VariableRow):
                 and (brush.low, brush.high) == (-math.inf, math.inf)
                 and start <= 0
             )
-            self._set_brush(None if whole else brush, gesture=True)
+            inverted = bool(self._range and self._range.inverted)
+            self._set_brush(None if whole else replace(brush, inverted=inverted), gesture=True)
 
     def _type(self, side: str) -> None:
         edit = self.limits[side]
@@ -179,7 +193,9 @@ class NumberRow(VariableRow):
             text, open_end = edit.text().strip(), -math.inf if side == "low" else math.inf
             limit = self.variable.parse(text) if text else open_end
             limit = open_end if math.isnan(limit) else limit
-            brush = replace(self._range or Range(self.name), missing=False, **{side: limit})  # type: ignore[arg-type]
+            old = self._range or Range(self.name)
+            low, high = (limit, old.high) if side == "low" else (old.low, limit)
+            brush = Range(self.name, low, high, inverted=old.inverted)
             self._set_brush(None if brush == Range(self.name) else both(self.variable, None, brush))
         except TradespaceError as error:
             QToolTip.showText(
@@ -196,8 +212,8 @@ def _brief(variable: Variable, value: float) -> str:
 class LevelsRow(VariableRow):
     """A check box for each level, and one for the designs that have none."""
 
-    def __init__(self, study: Study, variable: Variable) -> None:
-        super().__init__(study, variable)
+    def __init__(self, desk: Desk, variable: Variable) -> None:
+        super().__init__(desk, variable)
         self._shown: tuple[object, ...] = ()
         self.boxes = QListWidget()
         self.boxes.setUniformItemSizes(True)
@@ -214,7 +230,14 @@ class LevelsRow(VariableRow):
     @property
     def _levels(self) -> Levels:
         brush = self.study.state.brushes.get(self.name)
-        return brush if isinstance(brush, Levels) else Levels(self.name, frozenset(), True, True)
+        if not isinstance(brush, Levels) or not brush.on:
+            return Levels(self.name, frozenset(), True, True)
+        return Levels(
+            self.name,
+            brush.levels,
+            brush.excluded != brush.inverted,
+            brush.missing != brush.inverted,
+        )
 
     def follow(self) -> None:
         super().follow()

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from ...engine.variable import Kind, Role, Variable
 from ..views.scene import Scene
 from ..window.desk import Desk
+from .formulas import ColumnDialog
 from .variablerow import LevelsRow, NumberRow, VariableRow
-from .widgets import label, scrolling
+from .widgets import icon_button, label, scrolling
 
 MOST_ROWS = 80
 """A wider table shows its other variables through the filter."""
@@ -27,6 +28,7 @@ class VariablesPanel(QWidget):
         super().__init__(minimumWidth=200)
         self._desk = desk
         self.rows: dict[str, VariableRow] = {}
+        self._listed: set[tuple[str, Kind, str]] = set()
         self.filter = QLineEdit(placeholderText="Find a variable", clearButtonEnabled=True)
         self.filter.textChanged.connect(self._list)
         self._column = QVBoxLayout()
@@ -41,7 +43,14 @@ class VariablesPanel(QWidget):
         self.scroll_area.verticalScrollBar().rangeChanged.connect(desk.frames.request)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 4, 0, 0)
-        column.addWidget(self.filter)
+        top = QHBoxLayout()
+        top.addWidget(self.filter)
+        top.addWidget(
+            icon_button(
+                "add", "Add a derived column", lambda: ColumnDialog(desk.study, self).open()
+            )
+        )
+        column.addLayout(top)
         column.addWidget(self.scroll_area)
         self._list()
         desk.frames.clients.append(self)
@@ -54,7 +63,8 @@ class VariablesPanel(QWidget):
 
     def present(self, results: list[tuple[str, Any]]) -> None:
         for name, result in results:
-            self.rows[name].present(result)
+            if name in self.rows and name in self._desk.study.table.variables:
+                self.rows[name].present(result)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._desk.frames.request()
@@ -63,10 +73,20 @@ class VariablesPanel(QWidget):
         return [row for row in self.rows.values() if not row.visibleRegion().isEmpty()]
 
     def _follow(self) -> None:
+        if self._outline() != self._listed:
+            self._list()
         for row in self._in_sight():
             row.follow()
 
+    def _outline(self) -> set[tuple[str, Kind, str]]:
+        return {(v.name, v.kind, v.description) for v in self._desk.study.table.variables.values()}
+
     def _list(self) -> None:
+        outline = self._outline()
+        for name, *_ in self._listed - outline:
+            if row := self.rows.pop(name, None):
+                row.deleteLater()
+        self._listed = outline
         study, wanted = self._desk.study, self.filter.text().strip().casefold()
         found = [v for v in study.table.variables.values() if wanted in v.label.casefold()]
         preferred = study.preferences()
@@ -93,6 +113,6 @@ class VariablesPanel(QWidget):
     def _row(self, variable: Variable) -> VariableRow:
         if variable.name not in self.rows:
             kind = LevelsRow if variable.has_levels else NumberRow
-            self.rows[variable.name] = kind(self._desk.study, variable)
+            self.rows[variable.name] = kind(self._desk, variable)
             self.rows[variable.name].follow()
         return self.rows[variable.name]

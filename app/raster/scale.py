@@ -76,11 +76,15 @@ class Scale:
             share = (along - self.low) / (self.high - self.low)
         return layout.start + share * (layout.end - layout.start)
 
-    def value(self, place: float) -> float:
+    def along(self, place: float) -> float:
+        """The value at a place or, on a log scale, its power of ten."""
         layout = self.layout
-        share = (place - layout.start) / (layout.end - layout.start)
-        along = self.low + share * (self.high - self.low)
-        return 10 ** min(along, 308) if self.log else along
+        return self.low + (place - layout.start) / (layout.end - layout.start) * (
+            self.high - self.low
+        )
+
+    def value(self, place: float) -> float:
+        return 10 ** min(self.along(place), 308) if self.log else self.along(place)
 
     def rounded(self, place: float, grain: float = 0.002) -> float:
         """The value at a place, with no more digits than a pointer's movement of `grain` gives."""

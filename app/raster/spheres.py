@@ -24,6 +24,12 @@ def rotation(camera: Camera) -> Floats:
     return np.array([right, np.cross(outward, right), outward])
 
 
+def turned(camera: Camera, right: float, down: float) -> Camera:
+    """After a drag of so many pixels."""
+    elevation = min(max(camera.elevation + down * 0.4, -90.0), 90.0)
+    return camera._replace(azimuth=(camera.azimuth - right * 0.4) % 360, elevation=elevation)
+
+
 @kernel
 def project(
     x: Positions, y: Positions, z: Positions, matrix: Floats

@@ -3,7 +3,7 @@
 import math
 from itertools import groupby
 
-from ...engine.brush import Brush, Levels, Range, Single
+from ...engine.brush import Brush, Levels, Range, Ranges, Single
 from ...engine.variable import Kind
 from ..raster.scale import SLOT, Scale
 
@@ -53,8 +53,18 @@ def reach(scale: Scale, brush: Range) -> tuple[float, float]:
     return max(start, past_missing), max(end, past_missing)
 
 
+def ranges_of(brush: Brush) -> tuple[Range, ...]:
+    """Its ranges, if it is on and has any."""
+    parts = (
+        brush.parts if isinstance(brush, Ranges) else (brush,) if isinstance(brush, Range) else ()
+    )
+    return parts if brush.on else ()
+
+
 def stretches(scale: Scale, brush: Brush) -> list[tuple[float, float]]:
-    """The parts of an axis that a brush keeps."""
+    """The parts of an axis where a brush's rule holds."""
+    if isinstance(brush, Ranges):
+        return [stretch for part in brush.parts for stretch in stretches(scale, part)]
     if isinstance(brush, Range):
         start, end = reach(scale, brush)
         found = [(start, min(end, 1.0))] if start <= 1 else []

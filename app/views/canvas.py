@@ -1,7 +1,6 @@
 """The widget that shows a view's latest plot and turns the pointer into changes of the study."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
@@ -19,11 +18,11 @@ from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 from ...engine.study import Study
 from ...engine.view import View
 from ..plaintext import tip_table
-from . import gestures, opengl
+from . import gestures, opengl, regions
 from .kinds import PLOTS
 from .look import color
 from .overlay import paint_overlay
-from .plot import Plot, Surface
+from .plot import Drag, Plot, Surface
 from .scene import Memo, Scene
 
 Button, Key = Qt.MouseButton, Qt.KeyboardModifier
@@ -38,11 +37,13 @@ class Canvas(QWidget):
         self.study, self.key = study, key
         self._view = study.state.views[key]
         self.plot: Plot | None = None
+        self.tool = "ranges"
+        """What a drag on two axes brushes: ranges, a rectangle or a lasso."""
         self._memo = Memo()
         self._hovered: int | None = None
         self._pointer = QPointF()
         self._press: QPointF | None = None
-        self._drag: gestures.Drag | None = None
+        self._drag: Drag | None = None
         self._marquee: QRectF | None = None
         self._hover_timer = QTimer(self, singleShot=True, interval=40)
         self._hover_timer.timeout.connect(self._hover)
@@ -143,22 +144,19 @@ class Canvas(QWidget):
         self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        cell = self.plot and self.plot.cell_at(event.position())
-        if cell and event.button() == Button.LeftButton and not event.modifiers():
-            self.study.unbrush(*(span.scale.name for span in cell.spans))
-        else:
+        plot, point, state = self.plot, event.position(), self.study.state
+        if plot is None or event.button() != Button.LeftButton or event.modifiers():
             self.mousePressEvent(event)
+        elif not plot.double_click(self, point) and (cell := plot.cell_at(point)):
+            drawn = [key for key, *_ in regions.outlines(cell, state)]
+            self.study.unbrush(*drawn, *(span.scale.name for span in cell.spans))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.plot is None:
-            return
-        factor, view = 0.85 ** (event.angleDelta().y() / 120), self.view
-        if cell := self.plot.cell_at(event.position()):
-            view = gestures.zoomed(view, cell, event.position(), factor, QPointF())
-        elif view.z:
-            zoom = min(max(view.camera.zoom / factor, 0.4), 8.0)
-            view = replace(view, camera=view.camera._replace(zoom=zoom))
-        self.change("Zoom", view, gesture=True)
+        factor, point = 0.85 ** (event.angleDelta().y() / 120), event.position()
+        if self.plot and (cell := self.plot.cell_at(point)):
+            self.change("Zoom", gestures.zoomed(self.view, cell, point, factor, QPointF()), True)
+        elif self.plot:
+            self.plot.zoom(self, factor)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hover_timer.stop()
@@ -170,12 +168,10 @@ class Canvas(QWidget):
         self.leaveEvent(event)
         self.menu_wanted.emit(event.pos())
 
-    def _gesture(self, plot: Plot, press: QPointF, event: QMouseEvent) -> gestures.Drag:
+    def _gesture(self, plot: Plot, press: QPointF, event: QMouseEvent) -> Drag:
         view, cell = self.view, plot.cell_at(press)
-        if view.z:
-            return lambda point: self.change(
-                "Turn", replace(view, camera=gestures.turned(view.camera, point - press)), True
-            )
+        if own := plot.drag(self, press):
+            return own
         if cell is None:
             return lambda point: None
         if event.buttons() & Button.MiddleButton or event.modifiers() & Key.ControlModifier:
@@ -186,15 +182,22 @@ class Canvas(QWidget):
             return lambda point: setattr(self, "_marquee", QRectF(press, point).normalized())
         if gestures.holds_attractor(cell, self.study.state, press):
             return gestures.attracting(self.study, cell)
+        if held := regions.region_at(cell, self.study.state, press):
+            return regions.moving(self.study, cell, press, held)
+        if self.tool != "ranges" and len(cell.spans) == 2:
+            return regions.drawing(self.study, cell, press, self.tool)
         return gestures.brushing(self.study, cell, press)
 
     def _cursor(self, plot: Plot, point: QPointF) -> Qt.CursorShape:
         cell, state = plot.cell_at(point), self.study.state
-        if plot.view.z or (cell and gestures.holds_attractor(cell, state, point)):
-            return Qt.CursorShape.OpenHandCursor
+        if (own := plot.cursor(state, point)) is not None:
+            return own
         if cell is None:
             return Qt.CursorShape.ArrowCursor
-        return gestures.cursor_for(gestures.grips(cell, state, point))
+        if gestures.holds_attractor(cell, state, point) or regions.region_at(cell, state, point):
+            return Qt.CursorShape.OpenHandCursor
+        drawing = self.tool != "ranges" and len(cell.spans) == 2
+        return gestures.cursor_for([] if drawing else gestures.grips(cell, state, point))
 
     def _hover(self) -> None:
         plot = self.plot
@@ -211,7 +214,7 @@ def _values(plot: Plot, id: int) -> list[tuple[str, str]]:
     """What the plot shows of a design, after the text that names it, if a column does."""
     table, view = plot.scene.table, plot.view
     names = [name for name, variable in table.variables.items() if variable.kind == "text"][:1]
-    names += [*view.axes[:16], view.color, view.size]
+    names += [*view.axes[:16], view.color, view.size, view.label, view.orientation]
     names += ["run", "generation"] * (view.kind == "convergence")
     variables = [table.variables[name] for name in dict.fromkeys(names) if name in table.variables]
     return [(variable.label, variable.format(table[variable.name][id])) for variable in variables]

@@ -23,6 +23,7 @@ GENERATION = Variable("generations, over all runs", Kind.INTEGER)
 class Convergence(Plot):
     kind = "convergence"
     title = "Convergence"
+    brief = "Convergence"
     channels = ("y",)
     measures = (PREFERENCE, DISTANCE)
 

@@ -1,24 +1,22 @@
 """What a drag does. Each gesture is a function of the pointer's place that changes the study."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
-from ...engine.brush import Range, Single
+from ...engine.brush import Range, Ranges, Single
 from ...engine.state import State
 from ...engine.study import Study
-from ...engine.variable import Ids, Kind
-from ...engine.view import Camera, View
+from ...engine.variable import Ids
+from ...engine.view import View
 from ..raster.scale import LARGEST, OUTSIDE, STEPS
-from .brushing import adjusted, reach
+from .brushing import adjusted, ranges_of, reach
 from .overlay import attractor_in
-from .plot import Cell, Plot, Span
+from .plot import Cell, Drag, Plot, Span
 
-Drag = Callable[[QPointF], object]
 GRASP = 5
 
 
@@ -30,10 +28,16 @@ class Grip(NamedTuple):
     end: float
     moves: tuple[bool, bool]
     brush: Range | None = None
+    beside: tuple[Range, ...] = ()
+    """The axis's other ranges."""
+    inverted: bool = False
 
     def dragged(self, by: float) -> Single:
         start, end = self.start + by * self.moves[0], self.end + by * self.moves[1]
-        return adjusted(self.span.scale, self.brush, start, end, self.moves)
+        new = adjusted(self.span.scale, self.brush, start, end, self.moves)
+        if self.beside and isinstance(new, Range):
+            new = Ranges(new.name, (*self.beside, new))
+        return replace(new, inverted=self.inverted)
 
 
 def grips(cell: Cell, state: State, point: QPointF) -> list[Grip]:
@@ -41,19 +45,33 @@ def grips(cell: Cell, state: State, point: QPointF) -> list[Grip]:
     edges, boxes = [], []
     for span in cell.spans:
         brush = state.brushes.get(span.scale.name)
-        if isinstance(brush, Range):
-            (start, end), at = reach(span.scale, brush), span.place(point)
-            near = GRASP / abs(span.length)
-            if not start - near <= at <= end + near:
-                return []
-            closed = math.isfinite(brush.low), math.isfinite(brush.high)
-            at_end = closed[1] and abs(at - end) <= near
-            at_start = closed[0] and abs(at - start) <= near and not at_end
-            if at_start or at_end:
-                edges.append(Grip(span, start, end, (at_start, at_end), brush))
-            elif all(closed):
-                boxes.append(Grip(span, start, end, (True, True), brush))
+        if brush is None or not (parts := ranges_of(brush)):
+            continue
+        at, near = span.place(point), GRASP / abs(span.length)
+        for part in parts:
+            start, end = reach(span.scale, part)
+            if start - near <= at <= end + near:
+                break
+        else:
+            return []
+        closed = math.isfinite(part.low), math.isfinite(part.high)
+        at_end = closed[1] and abs(at - end) <= near
+        at_start = closed[0] and abs(at - start) <= near and not at_end
+        beside = tuple(other for other in parts if other is not part)
+        grip = Grip(span, start, end, (at_start, at_end), part, beside, brush.inverted)
+        if at_start or at_end:
+            edges.append(grip)
+        elif all(closed):
+            boxes.append(grip._replace(moves=(True, True)))
     return edges or (boxes if len(boxes) == len(cell.spans) else [])
+
+
+def _fresh(cell: Cell, span: Span, state: State, press: QPointF) -> Grip:
+    """A new range. On a parallel axis it joins those that are there, unless it starts in one."""
+    at, brush = span.place(press), state.brushes.get(span.scale.name)
+    parts = ranges_of(brush) if brush and not brush.inverted and cell.x is None else ()
+    beside = tuple(p for p in parts if not reach(span.scale, p)[0] <= at <= reach(span.scale, p)[1])
+    return Grip(span, at, at, (False, True), beside=beside)
 
 
 def cursor_for(held: list[Grip]) -> Qt.CursorShape:
@@ -66,7 +84,7 @@ def cursor_for(held: list[Grip]) -> Qt.CursorShape:
 
 def brushing(study: Study, cell: Cell, press: QPointF) -> Drag:
     held = grips(cell, study.state, press) or [
-        Grip(span, span.place(press), span.place(press), (False, True)) for span in cell.spans
+        _fresh(cell, span, study.state, press) for span in cell.spans
     ]
 
     def drag(point: QPointF) -> None:
@@ -84,20 +102,9 @@ def holds_attractor(cell: Cell, state: State, point: QPointF) -> bool:
     return where is not None and QLineF(where, point).length() <= 2 * GRASP
 
 
-def values_at(cell: Cell, point: QPointF) -> dict[str, float]:
-    """The cell's variables at a point, or at the nearest one that has ordinary values."""
-    values = {}
-    for span in cell.spans:
-        layout = span.scale.layout
-        place = min(max(span.place(point), layout.start + 1e-6), layout.end - 1e-6)
-        if span.scale.variable.kind is not Kind.TEXT:
-            values[span.scale.name] = span.scale.rounded(place)
-    return values
-
-
 def attracting(study: Study, cell: Cell) -> Drag:
     def drag(point: QPointF) -> None:
-        old, new = study.state.attractor, values_at(cell, point)
+        old, new = study.state.attractor, cell.values_at(point)
         moved = {name: new.get(name, value) for name, value in old.items()}
         study.change("Move attractor", gesture=True, attractor=moved)
 
@@ -130,8 +137,3 @@ def zoomed(view: View, cell: Cell, about: QPointF, factor: float, shift: QPointF
         if 1e-11 * abs(high) < high - low < LARGEST:
             limits[scale.name] = low, high
     return replace(view, limits=limits)
-
-
-def turned(camera: Camera, by: QPointF) -> Camera:
-    elevation = min(max(camera.elevation + by.y() * 0.4, -89.0), 89.0)
-    return camera._replace(azimuth=(camera.azimuth - by.x() * 0.4) % 360, elevation=elevation)

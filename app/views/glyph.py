@@ -1,18 +1,22 @@
 """The 3D glyph plot."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
 
+from ...engine.state import State
 from ...engine.variable import Floats, Ids
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import points, radii, radius_for
 from ..raster.scale import OUTSIDE, STEPS, Positions
-from ..raster.spheres import project, rotation, spheres
+from ..raster.spheres import project, rotation, spheres, turned
 from ..raster.ticks import Tick, slot_ticks, ticks
 from . import opengl
-from .plot import Plot, point_in
+from .overlay import paint_attractor
+from .plot import Drag, Host, Plot, point_in
 
 LABEL_ROOM = 100, 44
 """Across and up, in all, for the labels around the box."""
@@ -21,6 +25,7 @@ LABEL_ROOM = 100, 44
 class Glyphs(Plot):
     kind = "glyph"
     title = "3D glyph plot"
+    brief = "3D glyphs"
     channels = ("x", "y", "z", "color", "size")
 
     def draw(self, area: QRectF) -> None:
@@ -57,6 +62,29 @@ class Glyphs(Plot):
         if not self.rect.contains(point):
             return None
         return self.nearest(self.rect, point, self._place)
+
+    def paint_over(self, painter: QPainter, state: State) -> None:
+        if all(axis.scale.name in state.attractor for axis in self.axes):
+            places = np.array([a.scale.place(state.attractor[a.scale.name]) for a in self.axes])
+            if np.isfinite(places).all():
+                paint_attractor(painter, self.theme, self.point(places))
+
+    def cursor(self, state: State, point: QPointF) -> Qt.CursorShape:
+        return Qt.CursorShape.OpenHandCursor
+
+    def drag(self, host: Host, press: QPointF) -> Drag:
+        view = host.view
+
+        def turn(point: QPointF) -> None:
+            camera = turned(view.camera, point.x() - press.x(), point.y() - press.y())
+            host.change("Turn", replace(view, camera=camera), gesture=True)
+
+        return turn
+
+    def zoom(self, host: Host, factor: float) -> None:
+        view = host.view
+        camera = view.camera._replace(zoom=min(max(view.camera.zoom / factor, 0.4), 8.0))
+        host.change("Zoom", replace(view, camera=camera), gesture=True)
 
     def _place(self, ids: Ids) -> tuple[Positions, Positions]:
         x, y, z = (axis.of(ids) for axis in self.axes)

@@ -39,7 +39,12 @@ class Tally(NamedTuple):
             (axis, most, scene.visible, coloring.shades),
             lambda: count(edges, axis.of_visible(scene.visible), coloring.shades),
         )
-        return cls(axis, edges, total, visible)
+        return cls(
+            axis,
+            edges,
+            total,
+            (visible * scene.weight).astype(np.int64) if scene.weight > 1 else visible,
+        )
 
     def top(self, scene: Scene) -> float:
         counts = self.all if scene.shows_brushed_out else self.visible
@@ -100,6 +105,7 @@ class WithBars(Plot):
 class Histograms(WithBars):
     kind = "histogram"
     title = "Histograms"
+    brief = "Histograms"
     channels = ("columns", "color")
     column_count = 4
 

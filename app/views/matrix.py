@@ -14,6 +14,7 @@ GAP = 6
 class Matrix(WithBars):
     kind = "matrix"
     title = "Scatter matrix"
+    brief = "Matrix"
     channels = ("columns", "color")
     column_count = 4
 

@@ -3,47 +3,64 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
 from ...engine.state import State
 from .brushing import stretches
-from .glyph import Glyphs
 from .look import Theme, color
-from .parallel import Parallel
 from .plot import Cell, Plot
+from .regions import outlines
 
 
 def paint_overlay(painter: QPainter, plot: Plot, state: State, hovered: int | None = None) -> None:
     theme = plot.theme
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for cell in plot.cells:
-        painter.setPen(QPen(color(theme.accent, 0.9), 1))
-        painter.setBrush(color(theme.accent, 0.05 if cell.x else 0.16))
-        painter.drawRects(list(brush_boxes(cell, state)))
+        for box, inverted in brush_boxes(cell, state):
+            if cell.x is None:  # among lines, it needs a halo to be seen
+                painter.setPen(QPen(color(theme.paper, 0.9), 3))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(box)
+            _brush_style(painter, theme, cell, inverted)
+            painter.drawRect(box)
+        for _, region, outline in outlines(cell, state):
+            _brush_style(painter, theme, cell, region.inverted)
+            painter.setClipRect(cell.rect)
+            painter.drawPolygon(outline)
+            painter.setClipping(False)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for id, width in ((hovered, 1.2), (state.chosen, 2.0)):
         if id is not None:
-            _paint_design(painter, plot, plot.locate(id), width)
+            _paint_design(painter, plot, id, width)
     for cell in plot.cells:
-        _paint_attractor(painter, theme, attractor_in(cell, state.attractor))
-    if isinstance(plot, Glyphs) and all(a.scale.name in state.attractor for a in plot.axes):
-        places = np.array([a.scale.place(state.attractor[a.scale.name]) for a in plot.axes])
-        if np.isfinite(places).all():
-            _paint_attractor(painter, theme, plot.point(places))
+        paint_attractor(painter, theme, attractor_in(cell, state.attractor))
+    plot.paint_over(painter, state)
 
 
-def brush_boxes(cell: Cell, state: State) -> Iterator[QRectF]:
-    """The parts of a cell that the brushes on its variables keep; none if it has no brush."""
+def _brush_style(painter: QPainter, theme: Theme, cell: Cell, inverted: bool) -> None:
+    """What a brush keeps is tinted, and what an inverted one cuts out is hatched."""
+    hatched = QBrush(color(theme.accent, 0.45), Qt.BrushStyle.BDiagPattern)
+    painter.setPen(QPen(color(theme.accent, 0.9), 1))
+    painter.setBrush(hatched if inverted else QBrush(color(theme.accent, 0.05 if cell.x else 0.16)))
+
+
+def brush_boxes(cell: Cell, state: State) -> Iterator[tuple[QRectF, bool]]:
+    """The parts of a cell that its variables' brushes keep, and those that inverted ones cut."""
     rect = cell.rect
-    sides = {True: [(rect.left(), rect.right())], False: [(rect.bottom(), rect.top())]}
-    brushed = [span for span in cell.spans if span.scale.name in state.brushes]
-    for span in brushed:
-        kept = stretches(span.scale, state.brushes[span.scale.name])[:50]
-        sides[span.horizontal] = [(span.pixel(start), span.pixel(end)) for start, end in kept]
-    for (left, right), (bottom, top) in product(sides[True], sides[False]) if brushed else ():
-        yield QRectF(left, top, right - left, bottom - top)
+    whole = {True: [(rect.left(), rect.right())], False: [(rect.bottom(), rect.top())]}
+    kept: dict[bool, list[tuple[float, float]]] = {}
+    cut = []
+    for span in cell.spans:
+        if (brush := state.brushes.get(span.scale.name)) and brush.on:
+            side = [(span.pixel(a), span.pixel(b)) for a, b in stretches(span.scale, brush)[:50]]
+            if brush.inverted:
+                cut.append({span.horizontal: side})
+            else:
+                kept[span.horizontal] = side
+    for sides in filter(None, (kept, *cut)):
+        for (x0, x1), (y0, y1) in product((whole | sides)[True], (whole | sides)[False]):
+            yield QRectF(QPointF(x0, y0), QPointF(x1, y1)).normalized(), sides is not kept
 
 
 def attractor_in(cell: Cell, attractor: Mapping[str, float]) -> QPointF | QLineF | None:
@@ -63,7 +80,7 @@ def attractor_in(cell: Cell, attractor: Mapping[str, float]) -> QPointF | QLineF
     return None
 
 
-def _paint_attractor(painter: QPainter, theme: Theme, where: QPointF | QLineF | None) -> None:
+def paint_attractor(painter: QPainter, theme: Theme, where: QPointF | QLineF | None) -> None:
     if isinstance(where, QLineF):
         painter.setPen(QPen(color(theme.attractor), 1.5, Qt.PenStyle.DashLine))
         painter.drawLine(where)
@@ -75,11 +92,11 @@ def _paint_attractor(painter: QPainter, theme: Theme, where: QPointF | QLineF | 
             painter.drawLines([QLineF(where + arm * 3, where + arm * 10) for arm in arms])
 
 
-def _paint_design(painter: QPainter, plot: Plot, points: list[QPointF], width: float) -> None:
+def _paint_design(painter: QPainter, plot: Plot, id: int, width: float) -> None:
+    points = plot.locate(id)
+    radius = 6.0 if len(points) == 1 else 4.0
     for ink, extra in ((plot.theme.paper, 2.0), (plot.theme.ink, 0.0)):
         painter.setPen(QPen(color(ink), width + extra))
-        if isinstance(plot, Parallel) and len(points) == len(plot.cells):
-            painter.drawPolyline(QPolygonF(points))
+        painter.drawPolyline(QPolygonF(plot.trace(id)))
         for point in points:
-            radius = 6.0 if len(points) == 1 else 4.0
             painter.drawEllipse(point, radius, radius)

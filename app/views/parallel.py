@@ -22,6 +22,7 @@ MOST_BOLD = 120
 class Parallel(Plot):
     kind = "parallel"
     title = "Parallel coordinates"
+    brief = "Parallel"
     channels = ("columns", "color")
     column_count = 7
 
@@ -92,6 +93,10 @@ class Parallel(Plot):
             top, pitch = top - len(self.cells) % 2 * sketch.line_height, 2 * pitch
         name = sketch.elided(variable.bare_name, min(room, pitch - 4))
         sketch.text(name, QPointF(x, top), (0.5, 1), self.theme.ink)
+
+    def trace(self, id: int) -> list[QPointF]:
+        points = self.locate(id)
+        return points if len(points) == len(self.cells) else []
 
     def pick(self, point: QPointF) -> int | None:
         gap = next((gap for gap in self._gaps if gap[0].contains(point)), None)

@@ -2,13 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Protocol
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from ...engine.settings import configured
+from ...engine.state import State
+from ...engine.study import Study
 from ...engine.table import thinned
-from ...engine.variable import Ids
+from ...engine.variable import Ids, Kind
 from ...engine.view import View
 from ..raster.axis import Axis, nearest
 from ..raster.pixels import Image, blank, solid
@@ -21,6 +25,9 @@ from .sketch import Sketch
 
 Placer = Callable[[Ids], tuple[Positions, Positions]]
 """Where designs lie in a rectangle."""
+
+Drag = Callable[[QPointF], object]
+"""What follows the pointer while its button is down."""
 
 MARGIN = 8
 PICK_RADIUS = 8
@@ -67,6 +74,16 @@ class Cell(NamedTuple):
             [Span(self.y.scale, False, rect.bottom(), -rect.height())] if self.y else []
         )
 
+    def values_at(self, point: QPointF) -> dict[str, float]:
+        """Its variables at a point, or at the nearest one that has ordinary values."""
+        values = {}
+        for span in self.spans:
+            layout = span.scale.layout
+            place = min(max(span.place(point), layout.start + 1e-6), layout.end - 1e-6)
+            if span.scale.variable.kind is not Kind.TEXT:
+                values[span.scale.name] = span.scale.rounded(place)
+        return values
+
     def locate(self, id: int) -> QPointF | None:
         """Where a design lies; on a cell with one axis, on its base line or middle."""
         if any(id >= len(a.all) or a.all[id] == OUTSIDE for a in (self.x, self.y) if a):
@@ -79,11 +96,24 @@ def point_in(rect: QRectF, x: float, y: float) -> QPointF:
     return QPointF(rect.left() + x * rect.width(), rect.bottom() - y * rect.height())
 
 
+class Host(Protocol):
+    """What a plot may ask of the widget that shows it."""
+
+    study: Study
+
+    @property
+    def view(self) -> View: ...
+
+    def change(self, label: str, view: View, gesture: bool = False) -> None: ...
+
+
 class Plot(ABC):
     """Building one lays out and rasterises, off the GUI thread. After that it is only read."""
 
     kind: ClassVar[str]
     title: ClassVar[str]
+    brief: ClassVar[str]
+    """For the toolbar."""
     channels: ClassVar[tuple[str, ...]]
     """The fields of `View` that the kind uses."""
     measures: ClassVar[tuple[str, ...]] = ()
@@ -91,9 +121,14 @@ class Plot(ABC):
     column_count: ClassVar[int] = 0
     """How many columns it starts with."""
 
+    @dataclass(frozen=True)
+    class Options:
+        """Declared with `setting`, they make the view's menu and the options of `plot`."""
+
     def __init__(self, scene: Scene, view: View, surface: Surface, memo: Memo) -> None:
         self.scene, self.view, self.surface, self.memo = scene, view, surface, memo
         self.theme = scene.theme
+        self.options: Any = configured(self.Options, view.options)
         self.sketch = Sketch(scene.theme)
         self.cells: list[Cell] = []
         self.coloring = memo(
@@ -135,6 +170,37 @@ class Plot(ABC):
 
     def describe(self, point: QPointF) -> list[tuple[str, str]]:
         """Names and values for the tooltip where there is no single design."""
+        return []
+
+    def values_at(self, point: QPointF) -> dict[str, float]:
+        """Where an attractor would be, if it were placed at a point."""
+        cell = self.cell_at(point)
+        return cell.values_at(point) if cell else {}
+
+    def paint_over(self, painter: QPainter, state: State) -> None:  # noqa: B027
+        """Whatever it draws from the very latest state, beyond what its cells get."""
+
+    def trace(self, id: int) -> list[QPointF]:
+        """The line that stands for a design, if one does."""
+        return []
+
+    def cursor(self, state: State, point: QPointF) -> Qt.CursorShape | None:
+        """The pointer's shape where `drag` would answer."""
+        return None
+
+    def drag(self, host: Host, press: QPointF) -> Drag | None:
+        """A gesture of its own, in place of those that every cell has."""
+        return None
+
+    def zoom(self, host: Host, factor: float) -> None:  # noqa: B027
+        """The wheel has turned outside any cell."""
+
+    def double_click(self, host: Host, point: QPointF) -> bool:
+        """Whether it has answered, in place of clearing brushes."""
+        return False
+
+    def menu(self, host: Host, point: QPointF) -> list[tuple[str, Callable[[], object]]]:
+        """Its own entries for a right-click."""
         return []
 
     def axis(self, name: str) -> Axis:

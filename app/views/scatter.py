@@ -9,6 +9,7 @@ from .plot import MARGIN, Plot
 class Scatter(Plot):
     kind = "scatter"
     title = "Scatter plot"
+    brief = "Scatter"
     channels = ("x", "y", "color", "size")
 
     def draw(self, area: QRectF) -> None:

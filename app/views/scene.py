@@ -10,6 +10,8 @@ import numpy as np
 
 from ...engine.cohort import Cohort, members
 from ...engine.preference import distance_to, scorer
+from ...engine.selection import NOBODY, sampled
+from ...engine.state import State
 from ...engine.study import Study
 from ...engine.variable import Floats, Ids, Variable
 from ...engine.view import DISTANCE, PREFERENCE, View
@@ -19,6 +21,8 @@ from ..raster.scale import Scale, fit
 from .look import Look, Theme
 
 T = TypeVar("T")
+DRAFT = 1 << 19
+STRETCH = 128
 MEASURES = {
     PREFERENCE: Variable("preference score"),
     DISTANCE: Variable("distance to the attractor"),
@@ -55,15 +59,47 @@ def _same(a: Any, b: Any) -> bool:
     return a is b or (not isinstance(a, np.ndarray) and bool(a == b))
 
 
+def _sorted(ids: frozenset[int]) -> Ids:
+    return np.sort(np.fromiter(ids, np.intp))
+
+
+def _sample_of(rows: int) -> Ids:
+    """Short stretches at random places: neighbours share cache lines, and are read together."""
+    count = DRAFT // STRETCH
+    starts = np.arange(count) * (rows // count) + np.random.default_rng(0).integers(
+        0, rows // count - STRETCH, count
+    )
+    return (starts[:, None] + np.arange(STRETCH)).ravel()
+
+
 class Scene:
     """Views draw from it on several threads at once."""
 
-    def __init__(self, study: Study, theme: Theme, earlier: "Scene | None" = None) -> None:
-        self.state, self.theme = study.state, theme
-        self.selection = study.selection(self.state)
+    def __init__(
+        self,
+        study: Study,
+        theme: Theme,
+        earlier: "Scene | None" = None,
+        state: State | None = None,
+        draft: bool = False,
+    ) -> None:
+        """A `draft` of a large table looks at a sample of its designs, to keep up with a drag."""
+        self.state, self.theme = state or study.state, theme
+        table, self.weight = study.table_of(self.state), 1.0
+        """How many designs each visible one stands for."""
+        self._sample: tuple[int, Ids] = earlier._sample if earlier else (0, NOBODY)
+        if draft and len(table) > 2 * DRAFT:
+            if self._sample[0] != len(table):
+                self._sample = len(table), _sample_of(len(table))
+            self.selection = sampled(
+                table, self.state.brushes, study.preferences(self.state), self._sample[1]
+            )
+            self.weight = len(table) / len(self._sample[1])
+        else:
+            self.selection = study.selection(self.state)
         self.table, self.visible = self.selection.table, self.selection.visible
         self.guides, self.runs = study.guides(), tuple(study.runs)
-        self._axes: WeakValueDictionary[Scale, Axis] = (
+        self._axes: WeakValueDictionary[tuple[Scale, object], Axis] = (
             earlier._axes if earlier else WeakValueDictionary()
         )
         self._lock = Lock()
@@ -71,7 +107,10 @@ class Scene:
 
     @property
     def shows_brushed_out(self) -> bool:
-        return len(self.visible) < len(self.table) and not self.state.hide_brushed_out
+        return (
+            len(self.visible) * self.weight < len(self.table) - 0.5
+            and not self.state.hide_brushed_out
+        )
 
     @cached_property
     def highlights(self) -> list[Highlight]:
@@ -87,15 +126,20 @@ class Scene:
                 for tint, cohorts in tinted.items()
             ),
             Highlight(theme.pareto, self.selection.pareto),
-            Highlight(theme.marked, np.sort(np.fromiter(state.marks, np.intp))),
-            Highlight(theme.guides, np.sort(np.fromiter(self.guides, np.intp))),
+            *(
+                Highlight(theme.marked._replace(label=name, color=group.color), _sorted(group.ids))
+                for name, group in state.groups.items()
+                if group.shown
+            ),
+            Highlight(theme.marked, _sorted(state.marks)),
+            Highlight(theme.guides, _sorted(self.guides)),
         ]
         return [group for group in groups if len(group.ids)]
 
     def axis(self, name: str, log: bool = False, limits: tuple[float, float] | None = None) -> Axis:
         """The axis lives, and is only extended as designs arrive, while any plot holds it."""
         scale = fit(self.table.variable(name), self.table.extent(name), log, limits)
-        axis = self._axes.setdefault(scale, Axis(scale))
+        axis = self._axes.setdefault((scale, self.table.lineage(name)), Axis(scale))
         axis.extend(self.table)
         return axis
 

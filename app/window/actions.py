@@ -5,9 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
 
+from ...engine.derived import RANK, SCORE
+from ..panels.formulas import ColumnDialog
 from ..panels.runs import save_script
 from ..panels.suggestions import suggest_guides
 from ..views.kinds import PLOTS
@@ -19,6 +21,11 @@ from .viewarea import ViewArea
 
 Keys = QKeySequence.StandardKey
 SUBSETS = {"all": "&All", "visible": "&Visible", "pareto": "&Pareto", "marked": "&Marked"}
+TOOLS = {
+    "ranges": "Drag to brush &ranges",
+    "rectangle": "Drag to brush a r&ectangle",
+    "lasso": "Drag to brush with a &lasso",
+}
 TABLES = {"CSV table": ".csv", "Tab-separated table": ".tsv"}
 
 
@@ -74,6 +81,27 @@ class StudyActions(QObject):
         )
         add_action(steer, "&Clear the guides", lambda: study.guide(()))
 
+        tools = menus["tools"]
+        tools.menuAction().setVisible(True)
+        self.tools, group = {}, QActionGroup(self)
+        for tool, text in TOOLS.items():
+            self.tools[tool] = add_action(
+                tools, text, partial(views.use_tool, tool), checked=tool == "ranges"
+            )
+            group.addAction(self.tools[tool])
+        tools.addSeparator()
+        add_action(
+            tools, "Add a &derived column…", lambda: ColumnDialog(study, window).open(), "Ctrl+D"
+        )
+        self.standings = {
+            name: add_action(tools, text, partial(desk.attempt, study.derive, name, formula))
+            for name, formula, text in (
+                ("pareto_rank", RANK, "Add the &Pareto rank as a column"),
+                ("preference_score", SCORE, "Add the preference &score as a column"),
+            )
+        }
+        tools.addSeparator()
+
         view = menus["view"]
         earlier = view.actions()
         self.views = {
@@ -101,16 +129,21 @@ class StudyActions(QObject):
         groups = (
             [(open, "open", "Open"), (export.menuAction(), "export", "Export")],
             [
-                (self.undo, "undo", "Undo"),
-                (self.redo, "redo", "Redo"),
-                (self.unbrush, "unbrush", "Clear brushes"),
+                (self.undo, "undo", ""),
+                (self.redo, "redo", ""),
+                (self.unbrush, "unbrush", ""),
             ],
-            [(action, kind, PLOTS[kind].title) for kind, action in self.views.items()],
+            [(action, tool, "") for tool, action in self.tools.items()],
+            [(action, kind, PLOTS[kind].brief) for kind, action in self.views.items()],
         )
         for group in groups:
             for action, name, text in group:
                 action.setIcon(icon(name))
                 action.setIconText(text)
+                action.setToolTip(action.text().replace("&", ""))
+                action.setPriority(
+                    QAction.Priority.NormalPriority if text else QAction.Priority.LowPriority
+                )
                 tools.addAction(action)
             if group is not groups[-1]:
                 tools.addSeparator()
@@ -126,6 +159,9 @@ class StudyActions(QObject):
         ):
             action.setEnabled(bool(steps))
             action.setText(f"{verb} {steps[-1].label.lower()}" if steps else verb)
+            action.setToolTip(action.text().replace("&", ""))
+        for name, action in self.standings.items():
+            action.setEnabled(name not in study.table.variables)
         self.unbrush.setEnabled(bool(state.brushes))
         self.mark.setEnabled(state.chosen is not None)
         self.suggest.setEnabled(study.model is not None)

@@ -1,5 +1,6 @@
 """A study in the window, with the threads that work on it."""
 
+from collections.abc import Callable
 from concurrent.futures import Future
 
 from PySide6.QtCore import QObject, Signal
@@ -40,6 +41,13 @@ class Desk(QObject):
 
         self.running = True
         self.errands.call(lambda: run.advance(None, self.workers.size, self.workers), ended)
+
+    def attempt(self, change: Callable[..., object], *arguments: object) -> None:
+        """Make a change, or tell the user why it cannot be made."""
+        try:
+            change(*arguments)
+        except TradespaceError as error:
+            self.troubled.emit(str(error))
 
     def succeeded(self, future: Future) -> bool:
         """Whether finished work went well. If not, the user is told why."""

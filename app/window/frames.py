@@ -17,6 +17,8 @@ from .pool import Pool
 FRAME = 1 / 60
 STREAMING_FRAME = 1 / 15
 MOST_HANDS = 4
+EXACT_AFTER = 400
+"""Milliseconds of rest in a drag, after which the exact picture replaces a draft."""
 
 
 class Client(Protocol):
@@ -44,6 +46,8 @@ class Frames(QObject):
         self._started = self._rested = 0.0
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+        self._exact = QTimer(self, singleShot=True, interval=EXACT_AFTER)
+        self._exact.timeout.connect(self.request)
         self._woken.connect(self._schedule, Qt.ConnectionType.QueuedConnection)
         study.listeners.append(self.request)
         self.request()
@@ -51,7 +55,7 @@ class Frames(QObject):
     @property
     def idle(self) -> bool:
         """Whether what is shown is up to date."""
-        return not (self._unannounced or self._undrawn or self._busy)
+        return not (self._unannounced or self._undrawn or self._busy or self._exact.isActive())
 
     def request(self) -> None:
         """Ask for a frame, from any thread."""
@@ -63,6 +67,7 @@ class Frames(QObject):
         self.study.listeners.remove(self.request)
         self._woken.disconnect()
         self._timer.stop()
+        self._exact.stop()
         self._painter.shutdown()
         self._hands.shutdown()
         self.clients.clear()
@@ -81,7 +86,9 @@ class Frames(QObject):
             return
         earlier = self.scene
         only_grown = (
-            earlier and earlier.state is self.study.state and earlier.table is not self.study.table
+            earlier
+            and earlier.state is self.study.state
+            and len(earlier.table) < len(self.study.designs.table)
         )
         if only_grown and self._started < self._rested:
             self._schedule()  # new rows can wait a little, and leave the cores to the workers
@@ -89,13 +96,21 @@ class Frames(QObject):
             self._draw()
 
     def _draw(self) -> None:
+        state = self.study.state
+        draft = (
+            self.scene is not None
+            and self.study.history.in_gesture
+            and state.brushes != self.scene.state.brushes
+        )
         jobs = [(client, job) for client in self.clients if (job := client.job())]
         study, theme, earlier, start = self.study, self.theme, self.scene, time.perf_counter()
 
         def work() -> tuple[Scene, list[Future[Any]]]:
-            scene = Scene(study, theme, earlier)
+            scene = Scene(study, theme, earlier, state, draft)
             pictures = [self._hands.submit(job, scene) for _, job in jobs]
             scene.selection.pareto  # noqa: B018  # meanwhile, since they will need it last
+            for name in state.derived:  # here, so that no panel works them out on the GUI thread
+                scene.table.extent(name)
             wait(pictures)
             return scene, pictures
 
@@ -108,6 +123,7 @@ class Frames(QObject):
             for (client, _), picture in zip(jobs, pictures, strict=True):
                 if client in self.clients and not picture.exception():
                     client.present(picture.result())
+            self._exact.start() if self.scene.weight > 1 else self._exact.stop()
             self.drawn.emit(self.scene)
             for picture in pictures:
                 picture.result()  # only now, so that a fault in one view blanks no other

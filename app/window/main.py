@@ -18,11 +18,15 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.errors import TradespaceError
+from ...engine.formats import read_table
+from ...engine.formats.columns import Reading
 from ..api import Study
+from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
 from ..panels.runs import RunsPanel
 from ..panels.steering import SteeringPanel
 from ..panels.variables import VariablesPanel
+from ..panels.widgets import styled
 from ..views.kinds import first_views
 from .actions import StudyActions
 from .application import THEMES, Shell
@@ -79,6 +83,19 @@ class MainWindow(QMainWindow):
     def open_file(self, path: Path) -> None:
         self._load(path.name, partial(Study.open, path), partial(remember, path))
 
+    def stack_file(self, path: Path | None) -> None:
+        desk = self.desk
+        if desk is None or path is None:
+            return
+
+        def read(future: Future[Reading]) -> None:
+            self.statusBar().clearMessage()
+            if desk.succeeded(future):
+                desk.attempt(desk.study.stack_read, path, future.result())
+
+        self.statusBar().showMessage(f"Stacking {path.name}…")
+        self._loader.call(partial(read_table, path), read)
+
     def open_example(self, spec: str) -> None:
         self._load(spec, partial(Study.from_model, spec))
 
@@ -97,13 +114,14 @@ class MainWindow(QMainWindow):
         self.counts = Counts()
         desk.frames.clients.append(self.counts)
         self.statusBar().addPermanentWidget(self.counts)
-        if study.notes:
-            notes = QToolButton()
-            notes.setText(f"How the file was read ({len(study.notes)})")
-            notes.clicked.connect(
-                lambda: self._say("How the file was read", "\n\n".join(study.notes))
-            )
-            self.statusBar().insertPermanentWidget(0, notes)
+        self._stack.setEnabled(True)
+        self._notes = styled(QToolButton(), "small")
+        self._notes.clicked.connect(
+            lambda: self._say("How the file was read", "\n\n".join(study.notes))
+        )
+        self.statusBar().insertPermanentWidget(0, self._notes)
+        self._notes.hide()
+        desk.frames.changed.connect(self._offer_notes)
         QTimer.singleShot(0, self, self._arrange)  # once the window has its size
         if study.model and not len(study) and not study.runs:
             self.steering.survey()
@@ -118,7 +136,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         for url in event.mimeData().urls():
             if url.isLocalFile():
-                self.open_file(Path(url.toLocalFile()))
+                (self.stack_file if self.desk else self.open_file)(Path(url.toLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self in self.shell.windows:
@@ -147,7 +165,11 @@ class MainWindow(QMainWindow):
 
     def _add_panels(self, desk: Desk) -> None:
         self.variables, self.design = VariablesPanel(desk), DesignPanel(desk)
-        left = self._dock("Brushes and preferences", self.variables, Side.LeftDockWidgetArea)
+        self.brushes = BrushesPanel(desk)
+        self.left_tabs = QTabWidget(documentMode=True)
+        self.left_tabs.addTab(self.variables, "Variables")
+        self.left_tabs.addTab(self.brushes, "Brushes")
+        left = self._dock("Brushes and preferences", self.left_tabs, Side.LeftDockWidgetArea)
         right = []
         if desk.study.model:
             self.steering, self.runs = SteeringPanel(desk), RunsPanel(desk)
@@ -160,6 +182,11 @@ class MainWindow(QMainWindow):
         self.design.windowTitleChanged.connect(design.setWindowTitle)
         letter = self.fontMetrics().averageCharWidth()
         self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)
+
+    def _offer_notes(self) -> None:
+        if self.desk and (notes := self.desk.study.notes):
+            self._notes.setText(f"How the file was read ({len(notes)})")
+            self._notes.show()
 
     def _arrange(self) -> None:
         height = self.views.height()
@@ -177,17 +204,23 @@ class MainWindow(QMainWindow):
         return dock
 
     def _make_menus(self) -> None:
-        titles = "&File", "&Edit", "&View", "&Steer", "&Help"
-        file, edit, view, steer, help = map(self.menuBar().addMenu, titles)
+        titles = "&File", "&Edit", "&View", "&Steer", "&Tools", "&Help"
+        file, edit, view, steer, tools, help = map(self.menuBar().addMenu, titles)
         add_action(file, "&New window", lambda: MainWindow(self.shell).show(), Keys.New)
         self._open = add_action(file, "&Open a table…", self.browse, Keys.Open)
         add_action(file, "New study of a &model…", self.choose_model, "Ctrl+Shift+O")
+        self._stack = add_action(
+            file,
+            "&Stack a table on this one…",
+            lambda: self.stack_file(ask_what_to_open(self)),
+            enabled=False,
+        )
         export = file.addMenu("&Export")
         export.setEnabled(False)
         file.addSeparator()
         add_action(file, "&Close window", self.close, Keys.Close)
         add_action(file, "&Quit", self.shell.close_windows, "Ctrl+Q")
-        for menu in (edit, steer):
+        for menu in (edit, steer, tools):
             menu.menuAction().setVisible(False)
         themes, group = view.addMenu("T&heme"), QActionGroup(self)
         for name in THEMES:
@@ -200,7 +233,7 @@ class MainWindow(QMainWindow):
             Keys.HelpContents,
         )
         add_action(help, "&About Tradespace", lambda: self._say("About Tradespace", ABOUT))
-        self._menus = {"export": export, "edit": edit, "view": view, "steer": steer}
+        self._menus = {"export": export, "edit": edit, "view": view, "steer": steer, "tools": tools}
 
     def _say(
         self,

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QMenu
 
 from ...engine.table import Extent
 from ...engine.view import Camera, View
+from ..plaintext import for_menu
 from ..raster.scale import fit
 from ..views.canvas import Canvas
-from ..views.gestures import values_at
 from .desk import Desk
 
 
@@ -44,7 +44,7 @@ def guide_from_marks(desk: Desk) -> None:
 def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
     study, plot, menu = desk.study, canvas.plot, QMenu(canvas)
     state = study.state
-    id, cell = (plot.pick(point), plot.cell_at(point)) if plot else (None, None)
+    id, values = (plot.pick(point), plot.values_at(point)) if plot else (None, {})
     if id is not None:
         verb = "Unmark" if id in state.marks else "Mark"
         add_action(menu, f"{verb} design {id}", lambda: study.toggle_mark(id))
@@ -57,20 +57,22 @@ def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
             add_action(menu, text, lambda: study.guide(state.guides ^ {id}))
     add_action(menu, "Clear marks", study.unmark, enabled=bool(state.marks))
     menu.addSeparator()
-    if study.model and cell:
+    if study.model and values:
 
         def place(keep: bool) -> None:
-            attractor = (dict(state.attractor) if keep else {}) | values_at(cell, point)
+            attractor = (dict(state.attractor) if keep else {}) | values
             study.change("Place attractor", attractor=attractor)
             desk.sampler_wanted.emit("attractor", False)
 
         add_action(menu, "Place the attractor here", lambda: place(False))
-        if state.attractor.keys() - values_at(cell, point).keys():
+        if state.attractor.keys() - values.keys():
             add_action(menu, "Add these values to the attractor", lambda: place(True))
     if state.attractor:
         add_action(menu, "Remove the attractor", study.attract)
     menu.addSeparator()
-    names = [name for name in canvas.view.axes if name in state.brushes]
+    for text, slot in plot.menu(canvas, point) if plot else ():
+        add_action(menu, for_menu(text), slot)
+    names = [key for key, brush in state.brushes.items() if {*brush.names} <= {*canvas.view.axes}]
     add_action(
         menu, "Clear this view's brushes", lambda: study.unbrush(*names), enabled=bool(names)
     )

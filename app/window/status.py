@@ -14,7 +14,7 @@ from ..views.look import Look, Theme
 from ..views.scene import Scene
 from ..views.sketch import to_qimage
 
-Counted = tuple[Theme, dict[str, int], dict[str, Image]]
+Counted = tuple[Theme, dict[str, int], bool, dict[str, Image]]
 SIDE = 16
 NAMES = ("designs", "visible", "Pareto", "marked", "guides", "failed")
 
@@ -39,9 +39,12 @@ class Counts(QWidget):
         return self._count
 
     def present(self, result: Counted) -> None:
-        self._theme, counts, symbols = result
+        self._theme, counts, is_draft, symbols = result
         for name, count in counts.items():
-            self.labels[name].setText(f"{count:,} {name.removesuffix('s') if count == 1 else name}")
+            about = "≈" * (is_draft and name in ("visible", "Pareto"))
+            self.labels[name].setText(
+                f"{about}{count:,} {name.removesuffix('s') if count == 1 else name}"
+            )
         for widget in (self.labels["guides"], self._symbols["guides"]):
             widget.setVisible(counts["guides"] > 0)
         for name, image in symbols.items():
@@ -61,8 +64,9 @@ class Counts(QWidget):
             state.guides,
         )
         counts = dict(zip(NAMES, (*map(len, groups), self._failed[1]), strict=True))
+        counts["visible"] = round(counts["visible"] * scene.weight)
         looks = () if theme is self._theme else (theme.pareto, theme.marked, theme.guides)
-        return theme, counts, {look.label: _symbol(look) for look in looks}
+        return theme, counts, scene.weight > 1, {look.label: _symbol(look) for look in looks}
 
 
 def _symbol(look: Look) -> Image:

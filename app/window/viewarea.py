@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...engine.settings import settings_of
 from ..panels.widgets import icon_button, styled
 from ..views.canvas import Canvas
 from ..views.kinds import PLOTS, new_view
@@ -23,6 +24,7 @@ from .channels import ChannelBar
 from .desk import Desk
 from .files import ask_where_to_save
 from .menus import add_action, view_menu
+from .options import OptionsButton
 from .theme import icon
 
 Across, Down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -61,6 +63,9 @@ class ViewDock(QDockWidget):
         row.addWidget(badge)
         row.addSpacing(4)
         row.addWidget(self.channels, 1)
+        self.options = OptionsButton(self._desk, self.canvas)
+        if settings_of(PLOTS[self.kind].Options):
+            row.addWidget(self.options)
         row.addWidget(
             icon_button("float", "Float or dock", lambda: self.setFloating(not self.isFloating()))
         )
@@ -85,6 +90,7 @@ class ViewArea(QMainWindow):
         super().__init__()
         self._desk = desk
         self.docks: dict[int, ViewDock] = {}
+        self._tool = "ranges"
         self.setWindowFlags(Qt.WindowType.Widget)
         options = QMainWindow.DockOption
         self.setDockOptions(options.AllowNestedDocks | options.AllowTabbedDocks)
@@ -95,10 +101,13 @@ class ViewArea(QMainWindow):
 
     def open_view(self, kind: str) -> ViewDock:
         study = self._desk.study
-        key = max(study.state.views, default=0) + 1
-        study.change("Open view", views={**study.state.views, key: new_view(study, kind)})
+        key = study.open_view(new_view(study, kind))
         self._follow()
         return self.docks[key]
+
+    def use_tool(self, tool: str) -> None:
+        self._tool = tool
+        self._follow()
 
     def tile(self) -> None:
         """Rows of equal views; a short row comes last, and so is wider."""
@@ -158,6 +167,7 @@ class ViewArea(QMainWindow):
                 self.docks[key] = dock
                 frames.clients.append(dock.canvas)
             self.docks[key].channels.refresh()
+            self.docks[key].canvas.tool = self._tool
 
     def _place(self, dock: ViewDock) -> None:
         """Share the largest view's place, and leave the rest as the user arranged it."""

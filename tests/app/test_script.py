@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from tradespace import Study, TradespaceError, model
+from tradespace.engine.brush import Range
+from tradespace.engine.conditions import Region
 
 BEAM = """
 import tradespace
@@ -59,6 +61,18 @@ def test_any_steering_of_a_users_model_is_reproduced(tmp_path, seed):
         lambda: study.guide(rng.integers(0, len(study), 3)),
         lambda: study.brush("generation <= 4"),
         study.unbrush,
+        lambda: study.brush("depth * ribs <= 3 or sag < 9"),
+        lambda: study.rebrush(
+            "", {"ribs": Range("ribs", 2, 3, inverted=True, on=rng.random() < 0.7)}
+        ),
+        lambda: study.rebrush(
+            "", {"lasso": Region("depth", "sag", ((0, 0), (1, 0), (0.1, 4)), frozenset({"sag"}))}
+        ),
+        lambda: (
+            study.underive("stiff")
+            if study.state.derived
+            else study.derive("stiff", "1 / sag").prefer(stiff=1)
+        ),
     ]
     for sampler in rng.permutation(["attractor", "preference", "pareto", "guided"]):
         run = study.start(sampler, 400)
@@ -68,6 +82,12 @@ def test_any_steering_of_a_users_model_is_reproduced(tmp_path, seed):
             if rng.random() < 0.1:
                 run.stop()
     assert_reproduced(study)
+
+
+def test_a_stacked_table_is_reproduced(tmp_path):
+    Study.from_model("zdt1").run("random", 30).export(tmp_path / "earlier.csv")
+    study = Study.from_model("zdt1").run("random", 20).evaluate().stack(tmp_path / "earlier.csv")
+    assert_reproduced(study.evaluate().run("pareto", 200))
 
 
 def test_a_model_without_a_name_is_refused():

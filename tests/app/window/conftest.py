@@ -1,11 +1,14 @@
 """A user at the real window: everything goes through mouse and key events."""
 
+import numpy as np
+import pandas as pd
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent, QMouseEvent
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDropEvent, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox
 
+from tradespace import Study
 from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
 
@@ -27,6 +30,25 @@ class User:
         if study is not None:
             self.wait()
         return self.window
+
+    def open_table(self, frame, *views):
+        study = Study.from_frame(frame).change("Open views", views=dict(enumerate(views, 1)))
+        study.history.past.clear()
+        self.frame = frame
+        self.open(study)
+        return study
+
+    def sees(self, query):
+        """Whether every view shows just the rows that pandas finds."""
+        expected, docks = self.frame.query(query).index.tolist(), self.window.views.docks.values()
+        return all(dock.canvas.plot.scene.visible.tolist() == expected for dock in docks)
+
+    def drop(self, path):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(path)])
+        for kind in (QDragEnterEvent, QDropEvent):
+            event = kind(QPointF(9, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            QApplication.sendEvent(self.window, event)
 
     @property
     def study(self):
@@ -125,3 +147,18 @@ def _whole(point):
 def user(qtbot, monkeypatch):
     with shell():
         yield User(qtbot, monkeypatch)
+
+
+GRID = pd.DataFrame(
+    [
+        (a, b, a * b / 2, "odd" if a % 2 else "even")
+        for a in np.arange(10.0)
+        for b in np.arange(10.0)
+    ],
+    columns=["a", "b", "c", "parity"],
+).astype({"parity": "category"})
+
+
+@pytest.fixture
+def grid():
+    return GRID.copy()

@@ -2,48 +2,24 @@ import gc
 import math
 import weakref
 
-import numpy as np
-import pandas as pd
 import pytest
-from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QTextDocument, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QTextDocument, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from tradespace import Study, TradespaceError
+from tradespace import TradespaceError
 from tradespace.app.views.look import DARK
 from tradespace.app.window import system
 from tradespace.engine.view import View
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-GRID = pd.DataFrame(
-    [
-        (a, b, a * b / 2, "odd" if a % 2 else "even")
-        for a in np.arange(10.0)
-        for b in np.arange(10.0)
-    ],
-    columns=["a", "b", "c", "parity"],
-).astype({"parity": "category"})
 VIEWS = [
     View("scatter", x="a", y="b"),
     View("matrix", columns=("a", "b")),
     View("parallel", columns=("a", "b", "parity")),
     View("histogram", columns=("a",)),
 ]
-
-
-def opened(user, frame=GRID, views=VIEWS):
-    study = Study.from_frame(frame).change("Open views", views=dict(enumerate(views, 1)))
-    study.history.past.clear()
-    user.open(study)
-    return study
-
-
-def shown(user, query):
-    """Whether every view shows just the rows that pandas finds."""
-    expected = GRID.query(query).index.tolist()
-    docks = user.window.views.docks.values()
-    return all(dock.canvas.plot.scene.visible.tolist() == expected for dock in docks)
 
 
 @pytest.mark.parametrize(
@@ -56,54 +32,54 @@ def shown(user, query):
         ("histogram", 0, False),
     ],
 )
-def test_every_view_follows_a_drag_in_any_view(user, kind, cell, also):
-    study, canvas = opened(user), user.canvas(kind)
+def test_every_view_follows_a_drag_in_any_view(user, grid, kind, cell, also):
+    study, canvas = user.open_table(grid, *VIEWS), user.canvas(kind)
 
     def midway():
-        assert shown(user, "2 <= a <= 4" + " and 1 <= b <= 2" * also)
+        assert user.sees("2 <= a <= 4" + " and 1 <= b <= 2" * also)
 
     start, end = user.at(canvas, cell, a=1.5, b=0.5), user.at(canvas, cell, a=7.5, b=4.5)
     user.drag(canvas, start, end, midway=midway)
-    assert shown(user, "2 <= a <= 7" + " and 1 <= b <= 4" * also)
+    assert user.sees("2 <= a <= 7" + " and 1 <= b <= 4" * also)
     user.window.study_actions.undo.trigger()
     user.wait()
-    assert shown(user, "a >= 0")
+    assert user.sees("a >= 0")
     assert not study.history.past
     user.window.study_actions.redo.trigger()
     user.wait()
-    assert shown(user, "2 <= a <= 7" + " and 1 <= b <= 4" * also)
+    assert user.sees("2 <= a <= 7" + " and 1 <= b <= 4" * also)
 
 
-def test_a_brush_is_resized_moved_and_cleared_in_a_view(user):
-    study, canvas = opened(user), user.canvas("scatter")
+def test_a_brush_is_resized_moved_and_cleared_in_a_view(user, grid):
+    study, canvas = user.open_table(grid, *VIEWS), user.canvas("scatter")
     study.brush("1.23456 <= a <= 4.5 and 0.5 <= b <= 3.5")
     user.drag(canvas, user.at(canvas, a=4.5, b=2), user.at(canvas, a=6.5, b=2))
-    assert shown(user, "2 <= a <= 6 and 1 <= b <= 3")
+    assert user.sees("2 <= a <= 6 and 1 <= b <= 3")
     assert study.state.brushes["a"].low == 1.23456
     user.drag(canvas, user.at(canvas, a=3, b=2), user.at(canvas, a=4, b=6))
-    assert shown(user, "3 <= a <= 7 and 5 <= b <= 7")
+    assert user.sees("3 <= a <= 7 and 5 <= b <= 7")
     QTest.mouseDClick(canvas, LEFT, PLAIN, user.at(canvas, a=0.5, b=0.5).toPoint())
     assert not study.state.brushes
 
 
-def test_categories_are_brushed_on_an_axis_and_by_check_box(user):
-    study, canvas = opened(user), user.canvas("parallel")
+def test_categories_are_brushed_on_an_axis_and_by_check_box(user, grid):
+    study, canvas = user.open_table(grid, *VIEWS), user.canvas("parallel")
     code = study.table.variable("parity").parse("odd")
     user.drag(canvas, user.at(canvas, 2, parity=code - 0.2), user.at(canvas, 2, parity=code + 0.2))
-    assert shown(user, "parity == 'odd'")
+    assert user.sees("parity == 'odd'")
     boxes = user.window.variables.rows["parity"].boxes
     for row in range(2):
         user.click(boxes.viewport(), boxes.visualItemRect(boxes.item(row)).topLeft() + QPoint(9, 8))
         user.wait()
-    assert shown(user, "parity == 'even'")
+    assert user.sees("parity == 'even'")
 
 
-def test_the_sliders_brush_and_prefer(user):
-    study = opened(user)
+def test_the_sliders_brush_and_prefer(user, grid):
+    study = user.open_table(grid, *VIEWS)
     rows = user.window.variables.rows
     slider = rows["a"].slider
     user.drag(slider, QPointF(slider.pixel(1), 29), QPointF(slider.pixel(0.5), 29))
-    assert shown(user, "a <= 4")
+    assert user.sees("a <= 4")
     assert study.state.brushes["a"].low == -math.inf
     assert float(rows["a"].limits["high"].text()) == pytest.approx(4.5, abs=0.1)
     user.click(rows["a"].preference, QPoint(58, 9))
@@ -115,29 +91,29 @@ def test_the_sliders_brush_and_prefer(user):
     assert not study.state.brushes
 
 
-def test_missing_values_can_be_brushed(user):
-    study = opened(user, GRID.assign(a=GRID["a"].where(GRID["b"] != 3)))
+def test_missing_values_can_be_brushed(user, grid):
+    study = user.open_table(grid.assign(a=grid["a"].where(grid["b"] != 3)), *VIEWS)
     canvas = user.canvas("histogram")
     rect = canvas.plot.cells[0].rect
     start = QPointF(rect.left() + 1, rect.center().y())
     user.drag(canvas, start, start + QPointF(0.055 * rect.width(), 0))
-    assert study.ids(visible=True).tolist() == GRID.query("b == 3").index.tolist()
+    assert study.ids(visible=True).tolist() == grid.query("b == 3").index.tolist()
 
 
-def test_crossed_limits_are_explained_and_change_nothing(user):
-    opened(user)
+def test_crossed_limits_are_explained_and_change_nothing(user, grid):
+    user.open_table(grid, *VIEWS)
     limits = user.window.variables.rows["a"].limits
     user.type(limits["low"], "5")
     user.type(limits["high"], "2")
     assert "crossed" in QToolTip.text()
     user.wait()
-    assert shown(user, "a >= 5")
+    assert user.sees("a >= 5")
     assert limits["high"].text() == ""
 
 
-def test_hover_click_and_marks_with_text_that_stays_text(user):
-    frame = GRID.rename(columns={"b": "<b>b&c</b>"})
-    study = opened(user, frame, [View("scatter", x="a", y="<b>b&c</b>")])
+def test_hover_click_and_marks_with_text_that_stays_text(user, grid):
+    frame = grid.rename(columns={"b": "<b>b&c</b>"})
+    study = user.open_table(frame, View("scatter", x="a", y="<b>b&c</b>"))
     canvas = user.canvas("scatter")
     user.move(canvas, canvas.plot.locate(37)[0] + QPointF(2, 1))
     user.until(lambda: "Design 37" in QToolTip.text())
@@ -155,8 +131,8 @@ def test_hover_click_and_marks_with_text_that_stays_text(user):
     assert user.window.counts.labels["marked"].text() == "5 marked"
 
 
-def test_channels_zoom_and_turning_change_the_view_and_undo(user):
-    study = opened(user, views=VIEWS[:1])
+def test_channels_zoom_and_turning_change_the_view_and_undo(user, grid):
+    study = user.open_table(grid, VIEWS[0])
     canvas, dock = user.canvas("scatter"), user.window.views.docks[1]
     user.choose(dock.channels.buttons["y"].menu(), "c")
     user.wait()
@@ -188,8 +164,8 @@ def test_channels_zoom_and_turning_change_the_view_and_undo(user):
     assert [dock.canvas.plot.view for dock in user.window.views.docks.values()] == VIEWS[:1]
 
 
-def test_closed_views_are_freed(user):
-    opened(user, views=VIEWS[:1])
+def test_closed_views_are_freed(user, grid):
+    user.open_table(grid, VIEWS[0])
     views, ghosts = user.window.views, []
     for kind in user.window.study_actions.views:
         dock = views.open_view(kind)
@@ -205,33 +181,28 @@ def test_closed_views_are_freed(user):
     assert [ghost() for ghost in ghosts] == [None] * len(ghosts)
 
 
-def test_the_theme_reaches_the_views(user):
-    opened(user)
+def test_the_theme_reaches_the_views(user, grid):
+    user.open_table(grid, *VIEWS)
     user.window.shell.choose_theme("Dark")
     user.wait()
     assert user.canvas("scatter").grab().toImage().pixel(2, 2) == DARK.paper
     user.window.shell.choose_theme("System")
 
 
-def test_a_dropped_file_opens_and_a_second_gets_its_own_window(user, tmp_path):
+def test_a_dropped_file_opens_and_a_second_gets_its_own_window(user, grid, tmp_path):
     window = user.open()
-    GRID.to_csv(tmp_path / "grid.csv", index=False)
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(tmp_path / "grid.csv")])
-    for kind in (QDragEnterEvent, QDropEvent):
-        QApplication.sendEvent(
-            window, kind(QPointF(9, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
-        )
+    grid.to_csv(tmp_path / "grid.csv", index=False)
+    user.drop(tmp_path / "grid.csv")
     user.wait()
     assert len(user.canvas("matrix").plot.scene.table) == 100
     window.open_file(tmp_path / "grid.csv")
     user.until(lambda: len(window.shell.windows) == 2)
 
 
-def test_a_file_that_cannot_be_read_or_written_is_explained(user, tmp_path):
+def test_a_file_that_cannot_be_read_or_written_is_explained(user, grid, tmp_path):
     user.open().open_file(tmp_path / "absent.csv")
     assert "absent.csv" in user.message()
-    opened(user)
+    user.open_table(grid, *VIEWS)
     user.will_save_as(tmp_path / "nowhere" / "out.csv")
     user.window.study_actions.exports["all"].trigger()
     assert "nowhere" in user.message()
