@@ -37,6 +37,8 @@ class State:
     chosen: int | None = None
     views: Mapping[int, View] = field(default_factory=dict)
     hide_brushed_out: bool = False
+    steady_colors: bool = False
+    """Colours span all designs, and not only the visible ones."""
     derived: Mapping[str, str] = field(default_factory=dict)
     """Each derived column's formula."""
     stacked: Table | None = None

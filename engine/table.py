@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property, reduce
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .errors import unknown
 from .variable import Floats, Ids, Role, Variable
@@ -16,6 +17,7 @@ CHUNK = 1 << 18
 """Rows to work on at a time, where a whole column's temporaries would be large."""
 
 Rows = Ids | slice
+N = TypeVar("N", bound=np.generic)
 
 
 class Extent(NamedTuple):
@@ -128,7 +130,7 @@ class Table:
         return name in self.variables and self.variables[name].role is Role.RECORD
 
 
-def thinned(ids: Ids, most: int = SAMPLE) -> Ids:
+def thinned(ids: NDArray[N], most: int = SAMPLE) -> NDArray[N]:
     """At most `most` of the ids, in golden-ratio steps, which never beat against a grid."""
     if len(ids) <= most:
         return ids

@@ -41,8 +41,10 @@ def plain(color: int) -> Coloring:
     return Coloring(solid(color), PLAIN, solid(color))
 
 
-def color_by(variable: Variable, values: Floats, log: bool, palette: Palette) -> Coloring:
-    """Spread the palette over these values, so that a tight brush still shows differences."""
+def color_by(
+    variable: Variable, values: Floats, log: bool, palette: Palette, span: Floats | None = None
+) -> Coloring:
+    """Spread the palette over `span`, or else over the values: a tight brush then shows detail."""
     if variable.has_levels:
         swatches = palette.categories
         scale = Scale(variable, -0.5, len(variable.levels) - 0.5)
@@ -50,17 +52,23 @@ def color_by(variable: Variable, values: Floats, log: bool, palette: Palette) ->
         low, high = -0.5, len(swatches) - 0.5
     else:
         swatches, log = palette.ramp, log and can_log(variable)
-        with np.errstate(divide="ignore"):
-            values = np.log10(np.maximum(values, 0)) if log else values
-        low, high = _range(values, Kind.REAL if log else variable.kind)
+        values = _logarithms(values) if log else values
+        span = values if span is None else _logarithms(span) if log else span
+        low, high = _range(span, Kind.REAL if log else variable.kind)
         scale = Scale(variable, low, high, log)
     swatches = np.append(swatches, np.uint32(palette.missing))
     colors, shades, below, above = _look_up(values, low, high, swatches)
     return Coloring(colors, shades, swatches, scale, (below, above))
 
 
+def _logarithms(values: Floats) -> Floats:
+    result = np.maximum(values, 0)
+    with np.errstate(divide="ignore"):
+        return np.log10(result, out=result)
+
+
 def _range(values: Floats, kind: Kind) -> tuple[float, float]:
-    sample = values if len(values) <= SAMPLE else values[thinned(np.arange(len(values)))]
+    sample = values if len(values) <= SAMPLE else thinned(values)
     sample = np.sort(sample[np.isfinite(sample)]).clip(-LARGEST, LARGEST)
     if not len(sample):
         return 0.0, 1.0

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...engine.jit import kernel
-from ...engine.table import Extent, Table
+from ...engine.table import CHUNK, Extent, Table
 from ...engine.variable import DAY, Floats, Kind, Variable
 
 Positions = NDArray[np.uint16]
@@ -102,6 +102,9 @@ class Scale:
         return self.value(self.layout.start), self.value(self.layout.end)
 
     def positions(self, values: Floats) -> Positions:
+        if len(values) > CHUNK:
+            parts = (values[start : start + CHUNK] for start in range(0, len(values), CHUNK))
+            return np.concatenate([self.positions(part) for part in parts])
         values = np.ascontiguousarray(values, float)
         with np.errstate(divide="ignore"):  # NumPy's logarithm is vectorised, and numba's is not
             return _positions(np.log10(np.maximum(values, 0)) if self.log else values, self.layout)

@@ -1,6 +1,7 @@
 """The kinds of plot, and sensible variables for channels that the user has not chosen."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 from ...engine.errors import TradespaceError, unknown
 from ...engine.study import Study
@@ -18,6 +19,8 @@ from .scatter import Scatter
 PLOTS: dict[str, type[Plot]] = {
     plot.kind: plot for plot in (Scatter, Matrix, Parallel, Histograms, Glyphs, Convergence)
 }
+S = TypeVar("S", bound=Study)
+FIRST_KINDS = ("scatter", "matrix", "parallel")
 CHANNELS = ("x", "y", "z", "color", "size", "columns")
 
 
@@ -64,11 +67,15 @@ def new_view(study: Study, kind: str) -> View:
     return completed(study, View(kind, color=color, log=frozenset(log)))
 
 
-def first_views(study: Study) -> list[View]:
-    suggested = study.model.views if study.model else ()
-    if suggested:
-        return [completed(study, view) for view in suggested]
-    return [new_view(study, kind) for kind in ("scatter", "matrix", "parallel")]
+def with_views(study: S) -> S:
+    """Give a study that has no views its model's, or else three that suit most tables."""
+    if not study.state.views:
+        suggested = study.model.views if study.model else ()
+        views = [completed(study, view) for view in suggested] or [
+            new_view(study, kind) for kind in FIRST_KINDS
+        ]
+        study.history.state = replace(study.state, views=dict(enumerate(views, 1)))
+    return study
 
 
 def telling(study: Study) -> list[str]:

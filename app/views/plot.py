@@ -133,7 +133,14 @@ class Plot(ABC):
         self.cells: list[Cell] = []
         self.coloring = memo(
             "coloring",
-            (scene.visible, scene.selection.preferences, view.color, view.log, scene.theme),
+            (
+                scene.visible,
+                scene.selection.preferences,
+                scene.state.steady_colors,
+                view.color,
+                view.log,
+                scene.theme,
+            ),
             lambda: scene.coloring(view),
         )
         area = QRectF(MARGIN, MARGIN, surface.width - 2 * MARGIN, surface.height - 2 * MARGIN)

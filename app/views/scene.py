@@ -1,7 +1,7 @@
 """One moment of a study, with the work that its views can share."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
@@ -13,6 +13,7 @@ from ...engine.preference import distance_to, scorer
 from ...engine.selection import NOBODY, sampled
 from ...engine.state import State
 from ...engine.study import Study
+from ...engine.table import SAMPLE, thinned
 from ...engine.variable import Floats, Ids, Variable
 from ...engine.view import DISTANCE, PREFERENCE, View
 from ..raster.axis import Axis
@@ -59,6 +60,7 @@ def _same(a: Any, b: Any) -> bool:
     return a is b or (not isinstance(a, np.ndarray) and bool(a == b))
 
 
+@lru_cache(8)
 def _sorted(ids: frozenset[int]) -> Ids:
     return np.sort(np.fromiter(ids, np.intp))
 
@@ -153,9 +155,9 @@ class Scene:
     def variable(self, name: str) -> Variable:
         return MEASURES.get(name) or self.table.variable(name)
 
-    def values(self, name: str) -> Floats:
-        """Of the visible designs. A measure is missing while there is nothing to measure by."""
-        table, visible = self.table, self.visible
+    def values(self, name: str, ids: Ids | None = None) -> Floats:
+        """Of these designs, or the visible ones. A measure is missing with nothing to go by."""
+        table, visible = self.table, self.visible if ids is None else ids
         if name == PREFERENCE and self.selection.preferences:
             return scorer(table, self.selection.preferences)(table, visible)
         if name == DISTANCE and self.state.attractor:
@@ -170,4 +172,8 @@ class Scene:
             return plain(self.theme.accent)
         if name == PREFERENCE and not self.theme.dark:  # the best should stand out from the paper
             palette = palette._replace(ramp=palette.ramp[::-1])
-        return color_by(self.variable(name), self.values(name), log, palette)
+        steady = self.state.steady_colors
+        span = (
+            self.values(name, thinned(np.arange(len(self.table)), 4 * SAMPLE)) if steady else None
+        )
+        return color_by(self.variable(name), self.values(name), log, palette, span)

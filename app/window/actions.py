@@ -115,6 +115,12 @@ class StudyActions(QObject):
         self.hide = add_action(
             view, "&Hide brushed-out designs", self._toggle_hiding, "Ctrl+Shift+H", checked=False
         )
+        self.steady = add_action(
+            view,
+            "&Colours span all designs",
+            lambda: study.change("Span colours", steady_colors=not study.state.steady_colors),
+            checked=False,
+        )
         view.addSeparator()
         view.addActions(earlier)
 
@@ -171,6 +177,7 @@ class StudyActions(QObject):
             action.setEnabled(bool(state.marks))
         for action in (self.mark_pareto, self.exports["pareto"]):
             action.setEnabled(bool(study.preferences()))
+        self.steady.setChecked(state.steady_colors)
         self.hide.setChecked(state.hide_brushed_out)
 
     def _toggle_mark(self) -> None:

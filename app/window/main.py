@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +26,7 @@ from ..panels.runs import RunsPanel
 from ..panels.steering import SteeringPanel
 from ..panels.variables import VariablesPanel
 from ..panels.widgets import styled
-from ..views.kinds import first_views
+from ..views.kinds import with_views
 from .actions import StudyActions
 from .application import THEMES, Shell
 from .desk import Desk
@@ -102,8 +101,7 @@ class MainWindow(QMainWindow):
     def show_study(self, study: Study) -> None:
         if self.desk is not None:
             return MainWindow(self.shell, study).show()
-        if not study.state.views:
-            study.history.state = replace(study.state, views=dict(enumerate(first_views(study), 1)))
+        with_views(study)
         self.desk = desk = Desk(study, self.shell.theme)
         desk.troubled.connect(self.complain)
         self.setWindowTitle(f"{study.title} – Tradespace" if study.title else "Tradespace")
@@ -161,7 +159,7 @@ class MainWindow(QMainWindow):
 
         self.setCursor(Qt.CursorShape.BusyCursor)
         self.statusBar().showMessage(f"Opening {name}…")
-        self._loader.call(work, loaded)
+        self._loader.call(lambda: with_views(work()), loaded)
 
     def _add_panels(self, desk: Desk) -> None:
         self.variables, self.design = VariablesPanel(desk), DesignPanel(desk)
