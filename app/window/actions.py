@@ -128,7 +128,7 @@ class StudyActions(QObject):
         desk.frames.changed.connect(self._follow)
 
     def _add_tools(self, open: QAction, export: QMenu) -> None:
-        tools = self._window.addToolBar("Tools")
+        self.toolbar = tools = self._window.addToolBar("Tools")
         tools.setMovable(False)
         tools.setIconSize(QSize(16, 16))
         tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

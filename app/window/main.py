@@ -22,6 +22,8 @@ from ...engine.formats.columns import Reading
 from ..api import Study
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
+from ..panels.drawer import Drawer
+from ..panels.groups import GroupsPanel
 from ..panels.runs import RunsPanel
 from ..panels.steering import SteeringPanel
 from ..panels.variables import VariablesPanel
@@ -108,6 +110,8 @@ class MainWindow(QMainWindow):
         self.views = ViewArea(desk)
         self.setCentralWidget(self.views)
         self.study_actions = StudyActions(self, desk, self.views, self._menus, self._open)
+        self.drawer = Drawer(self, desk)
+        self.drawer.add_actions(self._menus, self.study_actions.toolbar)
         self._add_panels(desk)
         self.counts = Counts()
         desk.frames.clients.append(self.counts)
@@ -167,6 +171,8 @@ class MainWindow(QMainWindow):
         self.left_tabs = QTabWidget(documentMode=True)
         self.left_tabs.addTab(self.variables, "Variables")
         self.left_tabs.addTab(self.brushes, "Brushes")
+        self.groups = GroupsPanel(desk)
+        self.left_tabs.addTab(self.groups, "Groups")
         left = self._dock("Brushes and preferences", self.left_tabs, Side.LeftDockWidgetArea)
         right = []
         if desk.study.model:

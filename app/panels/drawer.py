@@ -1,0 +1,103 @@
+"""The dock under the views: the table, the comparison, and what sets designs apart."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QHBoxLayout,
+    QMainWindow,
+    QMenu,
+    QSizePolicy,
+    QStackedWidget,
+    QTabBar,
+    QToolBar,
+    QWidget,
+)
+
+from ..window.desk import Desk
+from ..window.menus import add_action
+from ..window.theme import icon
+from .apart import ApartPage
+from .comparison import ComparisonPage
+from .page import Page
+from .table import TablePage
+from .widgets import icon_button, styled
+
+Side = Qt.DockWidgetArea
+
+
+class Drawer(QDockWidget):
+    """Its tabs and the present page's controls are its title bar, which leaves room for rows."""
+
+    def __init__(self, window: QMainWindow, desk: Desk) -> None:
+        super().__init__("Table", window)
+        self._window, self._sized = window, False
+        self.table, self.comparison = TablePage(desk), ComparisonPage(desk)
+        self.apart = ApartPage(desk)
+        self.tabs = QTabBar(documentMode=True, drawBase=False, expanding=False)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
+        self._pages, controls = QStackedWidget(), QStackedWidget()
+        controls.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        for page in (self.table, self.comparison, self.apart):
+            self.tabs.addTab(page.title)
+            self._pages.addWidget(page)
+            controls.addWidget(holder := QWidget())
+            holder.setLayout(page.controls)
+        for stack in (self._pages, controls):
+            self.tabs.currentChanged.connect(stack.setCurrentIndex)
+        self.setWidget(self._pages)
+        row = QHBoxLayout(bar := styled(QWidget(), "view-bar"))
+        row.setContentsMargins(0, 1, 2, 1)
+        row.setSpacing(0)
+        row.addWidget(self.tabs)
+        row.addSpacing(10)
+        row.addWidget(controls, 1)
+        row.addWidget(
+            icon_button("float", "Float or dock", lambda: self.setFloating(not self.isFloating()))
+        )
+        row.addWidget(icon_button("close", "Close", self.close))
+        self.setTitleBarWidget(bar)
+        window.setCorner(Qt.Corner.BottomLeftCorner, Side.LeftDockWidgetArea)
+        window.setCorner(Qt.Corner.BottomRightCorner, Side.RightDockWidgetArea)
+        window.addDockWidget(Side.BottomDockWidgetArea, self)
+        self.hide()
+
+    def add_actions(self, menus: dict[str, QMenu], toolbar: QToolBar) -> None:
+        edit, tools = menus["edit"], menus["tools"]
+        self.toggle = add_action(tools, "&Table", self._toggle, "Ctrl+L", checked=False)
+        self.toggle.setIcon(icon("table"))
+        toolbar.addAction(self.toggle)
+        add_action(tools, "&Compare the marked designs", lambda: self.turn_to(self.comparison))
+        add_action(tools, "&What sets these apart?", self._ask)
+        edit.addSeparator()
+        edit.addActions(self.table.row_actions)
+        self.visibilityChanged.connect(self._follow)
+        self.tabs.currentChanged.connect(self._follow)
+        self._follow()
+
+    def turn_to(self, page: Page) -> None:
+        self.tabs.setCurrentIndex(self._pages.indexOf(page))
+        self.show()
+        self.raise_()
+        if not self._sized:
+            self._sized = True
+            self._window.resizeDocks([self], [self._window.height() // 3], Qt.Orientation.Vertical)
+
+    @property
+    def _shows_table(self) -> bool:
+        return not self.isHidden() and self._pages.currentWidget() is self.table
+
+    def _toggle(self) -> None:
+        if self._shows_table:
+            self.hide()
+        else:
+            self.turn_to(self.table)
+            self.table.sheet.setFocus()
+
+    def _ask(self) -> None:
+        self.apart.ask()
+        self.turn_to(self.apart)
+
+    def _follow(self) -> None:
+        for action in self.table.row_actions:
+            action.setEnabled(self._shows_table)
+        self.toggle.setChecked(self._shows_table)
