@@ -75,7 +75,8 @@ def scaling():
     window = opened(table_of(1_000_000), VIEWS)
     small, _ = drag(window, limits)
     window.close()
-    figure = f"{large / small:.2f} times ({large * 1e3:.0f} and {small * 1e3:.0f} ms); exact after {exact * 1e3:.0f} ms"
+    figure = f"{large / small:.2f} times ({large * 1e3:.0f} and {small * 1e3:.0f} ms)"
+    figure += f", and {exact * 1e3:.0f} ms for the exact picture"
     quick = report("a drag at 10M rows against 1M", figure, "at most 3 times", large <= 3 * small)
     figure = f"{peak / columns:.2f} times ({peak:,.0f} and {columns:,.0f} MB)"
     return (
