@@ -104,19 +104,33 @@ def _shares(table: Table, brush: Single, inside: Mask) -> tuple[float, float]:
 
 
 def _of_levels(variable: Variable, these: Floats, rest: Floats) -> tuple[float, float, Single]:
-    """The chance is Fisher's exact one for the level that stands out most, times the levels."""
-    from scipy.stats import hypergeom
-
     last = len(variable.levels)  # the place of missing values
     a, b = (np.bincount(np.fmin(x, last).astype(int), minlength=last + 1) for x in (these, rest))
     gaps, met = a / len(these) - b / len(rest), a + b > 0
-    drawn = len(these) + len(rest), (a + b)[met], len(these)
-    tails = np.minimum(hypergeom.sf(a[met] - 1, *drawn), hypergeom.cdf(a[met], *drawn))
+    size = float(gaps[gaps > 0].sum())
     kept, cut = gaps[:last] > 0, (gaps <= 0)[:last] & met[:last]
     excluded = bool(cut.sum() < kept.sum())  # whichever list is shorter
     levels = frozenset(variable.levels[k] for k in np.flatnonzero(cut if excluded else kept))
     brush = Levels(variable.name, levels, excluded, bool(gaps[last] > 0))
-    return float(gaps[gaps > 0].sum()), min(1.0, float(2 * met.sum() * tails.min())), brush
+    return size, _levels_tail(size, a[met], b[met]), brush
+
+
+def _levels_tail(size: float, these: Ids, rest: Ids) -> float:
+    """From the counts of each level, by the better of two tests that both hold for few designs.
+
+    Fisher's exact test sees one level that stands out. McDiarmid's inequality, on how far the
+    distance exceeds what noise gives, sees many that each differ a little.
+    """
+    from scipy.stats import hypergeom
+
+    both, count = these + rest, 1 / (1 / these.sum() + 1 / rest.sum())
+    shares = both / both.sum()
+    odd = np.argsort(np.abs(these - shares * these.sum()) / np.sqrt(both))[-10:]  # tails are slow
+    drawn = both.sum(), both[odd], these.sum()
+    tails = np.minimum(hypergeom.sf(these[odd] - 1, *drawn), hypergeom.cdf(these[odd], *drawn))
+    noise = np.sqrt(shares * (1 - shares) / count).sum() / 2
+    spread = math.exp(-2 * count * max(size - noise, 0) ** 2)
+    return min(1.0, 2 * min(float(2 * len(both) * tails.min()), spread))
 
 
 def _of_numbers(variable: Variable, these: Floats, rest: Floats) -> tuple[float, float, Single]:

@@ -22,7 +22,7 @@ from ..views.scene import Scene
 from ..window.desk import Desk
 from .distributions import Distributions, Picture, picture
 from .page import Page, counted, marked, one_line
-from .widgets import Choice, ElidedLabel, label, scrolling, styled
+from .widgets import Choice, ElidedLabel, label, scrolling
 
 Policy = QSizePolicy.Policy
 MOST_LISTED = 30
@@ -96,7 +96,7 @@ class FindingRow(QWidget):
         super().__init__()
         self.offer: Offer | None = None
         self.name, self.rule = ElidedLabel(""), ElidedLabel("")
-        self.shares = styled(ElidedLabel(""), "quiet")
+        self.shares = label(style="quiet", wrap=True)
         self.bar = QProgressBar(textVisible=False, maximum=1000)
         self.bar.setMinimumWidth(30)
         self.picture, self.button = Distributions(), QPushButton("Brush")

@@ -78,7 +78,7 @@ def compare(scene: Scene, hide_same: bool, by: tuple[str, bool]) -> Comparison:
 
 
 def difference(variable: Variable, value: float, reference: float) -> str:
-    if value == reference:
+    if value == reference or (math.isnan(value) and math.isnan(reference)):
         return "="
     if variable.has_levels or not math.isfinite(gap := value - reference):
         return ""
@@ -160,7 +160,7 @@ class Cells(QAbstractTableModel):
             match role:
                 case Data.DisplayRole:
                     arrow = "" if not (line and line.weight) else "↑ " if line.weight > 0 else "↓ "
-                    return arrow + one_line(name).replace("&", "&&")
+                    return arrow + one_line(name)
                 case Data.DecorationRole if not line:
                     return swatch(shown.state.groups[name].color)
                 case Data.ToolTipRole if line:

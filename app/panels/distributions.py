@@ -41,7 +41,9 @@ def picture(
     if brush and brush.inverted:
         ends = [0.0, *sorted(end for stretch in kept for end in stretch), 1.0]
         kept = list(zip(ends[::2], ends[1::2], strict=True))
-    marks = [*slot_ticks(scale), *ticks(scale, 8 if scale.variable.has_levels else 4)]
+    marks, extent = slot_ticks(scale), table.extent(name)
+    if extent.low <= extent.high:
+        marks += ticks(scale, 8 if scale.variable.has_levels else 4)
     return Picture(edges, [share / tallest for share in shares], kept, marks, theme, ink)
 
 
@@ -110,7 +112,7 @@ class Distributions(QWidget):
         painter.setPen(color(theme.quiet))
         for place, text in sorted(marks):
             text = " ".join(text[:80].split())
-            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.width() // 2)
+            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.width() * 2 // 3)
             wide, at = metrics.horizontalAdvance(text), place * self.width()
             left = min(max(at - wide / 2, 0), self.width() - wide)
             if left >= free:

@@ -20,7 +20,7 @@ from .apart import ApartPage
 from .comparison import ComparisonPage
 from .page import Page
 from .table import TablePage
-from .widgets import icon_button, styled
+from .widgets import icon_button
 
 Side = Qt.DockWidgetArea
 
@@ -45,7 +45,7 @@ class Drawer(QDockWidget):
         for stack in (self._pages, controls):
             self.tabs.currentChanged.connect(stack.setCurrentIndex)
         self.setWidget(self._pages)
-        row = QHBoxLayout(bar := styled(QWidget(), "view-bar"))
+        row = QHBoxLayout(bar := QWidget())
         row.setContentsMargins(0, 1, 2, 1)
         row.setSpacing(0)
         row.addWidget(self.tabs)

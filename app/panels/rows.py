@@ -102,7 +102,8 @@ class Rows(QAbstractTableModel):
             variable = listing.columns[section][0]
             match role:
                 case Data.DisplayRole:
-                    return one_line(variable.label).replace("&", "&&")
+                    room = "    " * (variable.name == listing.order.by[0])  # for the arrow
+                    return one_line(variable.label) + room
                 case Data.TextAlignmentRole:
                     return LEFT if variable.has_levels else RIGHT
                 case Data.ToolTipRole:

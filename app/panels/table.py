@@ -157,7 +157,7 @@ class Sheet(Grid):
             return
         for k, (variable, column) in enumerate(new.columns):
             texts = [one_line(variable.format(value)) for value in thinned(column, 20)]
-            usual = "-0.000000" if variable.kind is Kind.REAL else "missing"
+            usual = "0.00000e-00" if variable.kind is Kind.REAL else "missing"
             needed = max(width(variable.label) + 28, *(width(x) + 14 for x in (usual, *texts)))
             self.setColumnWidth(k, self._widths.get(variable.name, min(needed, 32 * width("0"))))
 

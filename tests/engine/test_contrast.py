@@ -34,7 +34,7 @@ def test_levels_differ_by_total_variation_and_their_chance_follows_fisher():
     found = difference(words, np.arange(96) < 16)
     assert found.size == pytest.approx(cityblock([14 / 16, 2 / 16], [20 / 80, 60 / 80]) / 2)
     fisher = stats.fisher_exact([[14, 2], [20, 60]], alternative="greater").pvalue
-    assert found.chance == pytest.approx(4 * fisher)  # two tails of two levels
+    assert found.chance == pytest.approx(8 * fisher)  # two tests, tails and levels
     assert found.offer == (Levels("x", frozenset({"al"})), 14 / 16, 20 / 80)
 
 
@@ -78,6 +78,12 @@ def test_designs_picked_at_random_make_hardly_any_finding(count):
     picks = (rng.choice(400, count, replace=False) for _ in range(100))
     tops = [contrast(table, ids, list(table.variables)).differences[0] for ids in picks]
     assert sum(top.offer is not None for top in tops) <= 3
+
+
+def test_many_levels_that_each_differ_a_little_are_found():
+    inside = np.arange(3000) < 750
+    codes = np.random.default_rng(0).integers(0, 300, 3000) // (1 + inside)
+    assert difference(pd.Categorical(codes.astype(str)), inside).offer.these > 0.9
 
 
 def test_three_designs_are_too_few_and_ten_can_be_enough():

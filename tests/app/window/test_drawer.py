@@ -304,5 +304,5 @@ def test_awkward_columns_show_on_every_page(user, rows):
     page.grab()
     page = from_tools(user, "&What sets").apart
     page.grab()
-    rules = {row.rule.text() for row in page.rows if row.offer}
-    assert rules == ({"a == inf", "when <= 2030-01-13 11:00:00"} if rows > 1 else set())
+    found = {row.name.text(): row.offer[1:] for row in page.rows if row.offer}
+    assert found == dict.fromkeys(["a", "<i>many</i>", "when"] if rows > 1 else [], (1, 0))
