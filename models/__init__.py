@@ -13,6 +13,7 @@ from .function import model_in_file
 
 MODELS = {
     "porkchop": "porkchop:Porkchop",
+    "costate": "costate:Costate",
     "zdt1": "textbook:Zdt1",
     "dtlz2": "textbook:Dtlz2",
     "welded-beam": "textbook:WeldedBeam",

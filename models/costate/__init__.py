@@ -1,0 +1,5 @@
+"""Minimum-time orbit transfer by shooting on the initial costates (Jordan; Kechichian)."""
+
+from .model import Costate
+
+__all__ = ["Costate"]
