@@ -36,19 +36,26 @@ def bins(scale: Scale, most: int) -> Floats:
 
 
 @kernel
+def bin_at(bins: Floats) -> NDArray[np.uint16]:
+    """The bin of every position, or `len(bins)` where there is none."""
+    found = np.full(OUTSIDE + 1, len(bins), np.uint16)
+    for k in range(len(bins)):
+        found[int(bins[k, 0] * STEPS) : int(bins[k, 1] * STEPS)] = k
+    return found
+
+
+@kernel
 def count(bins: Floats, positions: Positions, shades: Shades) -> Counts:
     """`shades` has one entry per design, or a single one for all."""
-    bin_at = np.full(OUTSIDE + 1, len(bins), np.uint16)
-    for k in range(len(bins)):
-        bin_at[int(bins[k, 0] * STEPS) : int(bins[k, 1] * STEPS)] = k
+    bin_of = bin_at(bins)
     if len(shades) != len(positions):
         totals = np.zeros(len(bins) + 1, np.int64)
         for position in positions:
-            totals[bin_at[position]] += 1
+            totals[bin_of[position]] += 1
         return totals[:-1].copy().reshape(len(bins), 1)
     counts = np.zeros((len(bins) + 1, 264), np.int32)  # rows of 256 would collide in the cache
     for k in range(len(positions)):
-        counts[bin_at[positions[k]], shades[k]] += 1
+        counts[bin_of[positions[k]], shades[k]] += 1
     return counts[:-1, :256].astype(np.int64)
 
 

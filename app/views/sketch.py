@@ -101,6 +101,18 @@ class Sketch:
         if lines:
             self._strokes.append(stroke)
 
+    def dots(self, points: Sequence[QPointF], ink: int, radius: float = 2.2) -> None:
+        halo = QPen(color(self.theme.paper), 1)
+
+        def stroke(painter: QPainter) -> None:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(halo)
+            painter.setBrush(color(ink))
+            for point in points:
+                painter.drawEllipse(point, radius, radius)
+
+        self._strokes.append(stroke)
+
     def frame(self, rect: QRectF, ink: int) -> None:
         corners = rect.topLeft(), rect.topRight(), rect.bottomRight(), rect.bottomLeft()
         self.lines([QLineF(corners[k - 1], corners[k]) for k in range(4)], ink)
