@@ -115,7 +115,8 @@ def speeds():
         f"largest error in f of {DESIGNS:,} designs", f"{error:.1e}", "1e-6", error <= ACCURACY
     )
     for name, (target, (seconds, error)) in peers.items():
-        figure = f"{seconds / ours:,.1f} times ({ours * 1e6:.2f} and {seconds * 1e6:,.1f} µs, its error {error:.1e})"
+        figure = f"{seconds / ours:,.1f} times ({ours * 1e6:.2f} and {seconds * 1e6:,.1f} µs)"
+        figure += f", whose error is {error:.1e}"
         met &= report(
             f"a whole design against {name}", figure, f"{target:,} times", seconds >= target * ours
         )
@@ -139,7 +140,8 @@ def searches(preset, budget, **settings):
     if settings:
         found = [each for each in found if abs(each[2] - 58_623.99) <= 1]
     evaluations, seconds, _ = np.transpose(found or [[math.nan] * 3])
-    figure = f"{len(found)} of {len(SEEDS)} seeds; median {np.median(evaluations):,.0f} evaluations in {np.median(seconds):.2f} s, most {evaluations.max():,.0f}"
+    figure = f"{len(found)} of {len(SEEDS)} seeds; median {np.median(evaluations):,.0f} evaluations"
+    figure += f" in {np.median(seconds):.2f} s, most {evaluations.max():,.0f}"
     what = (
         f"f <= 1e-5 in the {preset}% box"
         + ", with transversality and the optimum's time" * bool(settings)

@@ -35,26 +35,22 @@ class Equinoctial(NamedTuple):
     @classmethod
     def of_state(cls, r: Floats, v: Floats) -> "Equinoctial":
         """`r` and `v` have one column per orbit."""
-        radius, momentum = np.sqrt((r * r).sum(axis=0)), np.cross(r, v, axis=0)
+        radius, momentum = np.sqrt((r * r).sum(axis=0)), _cross(r, v)
         p, q = np.array([momentum[0], -momentum[1]]) / (
             np.sqrt((momentum**2).sum(axis=0)) + momentum[2]
         )
         f, g = _plane(p, q)
-        eccentricity = np.cross(v, momentum, axis=0) - r / radius
+        eccentricity = _cross(v, momentum) - r / radius
         a = 1 / (2 / radius - (v * v).sum(axis=0))
         return cls(a, (eccentricity * g).sum(axis=0), (eccentricity * f).sum(axis=0), p, q)
 
     def classical(self) -> dict[str, Floats]:
         """Angles are in degrees."""
-        node, apse = np.degrees(np.arctan2(self.p, self.q)), np.degrees(np.arctan2(self.h, self.k))
-        i = 2 * np.degrees(np.arctan(np.hypot(self.p, self.q)))
-        return {
-            "a": self.a,
-            "e": np.hypot(self.h, self.k),
-            "i": i,
-            "raan": node % 360,
-            "argp": (apse - node) % 360,
-        }
+        _, h, k, p, q = self
+        node, apse = np.degrees(np.arctan2(p, q)), np.degrees(np.arctan2(h, k))
+        raan, argp = (angle + 360.0 * (angle < 0) for angle in (node, apse - node))
+        i = 2 * np.degrees(np.arctan(np.sqrt(p * p + q * q)))
+        return {"a": self.a, "e": np.sqrt(h * h + k * k), "i": i, "raan": raan, "argp": argp}
 
     def state(self, longitude: Any) -> Floats:
         """Position and velocity at a mean longitude. It is analytic, so it takes complex values."""
@@ -97,3 +93,8 @@ def _plane(p: Any, q: Any) -> tuple[Floats, Floats]:
     size = 1 + p * p + q * q
     f = np.array([1 - p * p + q * q, 2 * p * q, -2 * p])
     return f / size, np.array([2 * p * q, 1 + p * p - q * q, 2 * q]) / size
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    """Of columns. `np.cross` takes longer than all the rest on a small batch."""
+    return np.array([a[k - 2] * b[k - 1] - a[k - 1] * b[k - 2] for k in range(3)])

@@ -20,7 +20,7 @@ from ...engine.jit import kernel
 from ...engine.variable import Floats
 
 STEP = 0.65
-"""Of the time in which gravity or the thrust's direction changes by its own size."""
+"""Of the time in which the orbit turns by a radian or the thrust by two, whichever is shorter."""
 MOST_STEPS = 20_000
 SUBSTEPS = (1, 2, 3, 4, 5, 6)
 WEIGHTS = tuple(math.prod(n * n / (n * n - m * m) for m in SUBSTEPS if m != n) for n in SUBSTEPS)
@@ -123,7 +123,7 @@ def _plan(work: Floats, lanes: int, dynamics: Dynamics) -> None:
         turning = (at[3] * at[3] + at[4] * at[4] + at[5] * at[5]) / (
             rate[3] * rate[3] + rate[4] * rate[4] + rate[5] * rate[5]
         )
-        span = STEP * math.sqrt(min(orbital, max(turning, orbital / 400)))
+        span = STEP * math.sqrt(min(orbital, max(4 * turning, orbital / 400)))
         work[LOWEST + lane] = lowest = min(work[LOWEST + lane], radius)
         left = work[END + lane] - work[TIME + lane]
         work[SPAN + lane] = min(span, left) if lowest > dynamics.surface and span > 0 else 0.0
@@ -134,29 +134,37 @@ def _plan(work: Floats, lanes: int, dynamics: Dynamics) -> None:
 def _step(work: Floats, lanes: int, dynamics: Dynamics) -> None:
     """The changes are what is extrapolated, so a step of 0 leaves a lane exactly as it is."""
     lanes, nothing = min(lanes, LANES), (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    work[NEW_PLACE : NEW_RATE + SIX] = 0
+    for each in range(2 * SIX):
+        work[NEW_PLACE + each] = 0
     for k in range(len(SUBSTEPS)):
         share, weight = 1 / SUBSTEPS[k], WEIGHTS[k]
         for lane in range(lanes):
-            _put(work, TRIAL + lane, nothing)
+            span = work[SPAN + lane] * share
+            drift = _plus(nothing, span / 2, _get(work, PULL + lane))
+            _put(work, DRIFT + lane, drift)
             _put(
-                work,
-                DRIFT + lane,
-                _plus(nothing, work[SPAN + lane] * share / 2, _get(work, PULL + lane)),
+                work, TRIAL + lane, _plus(nothing, span, _plus(_get(work, RATE + lane), 1.0, drift))
             )
-        for substep in range(1, SUBSTEPS[k] + 1):
-            kick = 0.5 if substep == SUBSTEPS[k] else 1.0
+        for substep in range(1, SUBSTEPS[k]):
             for lane in range(lanes):
-                span, drift = work[SPAN + lane] * share, _get(work, DRIFT + lane)
-                moved = _plus(
-                    _get(work, TRIAL + lane), span, _plus(_get(work, RATE + lane), 1.0, drift)
-                )
+                span, moved = work[SPAN + lane] * share, _get(work, TRIAL + lane)
                 at = _plus(_get(work, PLACE + lane), 1.0, moved)
                 pull = _curvature(at, work[TIME + lane] + substep * span, dynamics)
-                _put(work, TRIAL + lane, moved)
-                _put(work, DRIFT + lane, _plus(drift, kick * span, pull))
-        for each in range(2 * SIX):
-            work[NEW_PLACE + each] += weight * work[TRIAL + each]
+                drift = _plus(_get(work, DRIFT + lane), span, pull)
+                _put(work, DRIFT + lane, drift)
+                _put(
+                    work,
+                    TRIAL + lane,
+                    _plus(moved, span, _plus(_get(work, RATE + lane), 1.0, drift)),
+                )
+        for lane in range(lanes):
+            span, moved = work[SPAN + lane], _get(work, TRIAL + lane)
+            pull = _curvature(
+                _plus(_get(work, PLACE + lane), 1.0, moved), work[TIME + lane] + span, dynamics
+            )
+            drift = _plus(_get(work, DRIFT + lane), span * share / 2, pull)
+            _put(work, NEW_PLACE + lane, _plus(_get(work, NEW_PLACE + lane), weight, moved))
+            _put(work, NEW_RATE + lane, _plus(_get(work, NEW_RATE + lane), weight, drift))
     for each in range(2 * SIX):
         work[PLACE + each] += work[NEW_PLACE + each]
     for lane in range(lanes):

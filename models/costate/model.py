@@ -176,7 +176,7 @@ class Costate(Model):
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         with np.errstate(all="ignore"):
             state, times, status = self._fly(inputs)
-            r, primer, v, primer_rate = np.split(state, 4)
+            r, primer, v, primer_rate = state.reshape(4, 3, -1)
             reached, target = Equinoctial.of_state(r, v), self._orbit("target")
             # The costate of the mean longitude is that of the state along the unthrusted motion.
             coasting = (primer_rate * v + primer * r / (r * r).sum(axis=0) ** 1.5).sum(axis=0)
@@ -202,7 +202,7 @@ class Costate(Model):
         return self._history(design) | {"event": ["start", *["thrust"] * (SAMPLES - 2), "end"]}
 
     def _history(self, design: Mapping[str, float]) -> dict[str, Floats]:
-        """The design flown for many times at once. They crowd early on, where the orbit is quick."""
+        """The design flown for many times at once, closer early on, where the orbit is quick."""
         inputs = {v.name: np.full(SAMPLES, design[v.name]) for v in self.inputs}
         share = np.linspace(0, 1, SAMPLES)
         seconds = inputs["tof_s"] = inputs["tof_s"] * (share + 2 * share**3) / 3
@@ -211,7 +211,7 @@ class Costate(Model):
             raise TradespaceError(
                 f"This design {REASONS[status[-1]]}. Choose one whose status is ok."
             )
-        r, primer, v, _ = np.split(state, 4)
+        r, primer, v, _ = state.reshape(4, 3, -1)
         elements = Equinoctial.of_state(r, v).classical()
         speed = self.start_a / self._time_unit
         mass = {"mass": self.mass * (1 - self._dynamics.mass_flow * times)}
@@ -227,17 +227,24 @@ class Costate(Model):
         }
 
     def _fly(self, inputs: Mapping[str, Floats]) -> tuple[Floats, Floats, NDArray[np.uint8]]:
-        """Rows (r, p, r', p') at the end, the times, and the status, in units of the start orbit."""
+        """Rows (r, p, r', p') at the end, the times and the status, in the start orbit's units."""
         state, jacobian = self._start
         # Summed by hand: a matrix product may round differently along the batch.
-        costate = sum(
-            np.outer(row, inputs[name]) for name, row in zip(CENTRE, jacobian, strict=True)
-        )
         times = inputs["tof_s"] / self._time_unit
-        r, v = (np.repeat(each[:, None], len(times), axis=1) for each in np.split(state, 2))
-        start = np.concatenate([r, costate[3:], v, -costate[:3]])
+        costate = np.zeros((6, len(times)))
+        for name, row in zip(CENTRE, jacobian, strict=True):
+            costate += row[:, None] * inputs[name]
+        start = np.empty((4, 3, len(times)))
+        start[0], start[1], start[2], start[3] = (
+            state[:3, None],
+            costate[3:],
+            state[3:, None],
+            -costate[:3],
+        )
         timed, fuelled = times > 0, ~(times * self._dynamics.mass_flow >= 1)
-        end, status = fly(start, np.where(timed & fuelled, times, 0.0), self._dynamics)
+        end, status = fly(
+            start.reshape(12, -1), np.where(timed & fuelled, times, 0.0), self._dynamics
+        )
         status[~fuelled], status[~timed] = NO_MASS, NO_TIME
         return end, times, status
 
