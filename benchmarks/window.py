@@ -185,5 +185,6 @@ if __name__ == "__main__":
             brushing(),
             pulse("porkchop", "random", 4 * ROWS, VIEWS.values()),
             pulse("porkchop", "pareto", 200_000, VIEWS.values()),
+            pulse("costate", "random", ROWS, Study.from_model("costate").model.views),
         ]
     sys.exit(not all(results))

@@ -11,10 +11,14 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QWidget
 
 from tradespace import Study
+from tradespace.app.panels.suggestions import SuggestionsDialog
 from tradespace.app.views.look import LIGHT
 from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
+from tradespace.app.window.menus import zoomed_to_visible
 from tradespace.app.window.theme import apply_theme
+from tradespace.engine.cohort import Cohort
+from tradespace.engine.view import View
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 
@@ -54,7 +58,52 @@ def porkchop() -> None:
     save(window, "porkchop")
 
 
-SCENES = {scene.__name__: scene for scene in (porkchop,)}
+def tutorial() -> None:
+    study = Study.from_model("costate:500").run("random", 100_000, seed=1)
+    window = opened(study)
+    assert window.desk is not None
+    window.steering.sampler.setCurrentText("guided")
+    dialog = SuggestionsDialog(window.desk, study.suggest_guides(seed=1), window)
+    dialog.show()
+    save(window, "tutorial-guides")
+    save(window, "tutorial-suggestions", dialog)
+    window.steering.budget.setText("30,000")
+    window.steering.seed.setText("1")
+    dialog.accept()
+    settle(window)
+    study.mark(sorted(study.state.guides)[:2]).change(
+        "Choose", chosen=int(study.ids(pareto=True)[0])
+    )
+    settle(window, lambda: window.design.figures)
+    window.design.page.setCurrentText("Path")
+    save(window, "tutorial-solved")
+
+    study.unmark().guide(()).brush("f <= 1e-4").attract(lambda_p=0)
+    study.run("attractor", 80_000, seed=1).attract()
+    curve = study.to_frame(visible=True)
+    nearest = [
+        (curve[name] - at).abs().idxmin()
+        for name, at in (("lambda_p", -3397.12), ("lambda_l_final", 0))
+    ]
+    views = {
+        k: View("scatter", x="lambda_p", y=y, color="lambda_l_final")
+        for k, y in ((4, "tof_s"), (5, "lambda_h"))
+    }
+    study.mark(nearest).change(
+        "Show the curve", views=views, chosen=int(nearest[1]), hide_brushed_out=True
+    )
+    settle(window)
+    for dock in window.views.docks.values():
+        dock.canvas.change("Zoom", zoomed_to_visible(dock.canvas))
+    window.views.tile()
+    window.steering_tabs.setCurrentWidget(window.runs)
+    window.runs.tree.expandItem(window.runs.items[Cohort(3)])
+    window.design.page.setCurrentText("Thrust angles")
+    save(window, "tutorial-curve")
+    print(curve.loc[nearest, ["lambda_p", "lambda_h", "tof_s", "lambda_l_final"]])
+
+
+SCENES = {scene.__name__: scene for scene in (porkchop, tutorial)}
 
 if __name__ == "__main__":
     with shell() as shared:

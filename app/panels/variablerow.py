@@ -205,7 +205,7 @@ class NumberRow(VariableRow):
 
 
 def _brief(variable: Variable, value: float) -> str:
-    text = variable.format(value, 5) if math.isfinite(value) else ""
+    text = variable.format(value, 5 + (abs(value) >= 1e5)) if math.isfinite(value) else ""
     return text.partition(" ")[0]  # a date without its time
 
 

@@ -76,7 +76,11 @@ def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
     add_action(
         menu, "Clear this view's brushes", lambda: study.unbrush(*names), enabled=bool(names)
     )
-    add_action(menu, "Zoom to the visible designs", lambda: canvas.change("Zoom", _fitted(canvas)))
+    add_action(
+        menu,
+        "Zoom to the visible designs",
+        lambda: canvas.change("Zoom", zoomed_to_visible(canvas)),
+    )
     whole = replace(canvas.view, limits={}, camera=Camera())
     add_action(
         menu, "Reset the view", lambda: canvas.change("Zoom", whole), enabled=whole != canvas.view
@@ -84,7 +88,7 @@ def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
     return menu
 
 
-def _fitted(canvas: Canvas) -> View:
+def zoomed_to_visible(canvas: Canvas) -> View:
     view, limits = canvas.view, {}
     if canvas.plot and len(visible := canvas.plot.scene.visible):
         table = canvas.plot.scene.table

@@ -24,6 +24,9 @@ QToolButton#small {{ padding: 0; }}
 QToolButton:focus {{ border-color: {accent}; }}
 QToolButton::menu-indicator {{ image: none; }}
 QMenu {{ menu-scrollable: 1; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+    width: 11px; height: 11px; background: {paper}; border: 1px solid {quiet}; }}
 QPushButton#primary:enabled {{ background: {accent}; color: {paper}; border: 0; border-radius: 3px;
     padding: 5px 12px; font-weight: 600; }}
 QPushButton#primary:focus {{ text-decoration: underline; }}

@@ -5,8 +5,7 @@ With gravity g, its gradient G and the primer vector p, which is the velocity's 
     r'' = g(r) + acceleration p / |p|        p'' = G(r) p
 
 and the position's costate is -p'. No first derivative appears on the right, so Störmer's rule
-applies, and extrapolating it over 1 to 6 substeps gives order 12 for 22 evaluations a step
-(Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, II.14).
+applies, and extrapolating it over 1 to 6 substeps gives order 12 for 22 evaluations a step.
 """
 
 import math
