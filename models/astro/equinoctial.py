@@ -56,9 +56,8 @@ class Equinoctial(NamedTuple):
         """Position and velocity at a mean longitude. It is analytic, so it takes complex values."""
         a, h, k, p, q = self
         eccentric = longitude + 0 * h
-        for _ in range(
-            60
-        ):  # Newton's method on Kepler's equation, in steps short enough to be safe
+        # Newton's method on Kepler's equation, in steps short enough to be safe.
+        for _ in range(60):
             sin, cos = np.sin(eccentric), np.cos(eccentric)
             step = (eccentric + h * cos - k * sin - longitude) / (1 - h * sin - k * cos)
             eccentric = eccentric - step / np.maximum(1, 2 * abs(np.real(step)))

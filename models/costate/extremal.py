@@ -19,7 +19,7 @@ from ...engine.jit import kernel
 from ...engine.variable import Floats
 
 STEP = 0.65
-"""Of the time in which the orbit turns by a radian or the thrust by two, whichever is shorter."""
+"""Of the time in which the orbit turns by a radian or the thrust by two, at the most."""
 MOST_STEPS = 20_000
 SUBSTEPS = (1, 2, 3, 4, 5, 6)
 WEIGHTS = tuple(math.prod(n * n / (n * n - m * m) for m in SUBSTEPS if m != n) for n in SUBSTEPS)
@@ -30,7 +30,8 @@ WEIGHTS = tuple(math.prod(n * n / (n * n - m * m) for m in SUBSTEPS if m != n) f
 LANES = 64
 SIX = 6 * LANES
 PLACE, RATE, PULL, TRIAL, DRIFT, NEW_PLACE, NEW_RATE = range(0, 7 * SIX, SIX)
-TIME, END, SPAN, LOWEST = range(7 * SIX, 7 * SIX + 4 * LANES, LANES)
+TIME, END, SPAN, SQUARE, CLIMB, LOWEST = range(7 * SIX, 8 * SIX, LANES)
+"""The last three are r·r and r·r' where the step starts, and the least r·r so far."""
 SIZE = LOWEST + LANES
 
 Six = tuple[float, float, float, float, float, float]
@@ -112,20 +113,37 @@ def _plus(a: Six, factor: float, b: Six) -> Six:
 
 
 @lanewise
+def _dot(a: Six, b: Six, first: int) -> float:
+    return a[first] * b[first] + a[first + 1] * b[first + 1] + a[first + 2] * b[first + 2]
+
+
+@kernel(inline="always")
+def _dip(work: Floats, lane: int, square: float, climb: float) -> float:
+    """r·r at a periapsis within the last step, by Hermite's cubic. `climb` is r·r' at its end."""
+    before, fall, span = work[SQUARE + lane], work[CLIMB + lane], work[SPAN + lane]
+    s = fall / (fall - climb)
+    least = before + s * s * (3 - 2 * s) * (square - before)
+    least += 2 * span * s * (1 - s) * ((1 - s) * fall - s * climb)
+    return least if (fall < 0) & (climb > 0) else square
+
+
+@lanewise
 def _plan(work: Floats, lanes: int, dynamics: Dynamics) -> None:
     """Choose each lane's step: 0 once it has arrived or crashed."""
     for lane in range(min(lanes, LANES)):
         at, rate = _get(work, PLACE + lane), _get(work, RATE + lane)
-        square = at[0] * at[0] + at[1] * at[1] + at[2] * at[2]
-        radius = math.sqrt(square)
-        orbital = square * radius
-        turning = (at[3] * at[3] + at[4] * at[4] + at[5] * at[5]) / (
-            rate[3] * rate[3] + rate[4] * rate[4] + rate[5] * rate[5]
-        )
-        span = STEP * math.sqrt(min(orbital, max(4 * turning, orbital / 400)))
-        work[LOWEST + lane] = lowest = min(work[LOWEST + lane], radius)
+        square, climb = _dot(at, at, 0), _dot(at, rate, 0)
+        lowest = min(work[LOWEST + lane], square, _dip(work, lane, square, climb))
+        work[LOWEST + lane], work[SQUARE + lane], work[CLIMB + lane] = lowest, square, climb
+        # Squared time scales. They shrink as r or p heads for zero, where the equations are
+        # singular: at a close periapsis, or where the thrust flips.
+        orbital = min(square * math.sqrt(square), (square / climb) ** 2 / 10)
+        change = _dot(rate, rate, 3) + 1e-300
+        to_flip = min(_dot(at, rate, 3), 0.0) / change
+        turning = 4 * _dot(at, at, 3) / change - 3.6 * to_flip * to_flip
+        span = STEP * math.sqrt(min(orbital, max(turning, orbital * 1e-8)))
         left = work[END + lane] - work[TIME + lane]
-        work[SPAN + lane] = min(span, left) if lowest > dynamics.surface and span > 0 else 0.0
+        work[SPAN + lane] = min(span, left) if lowest > dynamics.surface**2 and span > 0 else 0.0
         _put(work, PULL + lane, _curvature(at, work[TIME + lane], dynamics))
 
 
@@ -187,6 +205,7 @@ def fly(start: Floats, times: Floats, dynamics: Dynamics) -> tuple[Floats, NDArr
                 for row in range(12):
                     work[PLACE + row * LANES + lane] = start[row, waiting]
                 work[TIME + lane], work[END + lane], work[LOWEST + lane] = 0, times[waiting], np.inf
+                work[CLIMB + lane] = 0
                 waiting, flying = waiting + 1, flying + 1
         while waiting == len(times) and riders[lanes - 1] < 0:
             lanes -= 1
@@ -199,7 +218,7 @@ def fly(start: Floats, times: Floats, dynamics: Dynamics) -> tuple[Floats, NDArr
                     result[row, riders[lane]] = work[PLACE + row * LANES + lane]
                 fate = Fate.TOO_LONG.value if steps[lane] > MOST_STEPS else Fate.FLOWN.value
                 fates[riders[lane]] = (
-                    fate if work[LOWEST + lane] > dynamics.surface else Fate.CRASHED.value
+                    fate if work[LOWEST + lane] > dynamics.surface**2 else Fate.CRASHED.value
                 )
                 riders[lane], flying = -1, flying - 1
         _step(work, whole, dynamics)

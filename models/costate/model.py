@@ -214,17 +214,27 @@ class Costate(Model):
         r, primer, v, _ = state.reshape(4, 3, -1)
         elements = Equinoctial.of_state(r, v).classical()
         speed = self.start_a / self._time_unit
-        mass = {"mass": self.mass * (1 - self._dynamics.mass_flow * times)}
-        return {
+        history = {
             "t_s": seconds,
             **dict(
                 zip(("x", "y", "z", "vx", "vy", "vz"), (*r * self.start_a, *v * speed), strict=True)
             ),
-            **(mass if self.propulsion == "thrust" else {}),
             **elements | {"a": elements["a"] * self.start_a},
             **pictures.thrust_angles(r, v, primer),
             "hamiltonian": hamiltonian(state, times, self._dynamics) / self._time_unit,
         }
+        if self.propulsion == "thrust":
+            from scipy.integrate import cumulative_simpson
+
+            # The mass's costate grows at thrust |p| / m², and ends at zero.
+            acceleration, flow, *_ = self._dynamics
+            left = 1 - flow * times
+            growth = acceleration * np.linalg.norm(primer, axis=0) / left**2
+            costate = cumulative_simpson(growth, x=times, initial=0)
+            costate -= costate[-1]
+            history["hamiltonian"] -= flow * costate / self._time_unit
+            history |= {"mass": self.mass * left, "lambda_m": costate / self.mass}
+        return history
 
     def _fly(self, inputs: Mapping[str, Floats]) -> tuple[Floats, Floats, NDArray[np.uint8]]:
         """Rows (r, p, r', p') at the end, the times and the status, in the start orbit's units."""

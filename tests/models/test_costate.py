@@ -4,6 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from tradespace import Study, TradespaceError
+from tradespace.models.costate.extremal import Dynamics, fly
 
 MU, RADIUS, J2, G0 = 398601.3, 6378.136, 1.08263e-3, 9.80665e-3
 INPUTS = ["lambda_a", "lambda_h", "lambda_k", "lambda_p", "lambda_q", "lambda_l", "tof_s"]
@@ -100,8 +101,8 @@ def gravity(r, j2):
     return -MU * r / size**3 * (1 + bulge)
 
 
-def by_scipy(design, start, j2=0.0, isp=np.inf):
-    """The elements and H at the end, from Pontryagin's equations in km and s.
+def flown(design, start, j2=0.0, isp=np.inf):
+    """The path, and H at its end, from Pontryagin's equations in km and s.
 
     The Jacobian is by central differences, and the costate's rate is -dH/dr by complex steps.
     """
@@ -117,8 +118,13 @@ def by_scipy(design, start, j2=0.0, isp=np.inf):
         )
 
     first = np.concatenate([start, jacobian @ np.array(design[:6])])
-    end = solve_ivp(rates, (0, design[6]), first, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
-    return elements(end), end[6:] @ rates(design[6], end)[:6]
+    path = solve_ivp(rates, (0, design[6]), first, "DOP853", rtol=1e-12, atol=1e-12).y
+    return path, path[6:, -1] @ rates(design[6], path[:, -1])[:6]
+
+
+def by_scipy(design, start, **physics):
+    path, hamiltonian = flown(design, start, **physics)
+    return elements(path[:, -1]), hamiltonian
 
 
 def miss(reached, hamiltonian):
@@ -148,6 +154,24 @@ def test_random_designs_agree_with_scipy(count, settings, physics):
         assert f == pytest.approx(miss(*by_scipy(design, leo(), **physics)), abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    "design",
+    [
+        [4.31398, 267.247, 5225.08, -498.995, -97035.7, -549.448, 38612.4],
+        [4.43468, 1429.44, 10934.3, -10433.3, 811.276, -134.45, 82025.8],
+    ],
+    ids=["the thrust flips", "falls from far out"],
+)
+def test_a_wild_design_agrees_with_scipy(design):
+    assert evaluated(design)["f"][0] == pytest.approx(miss(*by_scipy(design, leo())), rel=1e-4)
+
+
+def test_a_brief_dip_below_the_surface_is_a_failure():
+    design = [4.7864, 282.223, -20382.2, 2421.18, -57126.2, -900.423, 40124.2]
+    assert np.linalg.norm(flown(design, leo())[0][:3], axis=0).min() < RADIUS
+    assert evaluated(design)["status"][0] == "passes below the surface"
+
+
 def test_another_start_orbit_agrees_with_scipy():
     orbit = {"a": 12_000, "e": 0.3, "i": 50, "raan": 40, "argp": 70, "anomaly": 60}
     model = Study.from_model("costate", **{f"start_{k}": v for k, v in orbit.items()}).model
@@ -169,6 +193,44 @@ def test_with_j2_the_hamiltonian_stays_constant_along_the_path():
     plain, oblate = (Study.from_model("costate", j2=on).model.trace(design) for on in (False, True))
     assert np.ptp(oblate["hamiltonian"]) < 1e-6
     assert abs(oblate["raan"][400] - plain["raan"][400]) > 0.1
+
+
+def test_with_j2_the_motion_follows_the_gradient_of_the_hamiltonian():
+    dynamics = Dynamics(acceleration=0.01, mass_flow=0.0, oblateness=0.2, surface=0.1)
+
+    def hamiltonian(y):
+        r, lv, v, lr = np.split(y * np.repeat([1, 1, 1, -1], 3), 4)
+        g = -r / (r @ r) ** 1.5 * (1 + 0.2 / (r @ r) * ([1, 1, 3] - 5 * r[2] ** 2 / (r @ r)))
+        return lr @ v + lv @ g + 0.01 * np.linalg.norm(lv)
+
+    for y in np.random.default_rng(0).normal(size=(5, 12)):
+        slope = [(hamiltonian(y + d) - hamiltonian(y - d)) / 2e-6 for d in 1e-6 * np.eye(12)]
+        by_r, by_lv, by_v, by_rate = np.reshape(slope, (4, 3))
+        rates = (fly(y[:, None].copy(), np.array([1e-7]), dynamics)[0][:, 0] - y) / 1e-7
+        assert rates == pytest.approx(np.r_[-by_rate, -by_v, by_lv, by_r], rel=1e-4, abs=1e-6)
+
+
+def test_under_constant_thrust_the_mass_costate_keeps_the_hamiltonian_constant():
+    design = [*OPTIMUM[:6], 30_000]
+    model = Study.from_model("costate", propulsion="thrust").model
+    trace = model.trace(dict(zip(INPUTS, design, strict=True)))
+    at_end = by_scipy(design, leo(), isp=3000)[1]
+    at_start = by_scipy([*OPTIMUM[:6], 1e-6], leo(), isp=3000)[1]
+    assert trace["hamiltonian"] == pytest.approx(at_end, abs=1e-6)
+    flow = 0.098 / (3000 * G0)
+    assert trace["lambda_m"][[0, -1]] == pytest.approx([(at_start - at_end) / flow, 0], rel=1e-5)
+
+
+def test_the_details_lead_from_the_start_orbit_to_the_target():
+    model = Study.from_model("costate").model
+    path, *histories, angles = model.details(dict(zip(INPUTS, OPTIMUM, strict=True)))
+    ends = np.array([figure.curves[0].y[[0, -1]] for figure in histories])
+    assert ends == pytest.approx(np.array([[7, 42], [0, 0.001], [28.5, 1]]), abs=1e-5)
+    assert [curve.label for curve in angles.curves] == ["Yaw", "Pitch"]
+    transfer, target = (np.array([c.x, c.y, c.z]).T for c in path.curves[:2])
+    assert transfer[0] == pytest.approx(leo()[:3])
+    assert np.linalg.norm(target - transfer[-1], axis=1).min() < 700  # half its points' spacing
+    assert {curve.style for curve in path.curves[1:]} == {"guide"}
 
 
 def test_thrust_with_a_huge_isp_is_constant_acceleration():
