@@ -1,18 +1,14 @@
-"""The chosen design: its values, and the model's pictures of it."""
+"""The chosen design: its values, the model's pictures of it, and what its cells link to."""
 
 from collections.abc import Sequence
-from concurrent.futures import Future
 from itertools import islice
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
-    QHeaderView,
     QPushButton,
     QStackedWidget,
-    QTreeWidget,
-    QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -20,19 +16,27 @@ from PySide6.QtWidgets import (
 from ...engine.model import Figure
 from ...engine.state import State
 from ...engine.table import OK, Table
-from ..plaintext import tip
+from ..links import GEOMETRY, PICTURES, Link, links_of
+from ..window.best import Follower
 from ..window.desk import Desk
-from .figure import FigureWidget
+from ..window.errand import Errand
+from .gallery import Exhibit, Gallery, Values
 from .widgets import Choice, label
 
 MOST_OVERLAID = 8
+MOST_AT_ONCE = 9
+TOGETHER = "Values and pictures"
 
 
 class DesignPanel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__(minimumWidth=220)
-        self._desk, self._study = desk, desk.study
+        self._desk, self._study, self._drawing = desk, desk.study, Errand(desk)
         self._shown: tuple[object, ...] = ()
+        self._values: Values | None = None
+        self._wanted = ""
+        """The page that the user chose. It comes back after a design that does not have it."""
+        self._pages: list[list[Exhibit]] = []
         self.figures: dict[int, Sequence[Figure]] = {}
         """Of the chosen design, and then of the marked ones that are drawn with it."""
         self.mark = QPushButton("Mark")
@@ -41,109 +45,121 @@ class DesignPanel(QWidget):
         self.overlay.setToolTip(f"Draw the marked designs too, up to {MOST_OVERLAID} in all")
         self.overlay.setChecked(True)
         self.overlay.toggled.connect(self._follow)
+        self.follower, self.follow_best = Follower(desk), QCheckBox("Follow the best")
+        self.follow_best.setToolTip("Keep choosing the visible design that you prefer most")
+        self.follow_best.toggled.connect(self.follower.switch)
+        self.follower.toggled.connect(self.follow_best.setChecked)
         self.page = Choice()
-        self.page.setToolTip("Show the design's values, or a picture of it")
-        self.page.addItem("Values")
-        self.page.currentIndexChanged.connect(self._show_page)
-        self.values = QTreeWidget(columnCount=2)
-        self.values.setRootIsDecorated(False)
-        self.values.setHeaderHidden(True)
-        self.values.setAlternatingRowColors(True)
-        self.values.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.values.header().setStretchLastSection(False)
-        self.values.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self._hint = label("Click a design in any view\nto see it here.", "quiet")
+        self.page.setToolTip("Show the design's values, a picture of it, or what it links to")
+        self.page.currentIndexChanged.connect(self._turn_page)
+        self._hint = label(style="quiet")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.figure = FigureWidget()
-        self._pages = QStackedWidget()
-        for page in (self._hint, self.values, self.figure):
-            self._pages.addWidget(page)
-        header = QHBoxLayout()
+        self.gallery = Gallery(desk)
+        self.values, self.figure = self.gallery.values, self.gallery.figures[0]
+        self._stack = QStackedWidget()
+        for page in (self._hint, self.gallery):
+            self._stack.addWidget(page)
+        header, footer = QHBoxLayout(), QHBoxLayout()
         header.addWidget(self.page, 1)
-        header.addWidget(self.overlay)
         header.addStretch()
         header.addWidget(self.mark)
+        footer.addWidget(self.follow_best, 1)
+        footer.addWidget(self.overlay)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 6, 4)
         column.setSpacing(3)
         column.addLayout(header)
-        column.addWidget(self._pages, 1)
+        column.addWidget(self._stack, 1)
+        column.addLayout(footer)
         desk.frames.drawn.connect(self._follow)
         self._follow()
+
+    @property
+    def exhibits(self) -> list[Exhibit]:
+        """What the present page shows."""
+        return self._pages[self.page.currentIndex()] if self._pages else []
+
+    @property
+    def busy(self) -> bool:
+        """Whether some of the chosen design is yet to be shown."""
+        behind = self._shown[0] != self._study.state.chosen
+        return behind or self._drawing.busy or self.gallery.busy
 
     def _follow(self) -> None:
         scene, model = self._desk.frames.scene, self._study.model
         state, table = (scene.state, scene.table) if scene else (State(), self._study.designs.table)
         chosen, marks = state.chosen, state.marks if self.overlay.isChecked() else frozenset()
         self.mark.setText("Unmark" if chosen in state.marks else "Mark")
+        self._hint.setText(self._why_empty())
         shown = chosen, marks, self._desk.frames.theme, tuple(map(table.lineage, table.variables))
         if shown == self._shown:
             return
         self._shown = shown
+        self._values = None if chosen is None or chosen >= len(table) else Values(table, chosen)
         self.mark.setVisible(chosen is not None)
         self.setWindowTitle("Design" if chosen is None else f"Design {chosen}")
-        if chosen is not None:
-            self._list(table, chosen)
-        if chosen is None or model is None or not _is_ok(table, chosen):
+        if self._values is None or model is None or not _is_ok(*self._values):
+            self._drawing.drop()
             self._set_figures({})
             return
+        first = self._values.id
 
         def draw() -> dict[int, Sequence[Figure]]:
-            ids = dict.fromkeys([chosen, *sorted(marks)])
+            ids = dict.fromkeys([first, *sorted(marks)])
             sound = islice((id for id in ids if _is_ok(table, id)), MOST_OVERLAID)
             return {id: figures for id in sound if (figures := model.details(table.design(id)))}
 
-        def arrived(future: Future[dict[int, Sequence[Figure]]]) -> None:
-            if self._shown is shown and self._desk.succeeded(future):
-                self._set_figures(future.result())
+        if self.page.currentIndex() <= 0:  # the values need not wait for the pictures
+            self._set_figures(self.figures)
+        self._drawing.ask(draw, self._set_figures)
 
-        if not self.figures:
-            self._show_page()
-        self._desk.errands.call(draw, arrived)
-
-    def _list(self, table: Table, id: int) -> None:
-        design = table.design(id)
-        while self.values.topLevelItemCount() > len(design):
-            self.values.takeTopLevelItem(0)
-        for k, (name, variable) in enumerate(table.variables.items()):
-            item = self.values.topLevelItem(k) or QTreeWidgetItem(self.values)
-            item.setText(0, variable.label)
-            item.setText(1, variable.format(design[name], 8))
-            item.setToolTip(0, tip(variable.label, variable.description))
-            item.setToolTip(1, tip(variable.format(design[name], None)))
-
-        # A value that is cut short is a wrong value, so names give way first.
-        self.values.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Fixed)
-        self.values.setColumnWidth(1, min(self.values.sizeHintForColumn(1), self.width() * 3 // 5))
+    def _why_empty(self) -> str:
+        if not self.follower.on:
+            return "Click a design in any view\nto see it here."
+        if self._study.preferences():
+            return "No visible design has\nthe preferred values."
+        return "State a preference on the left\nto see the best design here."
 
     def _set_figures(self, figures: dict[int, Sequence[Figure]]) -> None:
-        """The page stays while the titles do, so that designs can be compared click by click."""
-        titles = [figure.title for figure in next(iter(figures.values()), ())]
-        changed = titles != [self.page.itemText(k) for k in range(1, self.page.count())]
-        self.figures = figures
-        if changed:
-            self.page.setCurrentIndex(0)
-            while self.page.count() > 1:
-                self.page.removeItem(1)
-            self.page.addItems(titles)
-        self.page.setVisible(bool(figures))
+        self.figures, values = figures, self._values
+        exhibits = [Exhibit("Values", values)] if values else []
+        exhibits += [
+            Exhibit(figure.title, {id: each[k] for id, each in figures.items() if len(each) > k})
+            for k, figure in enumerate(next(iter(figures.values()), ()))
+        ]
+        links = links_of(values.table, values.id, self._study.folders) if values else []
+        together = exhibits + [Exhibit(link.column, link) for link in links if _is_drawn(link)]
+        exhibits += [Exhibit(link.column, link) for link in links]
+        self._pages = [[exhibit] for exhibit in exhibits]
+        titles = [exhibit.title for exhibit in exhibits]
+        if len(together) > 1:
+            self._pages.append(together[:MOST_AT_ONCE])
+            titles.append(TOGETHER)
+        if titles != [self.page.itemText(k) for k in range(self.page.count())]:
+            with QSignalBlocker(self.page):
+                self.page.clear()
+                self.page.addItems(titles)
+                self.page.setCurrentText(self._wanted)
+        self.page.setVisible(len(titles) > 1)
+        self._show_page()
+
+    def _turn_page(self) -> None:
+        self._wanted = self.page.currentText()
         self._show_page()
 
     def _show_page(self) -> None:
-        page = self.page.currentIndex()
-        self.overlay.setVisible(page > 0 and bool(self._study.state.marks))
-        if not self._shown or self._shown[0] is None:
-            self._pages.setCurrentWidget(self._hint)
-        elif page == 0:
-            self._pages.setCurrentWidget(self.values)
-        else:
-            figures = {id: each[page - 1] for id, each in self.figures.items() if len(each) >= page}
-            self.figure.show_figures(figures, self._desk.frames.theme)
-            self._pages.setCurrentWidget(self.figure)
+        drawn = any(isinstance(exhibit.subject, dict) for exhibit in self.exhibits)
+        self.overlay.setVisible(drawn and bool(self._study.state.marks))
+        self.gallery.show_exhibits(self.exhibits)
+        self._stack.setCurrentWidget(self.gallery if self.exhibits else self._hint)
 
     def _toggle_mark(self) -> None:
         if (chosen := self._study.state.chosen) is not None:
             self._study.toggle_mark(chosen)
+
+
+def _is_drawn(link: Link) -> bool:
+    return link.path is not None and link.path.suffix.lower() in PICTURES | GEOMETRY
 
 
 def _is_ok(table: Table, id: int) -> bool:

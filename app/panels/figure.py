@@ -38,7 +38,7 @@ class _Box(pg.ViewBox):
 class FigureWidget(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._box, self._camera = _Box(enableMenu=False), Camera()
+        self._box, self.camera = _Box(enableMenu=False), Camera()
         self._solids: list[tuple[Any, Floats]] = []
         self.plot = pg.PlotWidget(viewBox=self._box, enableMenu=False)
         self.plot.setMinimumHeight(120)
@@ -130,9 +130,9 @@ class FigureWidget(QWidget):
             self.plot.addItem(head, ignoreBounds=True)
 
     def _turn(self, by: QPointF) -> None:
-        self._camera = turned(self._camera, by.x(), by.y())
+        self.camera = turned(self.camera, by.x(), by.y())
         for item, points in self._solids:
-            x, y, _ = rotation(self._camera) @ points
+            x, y, _ = rotation(self.camera) @ points
             if isinstance(item, pg.ScatterPlotItem):
                 item.setData(x, y)
             else:
