@@ -13,4 +13,4 @@ from .spheres import project
 def warm_up() -> None:
     some = _gather(np.zeros(1, np.uint16), np.zeros(1, np.intp))
     nearest(some, some, 0j, 1.0, 1.0)
-    project(some, some, some, np.eye(3))
+    project(some, some, some, np.eye(3, 4))

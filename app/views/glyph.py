@@ -1,190 +1,191 @@
 """The 3D glyph plot."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QPointF, QRectF
 
-from ...engine.state import State
-from ...engine.variable import Floats, Ids
+from ...engine.errors import TradespaceError
+from ...engine.settings import configured, setting
+from ...engine.study import Study
+from ...engine.variable import Ids
+from ...engine.view import View
 from ..raster.pixels import Image, blank, solid
-from ..raster.points import points, radii, radius_for
-from ..raster.scale import OUTSIDE, STEPS, Positions
-from ..raster.spheres import project, rotation, spheres, turned
-from ..raster.ticks import Tick, slot_ticks, ticks
-from . import opengl
-from .overlay import paint_attractor
-from .plot import Drag, Host, Plot, point_in
+from ..raster.points import SMALLEST_MARKER, points, radii, radius_for
+from ..raster.scale import Positions
+from ..raster.spheres import Singles, Solids, foremost, spheres
+from . import glyphkeys, opengl, surfaces
+from .box import Box
+from .glyphkeys import ROW, tilts
+from .labels import write_labels
+from .plot import Host
+from .scene import MEASURES
+from .spatial import Spatial
 
-LABEL_ROOM = 100, 44
-"""Across and up, in all, for the labels around the box."""
+ROUND = np.full(1, np.nan, np.float32)
+KEY_WIDTH = 300
 
 
-class Glyphs(Plot):
+@dataclass
+class Order:
+    """An image for OpenGL to fill, once."""
+
+    image: Image
+    solids: Solids | None
+
+
+class Glyphs(Spatial):
     kind = "glyph"
     title = "3D glyph plot"
     brief = "3D glyphs"
-    channels = ("x", "y", "z", "color", "size")
+    channels = ("x", "y", "z", "color", "size", "orientation", "label")
+
+    @dataclass(frozen=True)
+    class Options(Spatial.Options):
+        surface: Literal["none", "fit", "isosurface"] = setting(
+            "none",
+            "A least-squares fit of z over x and y, or where the colour, fitted over x, y and z, "
+            "is at one level. A right-click keeps the designs on one side of it.",
+        )
+        degree: int = setting(2, "The degree of the surface's polynomial.", low=1, high=4)
+        level: float | None = setting(None, "The isosurface's level; auto is the median.")
+
+    @classmethod
+    def check(cls, study: Study, view: View) -> None:
+        table, surface = study.table, configured(cls.Options, view.options).surface
+        color = MEASURES.get(view.color) or table.variables.get(view.color)
+        if words := surfaces.obstacle(surface, [table.variable(n) for n in view.axes], color):
+            raise TradespaceError(f"{words}. Choose other columns, or no surface.")
 
     def draw(self, area: QRectF) -> None:
-        view = self.view
-        self.rect = rect = self.snapped(area.adjusted(-4, -4, 4, 4))
+        view, scene = self.view, self.scene
         self.axes = [self.axis(name) for name in (view.x, view.y, view.z)]
-        self._turn = rotation(view.camera)
-        # The size at which the box fits from every side, so that turning does not resize it.
-        room = rect.width() - LABEL_ROOM[0], rect.height() - LABEL_ROOM[1]
-        self._side = max(20, min(room[0] / math.sqrt(2), room[1] / 1.42)) * view.camera.zoom
-        shares = self._side / rect.width(), self._side / rect.height(), 1 / math.sqrt(3)
-        self._matrix = self._turn * np.array(shares)[:, None]
-        self._pending: opengl.Glyphs | None = None
-        marks = [self._ticks(k) for k in range(3)]
-        self._draw_walls(marks)
-        self._draw_designs()
-        self._draw_labels(marks)
+        scales = [axis.scale for axis in self.axes]
+        # By the room and not the box, so that a turn resizes no glyph.
+        across = area.width() / (2 if self.options.stereo == "side by side" else 1)
+        room = (0.8 * min(across, area.height()) * view.camera.zoom) ** 2
+        self._radius = 1.2 * radius_for(round(len(scene.visible) * scene.weight), room)
+        self._legible = self._radius >= SMALLEST_MARKER
+        self._size, self._tilt = (
+            scene.axis(name, name in view.log) if name else None
+            for name in (view.size, view.orientation)
+        )
+        self.fitted = surfaces.fitted(self, scales) if self.options.surface != "none" else None
+        self._orders: list[Order] = []
+        self.draw_boxes(area.adjusted(0, self._draw_keys(area), 0, 0), scales)
+        self._clouds = {box: self._cloud(box) for box in self.boxes}
+        for box in self.boxes if view.label else ():
+            write_labels(self.sketch, box.rect, scene, view.label, self.placer(box))
 
     def finish(self) -> None:
-        if self._pending is not None:
-            self._image[:] = opengl.draw(self._pending)
+        for order in self._orders:
+            if order.solids is not None:
+                height, width = order.image.shape
+                order.image[:], order.solids = opengl.draw(width, height, order.solids), None
 
-    def point(self, places: Floats) -> QPointF:
-        """Where a point of the unit cube falls."""
-        x, y, _ = self._matrix @ (places - 0.5) + 0.5
-        return point_in(self.rect, x, y)
+    def positions(self, ids: Ids) -> list[Positions]:
+        return [axis.of(ids) for axis in self.axes]
 
-    def locate(self, id: int) -> list[QPointF]:
-        if any(id >= len(axis.all) or axis.all[id] == OUTSIDE for axis in self.axes):
-            return []
-        return [self.point(np.array([axis.all[id] for axis in self.axes]) / STEPS)]
-
-    def pick(self, point: QPointF) -> int | None:
-        if not self.rect.contains(point):
-            return None
-        return self.nearest(self.rect, point, self._place)
-
-    def paint_over(self, painter: QPainter, state: State) -> None:
-        if all(axis.scale.name in state.attractor for axis in self.axes):
-            places = np.array([a.scale.place(state.attractor[a.scale.name]) for a in self.axes])
-            if np.isfinite(places).all():
-                paint_attractor(painter, self.theme, self.point(places))
-
-    def cursor(self, state: State, point: QPointF) -> Qt.CursorShape:
-        return Qt.CursorShape.OpenHandCursor
-
-    def drag(self, host: Host, press: QPointF) -> Drag:
-        view = host.view
-
-        def turn(point: QPointF) -> None:
-            camera = turned(view.camera, point.x() - press.x(), point.y() - press.y())
-            host.change("Turn", replace(view, camera=camera), gesture=True)
-
-        return turn
-
-    def zoom(self, host: Host, factor: float) -> None:
-        view = host.view
-        camera = view.camera._replace(zoom=min(max(view.camera.zoom / factor, 0.4), 8.0))
-        host.change("Zoom", replace(view, camera=camera), gesture=True)
-
-    def _place(self, ids: Ids) -> tuple[Positions, Positions]:
-        x, y, z = (axis.of(ids) for axis in self.axes)
-        return project(x, y, z, self._matrix)[:2]
-
-    def _draw_designs(self) -> None:
-        scene, rect, ratio = self.scene, self.rect, self.surface.ratio
-        pixels, (x, y, z) = self.device_size(rect), self.axes
-        if scene.shows_brushed_out:
-            grey = solid(self.theme.brushed_out)
+    def fill(self, box: Box) -> None:
+        rect, ratio, pixels = box.rect, self.surface.ratio, self.device_size(box.rect)
+        if self.scene.shows_brushed_out:
+            grey, everything = solid(self.theme.brushed_out), [axis.all for axis in self.axes]
             self.layer(
                 rect,
-                "all",
-                (x.all, y.all, z.all, self._matrix.tobytes()),
-                lambda: points(
-                    pixels, ratio, *project(x.all, y.all, z.all, self._matrix)[:2], grey
-                ),
+                ("all", box.eye),
+                (*everything, box.key),
+                lambda: points(pixels, ratio, *box.project(*everything)[:2], grey),
             )
-        visible, colors = scene.visible, self.coloring.colors
-        size = self.axis(self.view.size) if self.view.size else None
-
-        def glyphs() -> Image:
-            at = project(
-                x.of_visible(visible), y.of_visible(visible), z.of_visible(visible), self._matrix
-            )
-            radius = max(0.8, 1.2 * radius_for(len(visible), 2 * self._side**2) * ratio)
-            sizes = radii(radius, size.of_visible(visible) if size else None)
-            if not len(visible):
-                return blank(*pixels)
-            if len(visible) > self.surface.opengl_limit or radius < 2:
-                return spheres(*pixels, *at, colors, sizes)
-            self._pending, self._image = opengl.Glyphs(pixels, *at, colors, sizes), blank(*pixels)
-            return self._image
-
-        self.layer(
-            rect, "visible", (x, y, z, size, visible, colors, self._matrix.tobytes()), glyphs
-        )
-        self.highlight(rect, self._place)
-
-    def _ticks(self, k: int) -> list[Tick]:
-        scale, length = self.axes[k].scale, self._side * math.hypot(*self._turn[:2, k])
-        return ticks(scale, max(2, int(length / 34))) + slot_ticks(scale)
-
-    def _corner(self, base: Floats, k: int, place: float) -> QPointF:
-        moved = base.copy()
-        moved[k] = place
-        return self.point(moved)
-
-    def _draw_walls(self, marks: list[list[Tick]]) -> None:
-        """The three faces of the box that lie behind the designs, with their grid."""
-        far = (self._turn[2] < 0).astype(float)
-        grid: list[QLineF] = []
-        edges: list[QLineF] = []
-        for wall in range(3):
-            for k in {0, 1, 2} - {wall}:
-                along = 3 - wall - k
-                for place in (0.0, 1.0, *(tick.place for tick in marks[k])):
-                    base = far.copy()
-                    base[k] = place
-                    line = QLineF(self._corner(base, along, 0), self._corner(base, along, 1))
-                    (edges if place in (0, 1) else grid).append(line)
-        self.sketch.lines(grid, self.theme.grid, smooth=True)
-        self.sketch.lines(edges, self.theme.line, smooth=True)
-
-    def _draw_labels(self, marks: list[list[Tick]]) -> None:
-        """Label the box's lowest edge along x and along y, and its leftmost along z."""
-        sketch = self.sketch
-        lowest, leftmost = ((self._turn[row] < 0).astype(float) for row in (1, 0))
-        for k, base in enumerate((lowest, lowest, leftmost)):
-            edge = QLineF(self._corner(base, k, 0), self._corner(base, k, 1))
-            if edge.length() < 20:
-                continue
-            out = edge.normalVector().unitVector()
-            way = QPointF(out.dx(), out.dy())
-            if QPointF.dotProduct(way, edge.center() - self.rect.center()) < 0:
-                way = -way
-            # Each label hangs by the side that faces the box.
-            anchor = 0.5 - way.x() / 2, 0.5 - way.y() / 2
-            depth = 0.0
-            for tick in marks[k]:
-                words = sketch.elided(tick.label, 80)
-                self._label(words, edge.pointAt(tick.place) + way * 6, anchor, self.theme.quiet)
-                depth = max(
-                    depth, abs(way.x()) * sketch.width(words) + abs(way.y()) * sketch.line_height
-                )
-            title = sketch.elided(self.axes[k].scale.variable.label, max(edge.length(), 130))
-            turned = abs(way.x()) > 0.95
-            self._label(title, edge.center() + way * (depth + 12), anchor, self.theme.ink, turned)
-
-    def _label(
-        self, words: str, at: QPointF, anchor: tuple[float, float], ink: int, turned: bool = False
-    ) -> None:
-        """Nudged to stay in the picture, and left out where another label already is."""
-        box, rect = self.sketch.box(words, at, anchor, turned), self.rect
-        nudge = QPointF(
-            max(0, rect.left() - box.left()) - max(0, box.right() - rect.right()),
-            max(0, rect.top() - box.top()) - max(0, box.bottom() - rect.bottom()),
-        )
-        if ink == self.theme.quiet and nudge.manhattanLength() > 4:
+        ids, solids = self._cloud(box)
+        # A surface needs the glyphs' depths, and an anaglyph their image, before OpenGL's turn.
+        alone = not self.fitted and self.options.stereo != "red-cyan"
+        if alone and 0 < len(ids) <= self.surface.opengl_limit and not solids.are_dots:
+            order = self.memo(("order", box.eye), (ids,), lambda: Order(blank(*pixels), solids))
+            self._orders.append(order)
+            self.sketch.image(rect, order.image)
             return
-        box = box.translated(nudge).adjusted(-2, 0, 2, 0)
-        if not any(box.intersects(text.box) for text in self.sketch.texts):
-            self.sketch.text(words, at + nudge, anchor, ink, turned)
+        layer = self.memo(("glyphs", box.eye), (ids,), lambda: spheres(*pixels, solids))
+        self.sketch.image(rect, layer.image)
+        if self.fitted and (sheet := self.fitted.sheet):
+            inks = self._face(self.fitted.level), self.theme.ink
+            draw = partial(surfaces.draw_sheet, sheet, box, ratio, layer, *inks)
+            self.layer(rect, ("sheet", box.eye), (sheet.corners, ids, inks), draw)
+
+    def drawn(self, box: Box) -> list[tuple[Ids, Solids]]:
+        return [*super().drawn(box), self._clouds[box]]
+
+    def menu(self, host: Host, point: QPointF) -> list[tuple[str, Callable[[], object]]]:
+        entries = super().menu(host, point)
+        if self.fitted and (fit := self.fitted.fit):
+            for side, above in (("above", True), ("below", False)):
+                text = f"Keep the designs {side} the surface" + "'s level" * (fit.level is not None)
+                entries.append((text, partial(host.study.brush, fit.formula(above))))
+        return entries
+
+    def _cloud(self, box: Box) -> tuple[Ids, Solids]:
+        """The designs that can show in a box, and their glyphs."""
+        visible, colors, ratio = self.scene.visible, self.coloring.colors, self.surface.ratio
+        size, tilt = (self._size, self._tilt) if self._legible else (None, None)
+
+        def cloud() -> tuple[Ids, Solids]:
+            at = box.project(*(axis.of_visible(visible) for axis in self.axes))
+            rows = foremost(*self.device_size(box.rect), *at)
+            ids = visible.take(rows)
+            return ids, self.solids(
+                box,
+                tuple(each.take(rows) for each in at),
+                colors.take(rows) if len(colors) > 1 else colors,
+                radii(max(0.8, self._radius * ratio), size.of(ids) if size else None),
+                tilts(tilt.scale, tilt.of(ids)) if tilt else ROUND,
+            )
+
+        depends = *self.axes, size, tilt, visible, colors, box.key, self._radius, ratio
+        return self.memo(("cloud", box.eye), depends, cloud)
+
+    def _face(self, level: float) -> int:
+        """An isosurface has its level's colour."""
+        scale, swatches = self.coloring.scale, self.coloring.swatches[:-1]
+        if scale is None or math.isnan(level):
+            return self.theme.palette.missing
+        return int(swatches[round(float(scale.place(level).clip(0, 1)) * (len(swatches) - 1))])
+
+    def _draw_keys(self, area: QRectF) -> float:
+        """Above the box. Returns their height."""
+        sketch, top = self.sketch, area.top() - 4
+
+        def sized(positions: Positions) -> tuple[Singles, Singles]:
+            return radii(self._radius, positions), np.zeros(1, "f") if self._tilt else ROUND
+
+        def tilted(positions: Positions) -> tuple[Singles, Singles]:
+            assert self._tilt
+            return radii(5, None), tilts(self._tilt.scale, positions)
+
+        keys = [
+            (axis.scale, look) for axis, look in ((self._size, sized), (self._tilt, tilted)) if axis
+        ]
+        notes = [self.fitted.notes] if self.fitted else []
+        if keys and not self._legible:
+            lost = " and ".join(["size"] * bool(self._size) + ["orientation"] * bool(self._tilt))
+            keys, notes = [], [*notes, (f"Too many designs to show {lost}",)]
+        abreast = 2 if len(keys) == 2 and area.width() >= 2 * KEY_WIDTH else 1
+        for k, (scale, look) in enumerate(keys):
+            width = area.width() / abreast
+            row = QRectF(
+                area.left() + k % abreast * width, top + k // abreast * ROW, width - 12, ROW
+            )
+            glyphkeys.key(sketch, row, scale, look, self.surface.ratio)
+        top += len(keys) // abreast * ROW
+        for wordings in notes:
+            words = next((w for w in wordings if sketch.width(w) <= area.width()), wordings[-1])
+            sketch.text(
+                sketch.elided(words, area.width()),
+                QPointF(area.left(), top + 2),
+                (0, 0),
+                self.theme.ink,
+            )
+            top += sketch.line_height + 3
+        return top - area.top() + 4

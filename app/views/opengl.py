@@ -5,15 +5,14 @@ and a missing driver blanks nothing. All of this runs on the GUI thread.
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtGui import QGuiApplication, QOffscreenSurface, QOpenGLContext
 
-from ..raster.pixels import Colors, Image
-from ..raster.scale import OUTSIDE, Positions
-from ..raster.spheres import LIGHT, spheres
+from ..raster.mesh import AMBIENT, LIGHT
+from ..raster.pixels import Image
+from ..raster.spheres import GLOSS, LONG, SHARPNESS, THIN, Solids
 
 GL_RENDERER = 0x1F01
 SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
@@ -21,14 +20,35 @@ MOST_IN_SOFTWARE = 2_000
 MOST_IN_HARDWARE = 100_000
 """Past these counts the z-buffer kernel is the faster, and it works off the GUI thread."""
 
-
-class Glyphs(NamedTuple):
-    size: tuple[int, int]
-    x: Positions
-    y: Positions
-    depth: Positions
-    colors: Colors
-    radii: NDArray[np.float32]
+VERTEX = """
+attribute vec2 place;
+attribute vec4 color;
+attribute vec3 shape;  // half length, half width and tilt
+varying vec4 v_color;
+varying vec3 v_shape;
+void main() {
+    gl_Position = vec4(place, 0.0, 1.0);
+    gl_PointSize = 2.0 * shape.x + 2.0;
+    v_color = color;
+    v_shape = shape;
+}
+"""
+FRAGMENT = f"""#version 120
+varying vec4 v_color;
+varying vec3 v_shape;
+void main() {{
+    mat2 turn = mat2(cos(v_shape.z), sin(v_shape.z), -sin(v_shape.z), cos(v_shape.z));
+    vec2 offset = (gl_PointCoord - 0.5) * vec2(1.0, -1.0) * (2.0 * v_shape.x + 2.0);
+    vec2 unit = (offset * turn) / v_shape.xy;
+    float far = length(unit) + 1e-4;
+    float cover = clamp((1.0 - far) * far / (length(unit / v_shape.xy) + 1e-6) + 0.5, 0.0, 1.0);
+    vec3 normal = vec3(turn * unit, sqrt(max(0.0, 1.0 - far * far)));
+    float facing = clamp(dot(normal, vec3{LIGHT}), 0.0, 1.0);
+    vec3 lit = v_color.rgb * mix({AMBIENT}, 1.0, facing);
+    gl_FragColor = vec4(mix(lit, vec3(1.0), {GLOSS} * pow(facing, {SHARPNESS}.0)), 1.0) * cover;
+}}
+"""
+"""The shape and the light are those of `raster.spheres`."""
 
 
 @cache
@@ -42,55 +62,46 @@ def limit() -> int:
         return 0
     renderer = str(context.functions().glGetString(GL_RENDERER)).lower()
     context.doneCurrent()
+    if _stage() is None:
+        return 0
     return MOST_IN_SOFTWARE if any(name in renderer for name in SOFTWARE) else MOST_IN_HARDWARE
 
 
-def draw(glyphs: Glyphs) -> Image:
-    if (stage := _stage()) is None:
-        (width, height), x, y, depth, colors, radii = glyphs
-        return spheres(width, height, x, y, depth, colors, radii)
-    return _render(*stage, glyphs)
+def draw(width: int, height: int, solids: Solids) -> Image:
+    """Only where `limit` allows."""
+    return _render(_stage(), width, height, solids)
 
 
 @cache
-def _stage() -> tuple[Any, Any] | None:
-    """A canvas and its markers, or None if vispy cannot draw with this driver."""
+def _stage() -> Any:
+    """A canvas, its program and its target, or None if vispy cannot draw with this driver."""
     try:
-        from vispy import scene
+        from vispy import app, gloo
 
-        canvas = scene.SceneCanvas(app="pyside6", size=(16, 16), bgcolor=(0, 0, 0, 0))
-        markers = scene.visuals.Markers(
-            parent=canvas.scene,
-            spherical=True,
-            light_position=(LIGHT[0], -LIGHT[1], LIGHT[2]),
-            light_ambient=0.55,
-        )
-        markers.set_gl_state(
-            depth_test=False,
-            blend=True,
-            blend_func=("src_alpha", "one_minus_src_alpha", "one", "one_minus_src_alpha"),
-        )
-        middle = np.full(1, OUTSIDE // 2, np.uint16)
-        trial = Glyphs(
-            (16, 16), middle, middle, middle, ~np.zeros(1, np.uint32), np.full(1, 4, "f")
-        )
-        return (canvas, markers) if _render(canvas, markers, trial)[8, 8] else None
+        canvas = app.Canvas(app="pyside6", size=(16, 16))
+        stage = canvas, gloo.Program(VERTEX, FRAGMENT), gloo.FrameBuffer(gloo.RenderBuffer((1, 1)))
+        trial = Solids.of([8], 8, 0, 0xFFFFFFFF, 4, np.nan)
+        return stage if _render(stage, 16, 16, trial)[8, 8] else None
     except Exception:  # drivers fail in many ways, and the z-buffer can always take over
         return None
 
 
-def _render(canvas: Any, markers: Any, glyphs: Glyphs) -> Image:
-    (width, height), x, y, depth, colors, radii = glyphs
+def _render(stage: Any, width: int, height: int, solids: Solids) -> Image:
+    canvas, program, target = stage
     # Far to near, so that soft edges blend with what is really behind them.
-    order = np.argsort(depth)
-    order = order[(x[order] != OUTSIDE) & (y[order] != OUTSIDE)]
-    if not len(order):
-        return np.zeros((height, width), np.uint32)
-    # The region grows up from the canvas's bottom edge, while y counts down from its top.
-    at = np.column_stack([x[order] / OUTSIDE * width, canvas.size[1] - y[order] / OUTSIDE * height])
-    bgra = np.broadcast_to(colors, len(x))[order].view(np.uint8).reshape(-1, 4)
-    diameters = 2 * np.broadcast_to(radii, len(x))[order] / canvas.pixel_scale
+    order = np.argsort(solids.depth, kind="stable")
+    across, down, _, colors, radii, tilts = (field[order] for field in solids)
+    halves = np.where(np.isnan(tilts)[:, None], 1, [LONG, THIN]) * radii[:, None]
+    canvas.set_current()
+    program["place"] = np.column_stack([2 * across / width - 1, 1 - 2 * down / height]).astype("f")
+    program["shape"] = np.column_stack([halves, np.nan_to_num(tilts)]).astype("f")
     # With red and blue left swapped, the bytes that come back are the image's own.
-    markers.set_data(at, size=diameters, face_color=bgra / 255, edge_width=0)
-    pixels = canvas.render(region=(0, 0, width, height), size=(width, height), alpha=True)
+    program["color"] = colors.view(np.uint8).reshape(-1, 4) / np.float32(255)
+    target.resize((height, width))
+    with target:
+        canvas.context.set_viewport(0, 0, width, height)
+        canvas.context.set_state(blend=True, blend_func=("one", "one_minus_src_alpha"))
+        canvas.context.clear((0, 0, 0, 0))
+        program.draw("points")
+        pixels = target.read()
     return np.ascontiguousarray(pixels).view(np.uint32)[..., 0]

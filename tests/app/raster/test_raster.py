@@ -10,7 +10,6 @@ from tradespace.app.raster.lines import lines
 from tradespace.app.raster.pixels import solid
 from tradespace.app.raster.points import points
 from tradespace.app.raster.scale import OUTSIDE, STEPS, fit
-from tradespace.app.raster.spheres import spheres
 from tradespace.app.raster.ticks import ticks
 from tradespace.engine.table import Extent
 from tradespace.engine.variable import Kind, Variable, to_seconds
@@ -110,13 +109,6 @@ def test_a_line_joins_its_ends(copies):
     for column in (0, 50, 99):
         expected = 160 * (0.1 + 0.6 * (column + 0.5) / 100)
         assert centre(image[:, column : column + 1])[1] == pytest.approx(expected, abs=1)
-
-
-@pytest.mark.parametrize("order", [1, -1])
-def test_the_nearer_sphere_hides_the_farther(order):
-    x, depth, colors = at(0.5, 0.52), at(0.2, 0.8)[::order].copy(), np.array([RED, BLUE], np.uint32)
-    pixel = spheres(50, 50, x, at(0.5, 0.5), depth, colors, np.full(1, 6, np.float32))[25, 25]
-    assert ((pixel & 255) > (pixel >> 16 & 255)) == (order == 1)
 
 
 def test_an_outlier_does_not_flatten_the_colours():

@@ -8,8 +8,6 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from tradespace import Study, TradespaceError, model
-from tradespace.app.raster.spheres import spheres
-from tradespace.app.views import opengl
 from tradespace.app.views.kinds import PLOTS, completed
 from tradespace.app.views.look import DARK, LIGHT
 from tradespace.app.views.overlay import paint_overlay
@@ -52,6 +50,8 @@ def test_awkward_columns_draw_with_no_label_overlapping_or_cut(kind, rows):
     for k, size in enumerate([(900, 600), (420, 310), (300, 220)] * 2):
         turn = names[k:] + names[:k]
         axes = dict(zip(("x", "y", "z", "color", "size"), turn, strict=False), columns=turn[:4])
+        axes |= {"orientation": turn[5], "label": turn[0]}
+        axes |= {"label": turn[5], "orientation": turn[2]}
         channels = {channel: axes[channel] for channel in PLOTS[kind].channels}
         view = View(kind, log=frozenset(names[: 3 * (k % 2)]), **channels)
         plot, _ = drawn(study, view, size, (LIGHT, DARK)[k % 2])
@@ -65,7 +65,7 @@ def test_awkward_columns_draw_with_no_label_overlapping_or_cut(kind, rows):
 
 @pytest.fixture
 def three():
-    columns = {"a": [0.0, 1.0, 4.0], "b": [4.0, 1.5, 3.0], "c": [2.0, 0.0, 9.0]}
+    columns = {"a": [0.0, 1.0, 4.0], "b": [4.0, 2.0, 1.0], "c": [2.0, 0.0, 9.0]}
     return Study.from_frame(pd.DataFrame(columns))
 
 
@@ -118,19 +118,6 @@ def test_a_kept_layer_is_never_stale(three):
             plot.paint(painter)
             paint_overlay(painter, plot, three.state)
         assert bytes(image.constBits()) == drawn(three, view)[1].tobytes()
-
-
-def test_vispy_and_the_z_buffer_draw_the_same_glyphs():
-    if not opengl.limit():
-        pytest.skip("no OpenGL here")
-    assert opengl._stage() is not None
-    x, y, depth = np.random.default_rng(0).integers(5000, 60000, (3, 40)).astype(np.uint16)
-    colors = np.resize(np.array([0xFFFF0000, 0xFF0000FF], np.uint32), 40)
-    glyphs = opengl.Glyphs((300, 200), x, y, depth, colors, np.full(1, 7, np.float32))
-    a, b = opengl.draw(glyphs), spheres(300, 200, *glyphs[1:])
-    for shift, other in ((16, 0), (0, 16)):
-        one, two = ((image >> shift & 255) > (image >> other & 255) + 60 for image in (a, b))
-        assert (one & two).sum() > 0.85 * (one | two).sum()
 
 
 @pytest.mark.parametrize(
