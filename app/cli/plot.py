@@ -1,16 +1,17 @@
 """`tradespace plot`"""
 
-import csv
-from collections.abc import Container
-from typing import Annotated
+import re
+from typing import Annotated, Any
 
+from ...engine.errors import TradespaceError
 from . import options
 from .console import say
 from .options import Repeated, option
 
-KINDS = "scatter, matrix, parallel, histogram, glyph or convergence."
+KINDS = "scatter, matrix, parallel, histogram, histogram2d, histogram3d, glyph or convergence."
 
 
+@options.reads_a_table
 def plot(
     file: options.File,
     out: Annotated[str, option("--out", "PICTURE", "A .png, .svg or .pdf file.")],
@@ -20,14 +21,26 @@ def plot(
     z: Annotated[str, option("--z", "COL", "The column along z.")] = "",
     color: Annotated[str, option("--color", "COL", "The column shown as colour.")] = "",
     size: Annotated[str, option("--size", "COL", "The column shown as size.")] = "",
+    label: Annotated[str, option("--label", "COL", "The column written beside designs.")] = "",
+    orientation: Annotated[
+        str, option("--orientation", "COL", "The column shown as the tilt of 3D glyphs.")
+    ] = "",
     columns: Annotated[
         Repeated, option("--columns", "A,B,C", "The columns of a matrix or a parallel view.")
     ] = None,
     log: Annotated[Repeated, option("--log", "COL", "Give a column a logarithmic axis.")] = None,
+    flip: Annotated[Repeated, option("--flip", "COL", "Run a column's axis backward.")] = None,
+    settings: Annotated[
+        Repeated, option("--option", "KEY=VALUE", "An option of the view, such as trend=linear.")
+    ] = None,
+    pixels: Annotated[
+        str, option("--pixels", "WxH", "The picture's size; 1200x800 if not given.")
+    ] = "",
     brushes: options.Brushes = None,
     minimised: options.Minimised = None,
     maximised: options.Maximised = None,
     weights: options.Weights = None,
+    **reading: Any,
 ) -> None:
     """Draw a view of a table as a picture, without a display."""
     from ...engine.formats.writing import check_writable
@@ -35,22 +48,34 @@ def plot(
     from ..window.system import require_libraries
 
     require_libraries()
-    from ..views.picture import save_picture
+    from ..views.picture import SIZE, save_picture
 
     check_writable(out)
-    study = options.open_file(file)
+    sides = _sides(pixels) if pixels else SIZE
+    study = options.open_file(file, **reading)
     options.steer(study, brushes, minimised, maximised, weights)
-    names = tuple(name for text in columns or () for name in _split(text, study.table.variables))
+    names = tuple(options.column_names(columns, study.table.variables))
     view = View(
-        kind, x=x, y=y, z=z, color=color, size=size, columns=names, log=frozenset(log or ())
+        kind,
+        x=x,
+        y=y,
+        z=z,
+        color=color,
+        size=size,
+        label=label,
+        orientation=orientation,
+        columns=names,
+        log=frozenset(log or ()),
+        flipped=frozenset(flip or ()),
+        options=options.pairs("--option", settings),
     )
-    save_picture(study, view, out)
+    save_picture(study, view, out, sides)
     say(f"Wrote {out}.")
 
 
-def _split(text: str, known: Container[str]) -> list[str]:
-    """The names between commas. One with a comma of its own is given alone, or in backticks."""
-    if text in known:
-        return [text]
-    names = next(csv.reader([text], quotechar="`", skipinitialspace=True), [])
-    return [name.strip() for name in names if name.strip()]
+def _sides(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)):
+        raise TradespaceError(
+            f"--pixels takes a width and a height such as 1200x800, not '{text}'."
+        )
+    return int(found[1]), int(found[2])

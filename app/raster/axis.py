@@ -36,6 +36,11 @@ class Axis:
             return self._visible[1]
 
 
+def mirrored(positions: Positions, flip: bool = True) -> Positions:
+    """As seen from the axis's other end. OUTSIDE wraps round to itself."""
+    return np.uint16(STEPS) - positions if flip else positions
+
+
 @kernel
 def _gather(positions: Positions, ids: Ids) -> Positions:
     result = np.empty(len(ids), np.uint16)

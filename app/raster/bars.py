@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.jit import kernel
-from ...engine.variable import Floats, Kind
+from ...engine.variable import DAY, Floats, Kind
 from .coloring import Shades
 from .pixels import Colors, Image
 from .scale import OUTSIDE, SLOT, STEPS, Positions, Scale
-from .ticks import round_step
+from .ticks import CLOCK_STEPS, round_step
 
 Counts = NDArray[np.int64]
 """By bin and shade."""
@@ -25,7 +25,7 @@ def bins(scale: Scale, most: int) -> Floats:
     if whole:  # as many whole values in every bar, or the bars would beat
         step, offset = float(math.ceil(span / most)), -0.5
     else:
-        step, offset = round_step(span / most / 1.4), 0.0
+        step, offset = _round_width(span / most / 1.4, scale.variable.kind), 0.0
     first, last = math.floor((scale.low - offset) / step), math.ceil((scale.high - offset) / step)
     edges = (first + np.arange(last - first + 1.0)) * step + offset
     # A hair to the left, so that rounding leaves a value on an edge in the bar that it starts.
@@ -33,6 +33,12 @@ def bins(scale: Scale, most: int) -> Floats:
     places = places.clip(layout.start, layout.end + 1 / STEPS)
     slots = [getattr(layout, slot) + np.array([-0.3, 0.3]) * SLOT for slot in scale.slots]
     return np.vstack([np.column_stack([places[:-1], places[1:]]), *slots])
+
+
+def _round_width(least: float, kind: Kind) -> float:
+    if kind is not Kind.DATE or least < 1:
+        return round_step(least)
+    return next((s for s in CLOCK_STEPS if least <= s <= DAY), DAY * round_step(least / DAY))
 
 
 @kernel

@@ -42,6 +42,18 @@ def ticks(scale: Scale, most: int) -> list[Tick]:
     return [Tick(place, label) for place, (_, label) in zip(places, labelled, strict=True)]
 
 
+def contour_levels(scale: Scale, most: int) -> list[Tick]:
+    """As `ticks`, but closer on a log scale than an axis would have them."""
+    span = scale.high - scale.low
+    sets = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7)
+    factors = next((each for each in sets if span * len(each) <= most), ())
+    if not (scale.log and span > 0.5 and factors):
+        return ticks(scale, most)
+    powers = range(math.floor(scale.low), math.ceil(scale.high))
+    values = [factor * 10.0**power for power in powers for factor in factors]
+    return [Tick(float(scale.place(value)), f"{value:g}") for value in values]
+
+
 def slot_ticks(scale: Scale) -> list[Tick]:
     labels = {"missing": "n/a", "below": "≤0" if scale.log else "−∞", "above": "∞"}
     return [Tick(getattr(scale.layout, slot), labels[slot]) for slot in scale.slots]

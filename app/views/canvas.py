@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
+    QFocusEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
@@ -31,6 +32,7 @@ Button, Key = Qt.MouseButton, Qt.KeyboardModifier
 class Canvas(QWidget):
     outdated = Signal()
     menu_wanted = Signal(QPoint)
+    focused = Signal()
 
     def __init__(self, study: Study, key: int) -> None:
         super().__init__()
@@ -39,6 +41,7 @@ class Canvas(QWidget):
         self.plot: Plot | None = None
         self.tool = "ranges"
         """What a drag on two axes brushes: ranges, a rectangle or a lasso."""
+        self.ghost: Callable[[QPainter], None] | None = None
         self._memo = Memo()
         self._hovered: int | None = None
         self._pointer = QPointF()
@@ -85,6 +88,8 @@ class Canvas(QWidget):
                 plot.paint(painter)
                 paint_overlay(painter, plot, self.study.state, self._hovered)
                 hint = _hint(self.study, plot.scene)
+                if self.ghost is not None:
+                    self.ghost(painter)
                 if self._marquee is not None:
                     painter.setPen(QPen(color(plot.theme.marked.color), 1, Qt.PenStyle.DashLine))
                     painter.drawRect(self._marquee)
@@ -104,6 +109,9 @@ class Canvas(QWidget):
 
     def moveEvent(self, event: QEvent) -> None:
         self.outdated.emit()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self.focused.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() in (Button.LeftButton, Button.MiddleButton):
@@ -129,13 +137,13 @@ class Canvas(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         press, marquee, plot = self._press, self._marquee, self.plot
         clicked = self._drag is None and event.button() == Button.LeftButton
-        self._press = self._drag = self._marquee = None
+        self._press = self._drag = self._marquee = self.ghost = None
         self.study.history.settle()
         if press is None or plot is None:
             return
         if marquee is not None and (cell := plot.cell_at(press)):
             self.study.mark(gestures.enclosed(plot, cell, marquee))
-        elif clicked:
+        elif clicked and not plot.click(self, press):
             id = plot.pick(press)
             if not event.modifiers() & (Key.ControlModifier | Key.ShiftModifier):
                 self.study.change("Choose design", chosen=id)

@@ -15,7 +15,7 @@ from ...engine.view import View
 from ..raster.scale import LARGEST, OUTSIDE, STEPS
 from .brushing import adjusted, ranges_of, reach
 from .overlay import attractor_in
-from .plot import Cell, Drag, Plot, Span
+from .plot import Cell, Drag, Host, Plot, Span
 
 GRASP = 5
 
@@ -121,6 +121,14 @@ def enclosed(plot: Plot, cell: Cell, box: QRectF) -> Ids:
         positions = axis.of(ids)
         ids = ids[(low <= positions) & (positions <= high) & (positions != OUTSIDE)]
     return ids
+
+
+def toggle_log(host: Host, name: str) -> None:
+    host.change("Log scale", replace(host.view, log=host.view.log ^ {name}))
+
+
+def toggle_flip(host: Host, name: str) -> None:
+    host.change("Flip axis", replace(host.view, flipped=host.view.flipped ^ {name}))
 
 
 def zoomed(view: View, cell: Cell, about: QPointF, factor: float, shift: QPointF) -> View:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
-from ...engine.variable import Floats, Ids, Kind, Variable
+from ...engine.variable import Floats, Kind, Variable
 from ..raster.axis import Axis
 from ..raster.bars import Counts, bars, bins, count
 from ..raster.coloring import PLAIN, Coloring
 from ..raster.pixels import Image, solid
-from ..raster.scale import SLOT, STEPS, Positions, Scale
+from ..raster.scale import SLOT, Scale
 from ..raster.ticks import slot_ticks
 from . import rulers
-from .plot import Cell, Plot
+from .plot import Plot
 from .scene import Memo, Scene
 
 COUNT = Variable("designs", Kind.INTEGER)
@@ -56,15 +56,18 @@ class Tally(NamedTuple):
         return [*behind, bars(*size, self.bins, self.visible, top, coloring.swatches)]
 
     def describe(self, place: float) -> list[tuple[str, str]]:
-        scale = self.axis.scale
-        for k in np.flatnonzero((self.bins[:, 0] <= place) & (place < self.bins[:, 1])):
-            slots = [s.label for s in slot_ticks(scale) if abs(s.place - place) < SLOT * 0.35]
-            return [
-                (scale.variable.label, slots[0] if slots else _bin_text(scale, *self.bins[k])),
-                ("visible", f"{self.visible[k].sum():,}"),
-                ("all", f"{self.all[k].sum():,}"),
-            ]
-        return []
+        if (found := find_bin(self.axis.scale, self.bins, place)) is None:
+            return []
+        k, row = found
+        return [row, ("visible", f"{self.visible[k].sum():,}"), ("all", f"{self.all[k].sum():,}")]
+
+
+def find_bin(scale: Scale, edges: Floats, place: float) -> tuple[int, tuple[str, str]] | None:
+    """The bin at a place, and a row for a tooltip that says what it spans."""
+    for k in np.flatnonzero((edges[:, 0] <= place) & (place < edges[:, 1])):
+        slots = [s.label for s in slot_ticks(scale) if abs(s.place - place) < SLOT * 0.35]
+        return int(k), (scale.variable.label, slots[0] if slots else _bin_text(scale, *edges[k]))
+    return None
 
 
 def _bin_text(scale: Scale, start: float, end: float) -> str:
@@ -76,6 +79,7 @@ def _bin_text(scale: Scale, start: float, end: float) -> str:
 class WithBars(Plot):
     """A plot in which some cells are histograms."""
 
+    can_flip = True
     tallies: dict[str, Tally]
 
     def tally(self, axis: Axis, width: float) -> Tally:
@@ -84,15 +88,11 @@ class WithBars(Plot):
         return tally
 
     def histogram(self, rect: QRectF, tally: Tally) -> None:
+        cell = self.cell(rect, tally.axis)
         for image in tally.images(self.scene, self.device_size(rect), self.coloring):
-            self.sketch.image(rect, image)
-
-        def on_base_line(ids: Ids) -> tuple[Positions, Positions]:
-            return tally.axis.of(ids), np.full(len(ids), STEPS // 2, np.uint16)
-
+            self.sketch.image(rect, cell.facing(image))
         rug = QRectF(rect.left(), rect.bottom() - RUG, rect.width(), 2 * RUG)
-        self.highlight(rug, on_base_line, area=rect.width() * rect.height() / 4)
-        self.cells.append(Cell(rect, tally.axis))
+        self.highlight(rug, cell.place, area=rect.width() * rect.height() / 4)
 
     def describe(self, point: QPointF) -> list[tuple[str, str]]:
         cell = self.cell_at(point)
@@ -133,9 +133,9 @@ class Histograms(WithBars):
             rulers.grid(sketch, rect, [], ticks)
             sketch.frame(rect, self.theme.line)
             self.histogram(rect, tally)
-            rulers.bottom_axis(
-                sketch, rect, rulers.across(sketch, scale, rect.width(), 4), scale.variable
-            )
+            marks = rulers.across(sketch, scale, rect.width(), 4)
+            marks = rulers.facing(marks, self.flipped(tally.axis))
+            rulers.bottom_axis(sketch, rect, marks, scale.variable)
             rulers.left_axis(
                 sketch, rect, ticks, COUNT if sketch.width(COUNT.name) < tall else None, room
             )

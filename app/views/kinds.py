@@ -4,24 +4,37 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ...engine.errors import TradespaceError, unknown
+from ...engine.settings import configured
 from ...engine.study import Study
 from ...engine.variable import Kind, Role, Variable
-from ...engine.view import PREFERENCE, View
+from ...engine.view import EXTRA_CHANNELS, PREFERENCE, View
 from ..raster.scale import wants_log
 from .convergence import Convergence
 from .glyph import Glyphs
 from .histogram import Histograms
+from .histogram2d import Histogram2D
+from .histogram3d import Histogram3D
 from .matrix import Matrix
 from .parallel import Parallel
 from .plot import Plot
 from .scatter import Scatter
 
 PLOTS: dict[str, type[Plot]] = {
-    plot.kind: plot for plot in (Scatter, Matrix, Parallel, Histograms, Glyphs, Convergence)
+    plot.kind: plot
+    for plot in (
+        Scatter,
+        Matrix,
+        Parallel,
+        Histograms,
+        Histogram2D,
+        Histogram3D,
+        Glyphs,
+        Convergence,
+    )
 }
 S = TypeVar("S", bound=Study)
 FIRST_KINDS = ("scatter", "matrix", "parallel")
-CHANNELS = ("x", "y", "z", "color", "size", "columns")
+CHANNELS = ("x", "y", "z", *EXTRA_CHANNELS, "columns")
 
 
 def completed(study: Study, view: View) -> View:
@@ -36,8 +49,13 @@ def completed(study: Study, view: View) -> View:
             raise TradespaceError(
                 f"A {view.kind} view has no '{channel}'. Its channels: {', '.join(plot.channels)}."
             )
-    given = {*view.axes, view.size} - {""}
-    for name in (given | view.log) - {*plot.measures} | ({view.color} - {"", PREFERENCE}):
+    configured(plot.Options, view.options)
+    if view.flipped and not plot.can_flip:
+        raise TradespaceError(f"A {view.kind} view cannot flip its axes. Leave the flip out.")
+    given = {*view.axes, view.size, view.label, view.orientation} - {""}
+    for name in (given | view.log | view.flipped) - {*plot.measures} | (
+        {view.color} - {"", PREFERENCE}
+    ):
         table.variable(name)
     names = telling(study)
     if "columns" in plot.channels:
@@ -45,9 +63,11 @@ def completed(study: Study, view: View) -> View:
         ordered = tuple(name for name in table.variables if name in chosen)
         view = replace(view, columns=tuple(dict.fromkeys(view.columns)) or ordered)
     else:
-        empty = [c for c in ("x", "y", "z") if c in plot.channels and not getattr(view, c)]
+        needed = ("x", "y") if plot is Histogram3D else ("x", "y", "z")  # its height is the count
+        empty = [c for c in needed if c in plot.channels and not getattr(view, c)]
         chosen = ([name for name in names if name not in given] + names * 3)[: len(empty)]
         view = replace(view, **dict(zip(empty, chosen, strict=True)))  # type: ignore[arg-type]
+    plot.check(study, view)
     return replace(view, log=view.log | {name for name in chosen if wants_log(table, name)})
 
 
@@ -63,7 +83,7 @@ def new_view(study: Study, kind: str) -> View:
     if not views and wants_log(study.table, color):
         log.add(color)
     log &= study.table.variables.keys()
-    color = color if "color" in PLOTS[kind].channels else ""
+    color = color if "color" in PLOTS[kind].channels and PLOTS[kind].starts_colored else ""
     return completed(study, View(kind, color=color, log=frozenset(log)))
 
 

@@ -1,12 +1,15 @@
 """The scatter matrix: pairs below the diagonal, histograms on it, and correlations above."""
 
 import math
+from collections.abc import Callable
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF
 
+from ...engine.view import View
 from ..raster.axis import Axis, correlation
 from . import rulers
 from .histogram import WithBars
+from .plot import Host
 
 GAP = 6
 
@@ -20,10 +23,12 @@ class Matrix(WithBars):
 
     def draw(self, area: QRectF) -> None:
         self.tallies = {}
+        self._pairs: list[tuple[QRectF, str, str]] = []
         sketch, axes = self.sketch, [self.axis(name) for name in self.view.columns]
         area.adjust(0, 0, 0, -rulers.bottom_room(sketch))
         height = (area.height() + GAP) / len(axes)
         y_ticks = [rulers.upward(sketch, axis.scale, height - GAP, widest=64) for axis in axes]
+        y_ticks = [rulers.facing(t, self.flipped(a)) for t, a in zip(y_ticks, axes, strict=True)]
         y_ticks[0] = []  # the first row is a histogram
         room = max(rulers.left_room(sketch, ticks) for ticks in y_ticks)
         width = (area.width() - room + GAP) / len(axes)
@@ -31,19 +36,50 @@ class Matrix(WithBars):
             for column, x in enumerate(axes):
                 left, top = area.left() + room + column * width, area.top() + row * height
                 rect = self.snapped(QRectF(left, top, width - GAP, height - GAP))
+                if column != row:
+                    self._pairs.append((rect, x.scale.name, y.scale.name))
                 if column > row:
                     self._correlation(rect, x, y)
                     continue
                 sketch.frame(rect, self.theme.line)
                 if column < row:
-                    self.scatter(rect, x, y)
+                    cell = self.cell(rect, x, y)
+                    self.draw_brushed_out(cell, x, y)
+                    self.draw_visible(cell, x, y)
+                    self.highlight(rect, cell.place)
                 else:
                     self.histogram(rect, self.tally(x, rect.width()))
                 if column == 0:
                     rulers.left_axis(sketch, rect, y_ticks[row], y.scale.variable, room)
                 if row == len(axes) - 1:
                     x_ticks = rulers.across(sketch, x.scale, rect.width(), overhang=-2)
+                    x_ticks = rulers.facing(x_ticks, self.flipped(x))
                     rulers.bottom_axis(sketch, rect, x_ticks, x.scale.variable)
+
+    def double_click(self, host: Host, point: QPointF) -> bool:
+        if view := self._scatter_at(point):
+            host.study.open_view(view)
+        return view is not None
+
+    def menu(self, host: Host, point: QPointF) -> list[tuple[str, Callable[[], object]]]:
+        view = self._scatter_at(point)
+        return [("Open as a scatter plot", lambda: host.study.open_view(view))] if view else []
+
+    def _scatter_at(self, point: QPointF) -> View | None:
+        view = self.view
+        for rect, x, y in self._pairs:
+            if rect.contains(point):
+                limits = {name: view.limits[name] for name in (x, y) if name in view.limits}
+                return View(
+                    "scatter",
+                    x,
+                    y,
+                    color=view.color,
+                    log=view.log,
+                    flipped=view.flipped,
+                    limits=limits,
+                )
+        return None
 
     def _correlation(self, rect: QRectF, x: Axis, y: Axis) -> None:
         if x.scale.variable.has_levels or y.scale.variable.has_levels:

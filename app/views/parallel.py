@@ -1,22 +1,31 @@
 """Parallel coordinates."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
 
+from ...engine.state import State
 from ...engine.table import thinned
 from ...engine.variable import Ids
-from ..raster.axis import Axis
+from ..raster.axis import Axis, mirrored
 from ..raster.lines import lines
-from ..raster.pixels import solid
-from ..raster.scale import OUTSIDE, STEPS, Positions
+from ..raster.pixels import Colors, Image, solid
+from ..raster.scale import OUTSIDE, STEPS, Positions, can_log
 from . import rulers
-from .plot import Cell, Plot
+from .gestures import toggle_flip, toggle_log
+from .plot import Cell, Drag, Host, Plot
+from .sketch import Sketch
 
 GRIP = 13
 """How far to each side of an axis a drag brushes it."""
 MOST_BOLD = 120
+ARROW = 12
+"""The height of the arrow above an axis, which shows the way that it runs."""
 
 
 class Parallel(Plot):
@@ -25,13 +34,14 @@ class Parallel(Plot):
     brief = "Parallel"
     channels = ("columns", "color")
     column_count = 7
+    can_flip = True
 
     def draw(self, area: QRectF) -> None:
         sketch, axes = self.sketch, [self.axis(name) for name in self.view.columns]
         pitch = area.width() / len(axes)
         # Names too long for their place take turns on two lines.
         self._staggered = any(sketch.width(a.scale.variable.bare_name) > pitch - 4 for a in axes)
-        area.adjust(0, (2 + self._staggered) * sketch.line_height + 2, 0, -4)
+        area.adjust(0, (2 + self._staggered) * sketch.line_height + ARROW - 2, 0, -4)
         ticks = [rulers.upward(sketch, a.scale, area.height(), pitch - 12) for a in axes]
         first_title = sketch.width(axes[0].scale.variable.bare_name)
         last_title = sketch.width(axes[-1].scale.variable.bare_name)
@@ -47,29 +57,31 @@ class Parallel(Plot):
             self._draw_gap(*gap)
         for x, axis, marks in zip(xs, axes, ticks, strict=True):
             grip = min(GRIP, pitch / 2)
-            cell = Cell(QRectF(x - grip, rect.top(), 2 * grip, rect.height()), y=axis)
-            self.cells.append(cell)
+            cell = self.cell(QRectF(x - grip, rect.top(), 2 * grip, rect.height()), y=axis)
             self._draw_axis(cell, axis, marks, pitch)
 
     def _draw_gap(self, rect: QRectF, a: Axis, b: Axis) -> None:
         scene, ratio, size = self.scene, self.surface.ratio, self.device_size(rect)
         visible, colors, piece = scene.visible, self.coloring.colors, (a.scale.name, b.scale.name)
+
+        def drawn(left: Positions, right: Positions, colors: Colors, *weight: float) -> Image:
+            ends = mirrored(left, self.flipped(a)), mirrored(right, self.flipped(b))
+            return lines(size, ratio, *ends, colors, *weight)
+
         if scene.shows_brushed_out:
             grey = solid(self.theme.brushed_out)
-            self.layer(
-                rect, ("all", piece), (a.all, b.all), lambda: lines(size, ratio, a.all, b.all, grey)
-            )
+            self.layer(rect, ("all", piece), (a.all, b.all), lambda: drawn(a.all, b.all, grey))
         self.layer(
             rect,
             ("visible", piece),
             (a, b, visible, colors),
-            lambda: lines(size, ratio, a.of_visible(visible), b.of_visible(visible), colors),
+            lambda: drawn(a.of_visible(visible), b.of_visible(visible), colors),
         )
         for look, ids in scene.highlights:
             if look is not self.theme.guides:  # their rings on the axes tell them
                 few = thinned(ids, MOST_BOLD)
                 weight = 1.5 if look is self.theme.marked else 0.55
-                bold = lines(size, ratio, a.of(few), b.of(few), solid(look.color), weight)
+                bold = drawn(a.of(few), b.of(few), solid(look.color), weight)
                 self.sketch.image(rect, bold)
 
     def _draw_axis(self, cell: Cell, axis: Axis, marks: list[rulers.Tick], pitch: float) -> None:
@@ -77,16 +89,16 @@ class Parallel(Plot):
         x, ys = rect.center().x(), [cell.spans[0].pixel(tick.place) for tick in marks]
         stubs = [QLineF(x - rulers.TICK, y, x, y) for y in ys]
         sketch.lines([QLineF(x, rect.top(), x, rect.bottom()), *stubs], self.theme.quiet)
-        self.highlight(
-            rect,
-            lambda ids: (np.full(len(ids), STEPS // 2, np.uint16), axis.of(ids)),
-            area=rect.height() * 40,
-        )
+        way = -4 if self.flipped(axis) else 4
+        tip = QPointF(x, rect.top() - ARROW / 2 - 2 - way / 2)
+        barbs = [QLineF(tip, tip + QPointF(side, way)) for side in (-4, 4)]
+        sketch.lines(barbs, self.theme.accent if way < 0 else self.theme.quiet, smooth=True)
+        self.highlight(rect, cell.place, area=rect.height() * 40)
         for y, tick in zip(ys, marks, strict=True):
             if cell is self.cells[0] or sketch.width(tick.label) < pitch - 8:
                 at = QPointF(x - rulers.TICK - 3, y)
                 sketch.text(tick.label, at, (1, 0.5), self.theme.ink, backed=True)
-        top = rect.top() - 6 - sketch.line_height
+        top = rect.top() - ARROW - 2 - sketch.line_height
         room = min(2 * x, 2 * (self.surface.width - x))
         sketch.text(sketch.elided(variable.unit, min(room, pitch - 4)), QPointF(x, top), (0.5, 0))
         if self._staggered:
@@ -106,9 +118,68 @@ class Parallel(Plot):
         share = np.float32((point.x() - rect.left()) / rect.width())
 
         def crossing(ids: Ids) -> tuple[Positions, Positions]:
-            left, right = a.of(ids), b.of(ids)
+            left, right = (mirrored(axis.of(ids), self.flipped(axis)) for axis in (a, b))
             y = (left * (1 - share) + right * share).astype(np.uint16)
             y[np.maximum(left, right) == OUTSIDE] = OUTSIDE
             return np.full(len(ids), share * STEPS, np.uint16), y
 
         return self.nearest(rect, point, crossing)
+
+    def describe(self, point: QPointF) -> list[tuple[str, str]]:
+        if self._on_arrow(point):
+            return [("Click", "Flip the axis")]
+        return [("Drag", "Move the axis")] if self._on_title(point) else []
+
+    def cursor(self, state: State, point: QPointF) -> Qt.CursorShape | None:
+        if self._on_arrow(point):
+            return Qt.CursorShape.PointingHandCursor
+        return Qt.CursorShape.OpenHandCursor if self._on_title(point) else None
+
+    def click(self, host: Host, point: QPointF) -> bool:
+        if self._on_arrow(point):
+            toggle_flip(host, self.view.columns[self._index(point.x())])
+        return self._on_title(point)
+
+    double_click = click
+
+    def drag(self, host: Host, press: QPointF) -> Drag | None:
+        if not self._on_title(press):
+            return None
+        held = self._index(press.x())
+        name, rect = self.view.columns[held], self.cells[held].rect
+
+        def move(point: QPointF) -> None:
+            x = rect.center().x() + point.x() - press.x()
+            columns = [column for column in host.view.columns if column != name]
+            columns.insert(self._index(x), name)
+            host.ghost = self._ghost(name, min(max(x, 2), self.surface.width - 2))
+            host.change("Move axis", replace(host.view, columns=tuple(columns)), gesture=True)
+
+        return move
+
+    def menu(self, host: Host, point: QPointF) -> list[tuple[str, Callable[[], object]]]:
+        name = self.view.columns[self._index(point.x())]
+        scale = "Linear" if name in self.view.log else "Log"
+        flip = f"Flip the axis of {name}", partial(toggle_flip, host, name)
+        log = f"{scale} scale for {name}", partial(toggle_log, host, name)
+        return [flip, log] if can_log(self.scene.variable(name)) else [flip]
+
+    def _index(self, x: float) -> int:
+        """Of the nearest axis."""
+        return int(np.argmin([abs(cell.rect.center().x() - x) for cell in self.cells]))
+
+    def _on_title(self, point: QPointF) -> bool:
+        return point.y() < self.cells[0].rect.top()
+
+    def _on_arrow(self, point: QPointF) -> bool:
+        rect = self.cells[self._index(point.x())].rect
+        return QRectF(rect.left(), rect.top() - ARROW - 2, rect.width(), ARROW + 1).contains(point)
+
+    def _ghost(self, name: str, x: float) -> Callable[[QPainter], None]:
+        """The axis that is being carried."""
+        sketch, rect, accent = Sketch(self.theme), self.cells[0].rect, self.theme.accent
+        sketch.fill(QRectF(x - 3, rect.top(), 6, rect.height()), self.theme.paper, 0.7)
+        sketch.fill(QRectF(x - 1, rect.top(), 2, rect.height()), accent)
+        words = sketch.elided(self.scene.variable(name).bare_name, 140)
+        sketch.text(words, QPointF(x, rect.top()), (0.5, 1), accent, backed=True)
+        return sketch.paint

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
@@ -14,7 +15,8 @@ from ...engine.study import Study
 from ...engine.table import thinned
 from ...engine.variable import Ids, Kind
 from ...engine.view import View
-from ..raster.axis import Axis, nearest
+from ..raster.axis import Axis, mirrored, nearest
+from ..raster.coloring import Coloring
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import LARGEST_RADIUS, markers, points, radii, radius_for
 from ..raster.scale import OUTSIDE, STEPS, Positions, Scale
@@ -65,14 +67,34 @@ class Cell(NamedTuple):
     rect: QRectF
     x: Axis | None = None
     y: Axis | None = None
+    flips: tuple[bool, bool] = (False, False)
+    """Whether x and y run backward. Places and positions are the scale's either way."""
 
     @property
     def spans(self) -> list[Span]:
         rect = self.rect
-        across = [Span(self.x.scale, True, rect.left(), rect.width())] if self.x else []
-        return across + (
-            [Span(self.y.scale, False, rect.bottom(), -rect.height())] if self.y else []
+        sides = (
+            (self.x, True, rect.left(), rect.width()),
+            (self.y, False, rect.bottom(), -rect.height()),
         )
+        return [
+            Span(axis.scale, horizontal, start + flip * length, -length if flip else length)
+            for (axis, horizontal, start, length), flip in zip(sides, self.flips, strict=True)
+            if axis
+        ]
+
+    def place(self, ids: Ids) -> tuple[Positions, Positions]:
+        """Where designs lie from the lower left; midway along a side that has no axis."""
+        x, y = (
+            mirrored(axis.of(ids), flip) if axis else np.full(len(ids), STEPS // 2, np.uint16)
+            for axis, flip in zip((self.x, self.y), self.flips, strict=True)
+        )
+        return x, y
+
+    def facing(self, image: Image) -> Image:
+        """An image that was drawn along the scales, turned the way that the axes run."""
+        across, up = (-1 if flip else 1 for flip in self.flips)
+        return np.ascontiguousarray(image[::up, ::across])
 
     def values_at(self, point: QPointF) -> dict[str, float]:
         """Its variables at a point, or at the nearest one that has ordinary values."""
@@ -88,8 +110,8 @@ class Cell(NamedTuple):
         """Where a design lies; on a cell with one axis, on its base line or middle."""
         if any(id >= len(a.all) or a.all[id] == OUTSIDE for a in (self.x, self.y) if a):
             return None
-        x = self.x.all[id] / STEPS if self.x else 0.5
-        return point_in(self.rect, x, self.y.all[id] / STEPS if self.y else 0)
+        (x,), (y,) = self.place(np.array([id], np.intp))
+        return point_in(self.rect, x / STEPS, y / STEPS if self.y else 0)
 
 
 def point_in(rect: QRectF, x: float, y: float) -> QPointF:
@@ -100,6 +122,8 @@ class Host(Protocol):
     """What a plot may ask of the widget that shows it."""
 
     study: Study
+    ghost: Callable[[QPainter], None] | None
+    """Painted over the plot until the drag ends."""
 
     @property
     def view(self) -> View: ...
@@ -120,6 +144,9 @@ class Plot(ABC):
     """What its axes can show besides variables."""
     column_count: ClassVar[int] = 0
     """How many columns it starts with."""
+    starts_colored: ClassVar[bool] = True
+    can_flip: ClassVar[bool] = False
+    """Whether it follows `View.flipped`."""
 
     @dataclass(frozen=True)
     class Options:
@@ -131,22 +158,27 @@ class Plot(ABC):
         self.options: Any = configured(self.Options, view.options)
         self.sketch = Sketch(scene.theme)
         self.cells: list[Cell] = []
-        self.coloring = memo(
-            "coloring",
-            (
-                scene.visible,
-                scene.selection.preferences,
-                scene.state.steady_colors,
-                view.color,
-                view.log,
-                scene.theme,
-            ),
-            lambda: scene.coloring(view),
-        )
+        self.coloring = self.colors()
         area = QRectF(MARGIN, MARGIN, surface.width - 2 * MARGIN, surface.height - 2 * MARGIN)
         area.adjust(0, 0, -color_key(self.sketch, area, self.coloring), 0)
         self.draw(area)
         memo.sweep()
+
+    @classmethod  # noqa: B027
+    def check(cls, study: Study, view: View) -> None:
+        """Raise a `TradespaceError` if the view's options do not suit its variables."""
+
+    def colors(self) -> Coloring:
+        """What the colour bar explains: unless a kind says otherwise, each design's colour."""
+        return self.memo("coloring", self.color_depends, lambda: self.scene.coloring(self.view))
+
+    @property
+    def color_depends(self) -> tuple[object, ...]:
+        """All that the visible designs' values and colours on the colour channel depend on."""
+        scene, view = self.scene, self.view
+        lineage = scene.table.lineage(view.color) if view.color in scene.table.variables else None
+        of_study = scene.visible, scene.selection.preferences, scene.state.steady_colors, lineage
+        return *of_study, view.color, view.log, scene.theme
 
     @abstractmethod
     def draw(self, area: QRectF) -> None:
@@ -172,8 +204,7 @@ class Plot(ABC):
         cell = self.cell_at(point)
         if cell is None or cell.x is None or cell.y is None:
             return None
-        x, y = cell.x, cell.y
-        return self.nearest(cell.rect, point, lambda ids: (x.of(ids), y.of(ids)))
+        return self.nearest(cell.rect, point, cell.place)
 
     def describe(self, point: QPointF) -> list[tuple[str, str]]:
         """Names and values for the tooltip where there is no single design."""
@@ -202,6 +233,10 @@ class Plot(ABC):
     def zoom(self, host: Host, factor: float) -> None:  # noqa: B027
         """The wheel has turned outside any cell."""
 
+    def click(self, host: Host, point: QPointF) -> bool:
+        """Whether it has answered, in place of choosing a design."""
+        return False
+
     def double_click(self, host: Host, point: QPointF) -> bool:
         """Whether it has answered, in place of clearing brushes."""
         return False
@@ -212,6 +247,14 @@ class Plot(ABC):
 
     def axis(self, name: str) -> Axis:
         return self.scene.axis(name, name in self.view.log, self.view.limits.get(name))
+
+    def flipped(self, axis: Axis | None) -> bool:
+        return axis is not None and axis.scale.name in self.view.flipped
+
+    def cell(self, rect: QRectF, x: Axis | None = None, y: Axis | None = None) -> Cell:
+        """Add a cell."""
+        self.cells.append(Cell(rect, x, y, (self.flipped(x), self.flipped(y))))
+        return self.cells[-1]
 
     def snapped(self, rect: QRectF) -> QRectF:
         """On whole device pixels, so that images stay sharp, and never empty."""
@@ -230,36 +273,31 @@ class Plot(ABC):
     ) -> None:
         """Add an image that is drawn again only when something it depends on has changed."""
         size = self.device_size(rect)
-        self.sketch.image(rect, self.memo(piece, (size, self.theme, *depends), draw))
+        depends = size, self.theme, self.view.flipped, *depends
+        self.sketch.image(rect, self.memo(piece, depends, draw))
 
-    def scatter(self, rect: QRectF, x: Axis, y: Axis, size: Axis | None = None) -> None:
-        """The brushed-out, the visible and the highlighted designs on two axes."""
-        scene, ratio, pixels = self.scene, self.surface.ratio, self.device_size(rect)
-        visible, colors = scene.visible, self.coloring.colors
-        piece = x.scale.name, y.scale.name
-        if scene.shows_brushed_out:
+    def draw_brushed_out(self, cell: Cell, x: Axis, y: Axis) -> None:
+        pixels, ratio = self.device_size(cell.rect), self.surface.ratio
+        if self.scene.shows_brushed_out:
             grey = solid(self.theme.brushed_out)
             self.layer(
-                rect,
-                ("all", piece),
+                cell.rect,
+                ("all", x.scale.name, y.scale.name),
                 (x.all, y.all),
-                lambda: points(pixels, ratio, x.all, y.all, grey),
+                lambda: cell.facing(points(pixels, ratio, x.all, y.all, grey)),
             )
-        self.layer(
-            rect,
-            ("visible", piece),
-            (x, y, size, visible, colors),
-            lambda: points(
-                pixels,
-                ratio,
-                x.of_visible(visible),
-                y.of_visible(visible),
-                colors,
-                size.of_visible(visible) if size else None,
-            ),
-        )
-        self.highlight(rect, lambda ids: (x.of(ids), y.of(ids)))
-        self.cells.append(Cell(rect, x, y))
+
+    def draw_visible(self, cell: Cell, x: Axis, y: Axis, size: Axis | None = None) -> None:
+        pixels, ratio = self.device_size(cell.rect), self.surface.ratio
+        visible, colors = self.scene.visible, self.coloring.colors
+
+        def draw() -> Image:
+            at = x.of_visible(visible), y.of_visible(visible)
+            sizes = size.of_visible(visible) if size else None
+            return cell.facing(points(pixels, ratio, *at, colors, sizes))
+
+        piece = "visible", x.scale.name, y.scale.name
+        self.layer(cell.rect, piece, (x, y, size, visible, colors), draw)
 
     def highlight(self, rect: QRectF, place: Placer, area: float = 0) -> None:
         """Pareto designs, marks and guides, each in its look, sized for a plot of this area."""

@@ -69,6 +69,10 @@ def _fitted(
     return [crowded[len(crowded) // 2], *slots]
 
 
+def facing(marks: list[Tick], flipped: bool) -> list[Tick]:
+    return [Tick(1 - tick.place, tick.label) for tick in marks] if flipped else marks
+
+
 def title(sketch: Sketch, variable: Variable, room: float) -> str:
     """Short of room, the unit goes before any of the name does."""
     fits = sketch.width(variable.label) <= room

@@ -90,6 +90,13 @@ class Sketch:
 
         self._strokes.append(stroke)
 
+    def reserve(self, box: QRectF) -> None:
+        """Keep labels off a place."""
+        self.texts.append(Text("", box))
+
+    def add(self, stroke: Callable[[QPainter], None]) -> None:
+        self._strokes.append(stroke)
+
     def lines(self, lines: Sequence[QLineF], ink: int, smooth: bool = False) -> None:
         pen = QPen(color(ink), 1)
 

@@ -2,20 +2,22 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWidget
 
-from ...engine.view import DISTANCE, PREFERENCE
+from ...engine.view import DISTANCE, EXTRA_CHANNELS, PREFERENCE
 from ..plaintext import for_menu, shortened
 from ..raster.scale import can_log, wants_log
 from ..views.canvas import Canvas
+from ..views.gestures import toggle_flip, toggle_log
 from ..views.kinds import PLOTS
 from ..views.scene import MEASURES
 from .menus import add_action
 
 LABELS = {"color": "colour"}
-OPTIONAL = ("color", "size")
+MORE = "more ▾"
 PADDING = 16
 
 
@@ -52,12 +54,14 @@ class ChannelButton(QToolButton):
         chosen = getattr(self._canvas.view, self.channel)
         menu.clear()
         known = MEASURES.get(chosen) or table.variables.get(chosen)
-        if known and can_log(known) and chosen != PREFERENCE:
-            self._add_log(menu, "Log scale", chosen)
-            menu.addSeparator()
         study, plot = self._canvas.study, PLOTS[self._canvas.view.kind]
+        if known and can_log(known) and chosen != PREFERENCE and self.channel != "label":
+            self._add_log(menu, "Log scale", chosen)
+        if plot.can_flip and self.channel not in EXTRA_CHANNELS:
+            self._add_flip(menu, "Flipped", chosen)
+        menu.addSeparator()
         measures = (PREFERENCE,) if self.channel == "color" else plot.measures
-        choices = {"": "None"} if self.channel in OPTIONAL else {}
+        choices = {"": "None"} if self.channel in EXTRA_CHANNELS else {}
         choices |= {name: MEASURES[name].name.capitalize() for name in measures}
         choices |= {name: variable.label for name, variable in table.variables.items()}
         usable = {PREFERENCE: bool(study.preferences()), DISTANCE: bool(study.state.attractor)}
@@ -77,8 +81,9 @@ class ChannelButton(QToolButton):
         menu.clear()
         for old in menu.findChildren(QMenu):
             old.deleteLater()
-        logs = menu.addMenu("Log scale")
+        logs, flips = menu.addMenu("Log scale"), menu.addMenu("Flipped")
         for name in view.columns:
+            self._add_flip(flips, for_menu(name), name)
             if can_log(variables[name]):
                 self._add_log(logs, for_menu(name), name)
         menu.addSeparator()
@@ -89,11 +94,12 @@ class ChannelButton(QToolButton):
             ).setData(name)
 
     def _add_log(self, menu: QMenu, text: str, name: str) -> None:
-        def toggle() -> None:
-            view = self._canvas.view
-            self._canvas.change("Log scale", replace(view, log=view.log ^ {name}))
+        canvas = self._canvas
+        add_action(menu, text, partial(toggle_log, canvas, name), checked=name in canvas.view.log)
 
-        add_action(menu, text, toggle, checked=name in self._canvas.view.log)
+    def _add_flip(self, menu: QMenu, text: str, name: str) -> None:
+        flipped = name in self._canvas.view.flipped
+        add_action(menu, text, partial(toggle_flip, self._canvas, name), checked=flipped)
 
     def _toggle_column(self, name: str) -> None:
         columns = self._canvas.view.columns
@@ -104,7 +110,8 @@ class ChannelButton(QToolButton):
 
     def _choose(self, name: str, columns: tuple[str, ...] = ()) -> None:
         view, table = self._canvas.view, self._canvas.study.table
-        log = {name} if name in table.variables and wants_log(table, name) else set()
+        scaled = name in table.variables and self.channel != "label"
+        log = {name} if scaled and wants_log(table, name) else set()
         changed = replace(view, log=view.log | log, **{self.channel: columns or name})  # type: ignore[arg-type]
         self._canvas.change("Change view", changed)
 
@@ -117,19 +124,37 @@ class ChannelBar(QWidget):
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(0)
+        self.more = QToolButton()
+        self.more.setText(MORE)
+        self.more.setToolTip("Choose the other channels")
+        self.more.setMenu(QMenu(self.more))
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         for button in self.buttons.values():
             row.addWidget(button)
+            self.more.menu().addMenu(button.menu())
+        row.addWidget(self.more)
         row.addStretch()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def refresh(self) -> None:
-        """Short of room, name the channels alone: the plot's own labels name the variables."""
-        metrics, buttons = self.fontMetrics(), self.buttons.values()
-        needed = sum(metrics.horizontalAdvance(b.wording(False)) + PADDING for b in buttons)
-        for button in buttons:
-            words = button.wording(needed > self.width())
-            button.setText(for_menu(words))
-            button.setFixedWidth(metrics.horizontalAdvance(words) + PADDING)
+        """Short of room, name the channels alone, and then move the last ones into a menu."""
+        buttons = self.buttons.values()
+        brief = sum(self._width(button.wording(False)) for button in buttons) > self.width()
+        widths = [self._width(button.wording(brief)) for button in buttons]
+        crowded = sum(widths) > self.width()
+        room = self.width() - crowded * self._width(MORE)
+        for button, width, end in zip(buttons, widths, accumulate(widths), strict=True):
+            button.setText(for_menu(button.wording(brief)))
+            button.setFixedWidth(width)
+            button.setVisible(end <= room)
+            entry = button.menu().menuAction()
+            entry.setText(for_menu(button.wording(False).removesuffix(" ▾")))
+            entry.setVisible(end > room)
+        self.more.setFixedWidth(self._width(MORE))
+        self.more.setVisible(crowded)
+
+    def _width(self, words: str) -> int:
+        return self.fontMetrics().horizontalAdvance(words) + PADDING
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.refresh()

@@ -1,8 +1,8 @@
 """The centre of the window: one dock for each of the study's views."""
 
 import math
+from functools import partial
 from itertools import pairwise
-from pathlib import Path
 
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QCloseEvent, QPainter, QPaintEvent
@@ -19,12 +19,11 @@ from ...engine.settings import settings_of
 from ..panels.widgets import icon_button, styled
 from ..views.canvas import Canvas
 from ..views.kinds import PLOTS, new_view
-from ..views.picture import save_picture
 from .channels import ChannelBar
 from .desk import Desk
-from .files import ask_where_to_save
 from .menus import add_action, view_menu
 from .options import OptionsButton
+from .pictures import PictureDialog, copy_picture
 from .theme import icon
 
 Across, Down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -39,12 +38,19 @@ class ViewDock(QDockWidget):
         self.kind = self.canvas.view.kind
         super().__init__(PLOTS[self.kind].title)
         self._desk = desk
+        self.setObjectName(f"view {key}")
         self.setWidget(self.canvas)
         self.channels = ChannelBar(self.canvas)
         self.setTitleBarWidget(self._title_bar())
         self.canvas.outdated.connect(desk.frames.request)
         self.canvas.menu_wanted.connect(self._show_menu)
         self.visibilityChanged.connect(desk.frames.request)
+
+    def save(self) -> None:
+        PictureDialog(self._desk, self.canvas).open()
+
+    def copy(self) -> None:
+        copy_picture(self._desk, self.canvas)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         study = self._desk.study
@@ -54,6 +60,8 @@ class ViewDock(QDockWidget):
 
     def _title_bar(self) -> QWidget:
         bar = styled(QWidget(), "view-bar")
+        bar.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        bar.setFocusProxy(self.canvas)
         row = QHBoxLayout(bar)
         row.setContentsMargins(6, 1, 2, 1)
         row.setSpacing(0)
@@ -74,15 +82,11 @@ class ViewDock(QDockWidget):
 
     def _show_menu(self, point: QPoint) -> None:
         menu = view_menu(self._desk, self.canvas, QPointF(point))
-        add_action(menu, "Save as a picture…", self._save)
+        menu.addSeparator()
+        add_action(menu, "Save as a picture…", self.save)
+        add_action(menu, "Copy as a picture", self.copy)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.popup(self.canvas.mapToGlobal(point))
-
-    def _save(self) -> None:
-        desk, view = self._desk, self.canvas.view
-        kinds = {"PNG image": ".png", "SVG drawing": ".svg", "PDF document": ".pdf"}
-        if path := ask_where_to_save(self, "Save as a picture", Path(self.kind), kinds):
-            desk.errands.call(lambda: save_picture(desk.study, view, path), desk.succeeded)
 
 
 class ViewArea(QMainWindow):
@@ -91,6 +95,7 @@ class ViewArea(QMainWindow):
         self._desk = desk
         self.docks: dict[int, ViewDock] = {}
         self._tool = "ranges"
+        self._focused: int | None = None
         self.setWindowFlags(Qt.WindowType.Widget)
         options = QMainWindow.DockOption
         self.setDockOptions(options.AllowNestedDocks | options.AllowTabbedDocks)
@@ -98,6 +103,12 @@ class ViewArea(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         desk.frames.changed.connect(self._follow)
         self._follow()
+
+    @property
+    def focused(self) -> ViewDock | None:
+        """The view last clicked or opened, or else the first that is in sight."""
+        docks = sorted(self.docks.items(), key=lambda item: item[0] != self._focused)
+        return next((d for _, d in docks if not d.canvas.visibleRegion().isEmpty()), None)
 
     def open_view(self, kind: str) -> ViewDock:
         study = self._desk.study
@@ -163,6 +174,8 @@ class ViewArea(QMainWindow):
         for key in views:
             if key not in self.docks:
                 dock = ViewDock(self._desk, key)
+                dock.canvas.focused.connect(partial(setattr, self, "_focused", key))
+                self._focused = key if self.isVisible() else None
                 self._place(dock)
                 self.docks[key] = dock
                 frames.clients.append(dock.canvas)
@@ -172,6 +185,8 @@ class ViewArea(QMainWindow):
     def _place(self, dock: ViewDock) -> None:
         """Share the largest view's place, and leave the rest as the user arranged it."""
         shown = [other for other in self._docked() if not other.visibleRegion().isEmpty()]
+        if not shown and (docked := self._docked()):  # in a row, they would widen the window
+            return self.tabifyDockWidget(docked[0], dock)
         if not shown:
             return self.addDockWidget(AREA, dock)
         host = max(reversed(shown), key=lambda other: round(other.width() * other.height(), -4))

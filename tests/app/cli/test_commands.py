@@ -164,7 +164,7 @@ def test_plot_passes_on_its_channels_and_brushes(command, monkeypatch):
     monkeypatch.setattr(picture, "save_picture", lambda *arguments: drawn.extend(arguments))
     line = "plot cars.csv --view matrix --color name --log speed --brush speed<25 --out p.png"
     command(line, "--columns", "speed, `a,b`")
-    study, view, _ = drawn
+    study, view, *_ = drawn
     assert view == View("matrix", color="name", columns=("speed", "a,b"), log=frozenset({"speed"}))
     assert list(study.ids(visible=True)) == [0, 2]
 
@@ -180,6 +180,8 @@ def test_the_window_opens_on_the_start_page_a_file_or_a_model(command, monkeypat
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
+        ("plot cars.csv --pixels big --out p.png", "such as 1200x800"),
+        ("plot cars.csv --pixels 9x9 --out p.png", "from 220x150"),
         ("rnu zdt1", "Did you mean 'run'"),
         ("absent.csv", "no such file"),
         ("cars.csv --model zdt1", "one of the two"),
