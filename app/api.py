@@ -1,11 +1,12 @@
 """The Python API: a study that also knows models and samplers by name, and files."""
 
 import os
+import threading
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 
@@ -13,15 +14,20 @@ from ..engine import formats, study
 from ..engine.designs import Labels
 from ..engine.errors import TradespaceError
 from ..engine.evaluation import Evaluator, usable_cores
+from ..engine.formats import Options
 from ..engine.formats.inputs import input_values
+from ..engine.formats.journal import Journal
+from ..engine.formats.options import checked
+from ..engine.formats.studyfile import StudyFile, is_study
 from ..engine.model import Model
 from ..engine.run import Run
 from ..engine.stacking import source_of, stacked, with_record
 from ..engine.table import Table
-from ..models import titled_model
+from ..models import Origin, titled_model
 from ..samplers import make_sampler
 from ..samplers.suggestion import suggest
-from .script import changed_settings, script
+from . import archive
+from .script import script
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,8 +44,16 @@ class Study(study.Study):
         """Every guess and repair that was made in reading the designs."""
         self.folders: dict[int, Path] = {}
         """From each id on, the folder that the paths in the designs' cells start from."""
-        self._stacks: dict[range, str] = {}
-        self._origin: tuple[str, dict[str, Any]] | None = None
+        self.stacks: dict[range, Path] = {}
+        """The ids of each table that was stacked on a model's designs."""
+        self.origin = Origin.of(source, source) if isinstance(source, Model) else None
+        self.layout: dict[str, str] = {}
+        """How the window was arranged."""
+        self.read_from: tuple[Path, str, Table] | None = None
+        """The study file that it was opened from, with its revision and its designs then."""
+        self.trusted = False
+        self.saving_lock = threading.RLock()
+        self._journal: Journal | None = None
 
     def __repr__(self) -> str:
         return f"<Study '{self.title}': {len(self):,} designs, {len(self.table.variables)} columns>"
@@ -49,16 +63,32 @@ class Study(study.Study):
         """An empty study of `name`, `name:preset`, `file.py:object` or a model itself."""
         title, model = titled_model(spec, settings)
         made = cls(model, title)
-        if isinstance(spec, str):
-            made._origin = spec, changed_settings(model, titled_model(spec)[1]) if settings else {}
+        made.origin = Origin.of(spec, model)
         return made
 
     @classmethod
-    def open(cls, path: FilePath) -> Self:
-        """The study of the table in a file."""
-        table, notes = formats.read_table(path)
-        opened = cls(table, Path(path).name, notes)
-        opened.folders[0] = Path(path).resolve().parent
+    def open(
+        cls,
+        path: FilePath,
+        *,
+        trust: bool = False,
+        model: Model | None = None,
+        **options: Unpack[Options],
+    ) -> Self:
+        """A saved study, or the study of the table in a file, which `options` say how to read.
+
+        A saved study's model is run from its Python file only on `trust`; or give the `model`.
+        """
+        if is_study(path):
+            _require_none(options)
+            return archive.opened(cls, Path(path).expanduser(), trust, model)
+        return cls.open_read(Path(path), formats.read_table(path, **options))
+
+    @classmethod
+    def open_read(cls, path: Path, reading: formats.Reading) -> Self:
+        """As `open`, for a table that has been read."""
+        opened = cls(reading.table, path.name, reading.notes)
+        opened.folders[0] = path.expanduser().resolve().parent
         return opened
 
     @classmethod
@@ -93,8 +123,9 @@ class Study(study.Study):
         An absent input takes its default.
         """
         if self.model is None:
-            raise TradespaceError("A table cannot evaluate designs. Open a model to do that.")
-        if self.runs and self.runs[-1].active:
+            why = self.without_model or "It is a table. Open a model to do that."
+            raise TradespaceError(f"This study cannot evaluate designs. {why}")
+        if self.active_run:
             raise TradespaceError("A run is under way. Stop it, or let it finish.")
         workers = _checked(workers)
         if designs is None:
@@ -114,13 +145,13 @@ class Study(study.Study):
                 self.notify()
         return self
 
-    def stack(self, path: FilePath) -> Self:
+    def stack(self, path: FilePath, **options: Unpack[Options]) -> Self:
         """Add the designs of a table, with a column `source` that tells them apart."""
-        return self.stack_read(Path(path), formats.read_table(path))
+        return self.stack_read(Path(path), formats.read_table(path, **options), options)
 
-    def stack_read(self, path: Path, reading: formats.Reading) -> Self:
+    def stack_read(self, path: Path, reading: formats.Reading, options: Options) -> Self:
         """As `stack`, for a file that has been read."""
-        if self.runs and self.runs[-1].active:
+        if self.active_run:
             raise TradespaceError("A run is under way. Stop it, or let it finish.")
         base = self.designs.table if self.state.stacked is None else self.state.stacked
         lower = reading.table.take(
@@ -134,7 +165,7 @@ class Study(study.Study):
         self.folders[len(base)] = path.resolve().parent
         if self.model is None:
             return self.change("Stack table", stacked=table)
-        self._stacks[range(len(base), len(table))] = str(path)
+        self.stacks[range(len(base), len(table))] = path.resolve()
         self.designs.constants[source_of(table).name] = Labels(0, [self.title])
         self.designs.restart(table)
         self.notify()
@@ -155,12 +186,56 @@ class Study(study.Study):
 
     def script(self) -> str:
         """A Python script that makes the same designs, with each change made during a run."""
-        if self._origin is None:
-            raise TradespaceError(
-                "A script must name its model. Make the study with Study.from_model and a name "
-                "such as 'porkchop' or 'file.py:object'."
-            )
-        return script(self, *self._origin, self._stacks)
+        return script(self, self.origin, self.stacks)
+
+    @property
+    def path(self) -> Path | None:
+        """The file that it is being kept in."""
+        return journal.path if (journal := self._journal) else None
+
+    @property
+    def saving_trouble(self) -> TradespaceError | None:
+        """Why the latest changes are not in that file."""
+        return journal.trouble if (journal := self._journal) else None
+
+    def save(self, path: FilePath) -> Self:
+        """Write the whole study, as it is now, to a `.study` file."""
+        with self.saving_lock:
+            if self._journal and self._journal.path == Path(path).expanduser().resolve():
+                self._journal.flush()
+            else:
+                self._begin_file(path).close()
+        return self
+
+    def keep_saved(self, path: FilePath) -> Self:
+        """Save, and commit each later design and change as it comes, until `close`."""
+        with self.saving_lock:
+            if self.path == Path(path).expanduser().resolve():
+                return self.save(path)
+            journal = self._begin_file(path)
+            with suppress(TradespaceError):  # the new file has all that the old one lacks
+                self.close()
+            self._journal = journal
+            self.listeners.append(journal.wake)
+            journal.wake()
+        return self
+
+    def close(self) -> None:
+        """Finish the file of `keep_saved`, and let others write to it."""
+        with self.saving_lock:
+            journal, self._journal = self._journal, None
+            if journal is not None:
+                self.listeners.remove(journal.wake)
+                journal.close()
+
+    def _begin_file(self, path: FilePath) -> Journal:
+        if not is_study(path):
+            raise TradespaceError(f"A study's file must end in .study, and '{path}' does not.")
+        target = Path(path).expanduser().resolve()
+        snapshot = archive.Snapshots(self, target.parent)
+        known = self.read_from[1:] if self.read_from and self.read_from[0] == target else None
+        file = StudyFile(target, snapshot, known)
+        return Journal(file, snapshot, self.notify)
 
     def to_frame(
         self, *, visible: bool = False, pareto: bool = False, marked: bool = False
@@ -169,25 +244,62 @@ class Study(study.Study):
         ids = self.ids(visible=visible, pareto=pareto, marked=marked)
         return formats.to_frame(self.table.take(ids)).set_axis(ids)
 
+    def report(self, path: FilePath, *, columns: Iterable[str] | None = None) -> None:
+        """Write a web page of the views, brushes, preferences, groups and marked designs."""
+        from .window.system import require_libraries
+
+        require_libraries()
+        from .report import write_report
+
+        write_report(self, path, _columns(columns))
+
     def export(
-        self, path: FilePath, *, visible: bool = False, pareto: bool = False, marked: bool = False
+        self,
+        path: FilePath,
+        *,
+        visible: bool = False,
+        pareto: bool = False,
+        marked: bool = False,
+        columns: Iterable[str] | None = None,
     ) -> int:
         """Write the designs that are all that is asked, and return how many they are."""
         ids = self.ids(visible=visible, pareto=pareto, marked=marked)
         table = self.table
-        formats.write_table(table if len(ids) == len(table) else table.take(ids), path)
+        every = len(ids) == len(table)
+        table = table.take(slice(None) if every else ids, _columns(columns))
+        if is_study(path):
+            return len((self if every and columns is None else Study(table, self.title)).save(path))
+        formats.write_table(table, path)
         return len(ids)
 
 
-def explore(source: "Study | pd.DataFrame | FilePath | None" = None) -> None:
+def explore(
+    source: "Study | pd.DataFrame | FilePath | None" = None, **options: Unpack[Options]
+) -> None:
     """Open the window on a study, a DataFrame or a file, or else on the start page."""
+    from .window.launch import show_window
+
+    if isinstance(source, str | os.PathLike) and not is_study(source):
+        return show_window((Path(source), formats.read_table(source, **options), options))
+    _require_none(options)
     if isinstance(source, str | os.PathLike):
         source = Study.open(source)
     elif not (source is None or isinstance(source, Study)):
         source = Study.from_frame(source)
-    from .window.launch import show_window
+    return show_window(source)
 
-    show_window(source)
+
+def _require_none(options: Options) -> None:
+    if given := list(checked(options)):
+        raise TradespaceError(f"The option '{given[0]}' is for a table's file. Leave it out.")
+
+
+def _columns(columns: Iterable[str] | None) -> list[str] | None:
+    if columns is None:
+        return None
+    if not (names := [columns] if isinstance(columns, str) else list(dict.fromkeys(columns))):
+        raise TradespaceError("No column is chosen. Name at least one.")
+    return names
 
 
 def _checked(workers: int | None) -> int:

@@ -1,20 +1,22 @@
 """A study's history as a Python script that makes the same designs again."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..engine.brushtext import brush_text
-from ..engine.run import Phase, Run
+from ..engine.errors import TradespaceError
+from ..engine.run import Phase, RunRecord
 from ..engine.sampler import Steering
-from ..engine.settings import InputValues, settings_of
+from ..engine.settings import plain_settings
 from ..engine.study import Study
 from ..engine.variable import Kind, Variable
+from ..models import MODELS, Origin, load_model
 
-Stacks = Mapping[range, str]
+Stacks = Mapping[range, Path]
 """The ids of each table that was stacked on the study, and its path."""
 
 OPENING = """\
@@ -34,9 +36,18 @@ if __name__ == "__main__":
 """
 
 
-def script(study: Study, spec: str, settings: Mapping[str, Any], stacks: Stacks) -> str:
-    """`spec` and `settings` are what the study's model was made from."""
-    assert study.model is not None
+def script(study: Study, origin: Origin | None, stacks: Stacks) -> str:
+    if (
+        study.model is None
+        or origin is None
+        or not (origin.file or origin.name.partition(":")[0] in MODELS)
+    ):
+        raise TradespaceError(
+            "A script must name its model. Make the study with Study.from_model and a name "
+            "such as 'porkchop' or 'file.py:object'."
+        )
+    spec = origin.spec()
+    settings = origin.settings if origin.file else _changed(origin.settings, load_model(spec))
     writer, made = _SteeringWriter(study), 0
     lines: list[str] = []
     for run in study.runs:
@@ -48,23 +59,19 @@ def script(study: Study, spec: str, settings: Mapping[str, Any], stacks: Stacks)
     return OPENING.format(_arguments(spec, **settings)) + "\n".join([*lines, ""]) + CLOSING
 
 
-def changed_settings(owner: Any, usual: Any = None) -> dict[str, Any]:
-    """The settings that differ from those of `usual`, or else from their defaults."""
-    defaults = {each.name: each.value for each in settings_of(usual or type(owner))}
-    return {
-        each.name: {k: _plain(v) for k, v in each.value}
-        if each.type is InputValues
-        else _plain(each.value)
-        for each in settings_of(owner)
-        if each.value != defaults[each.name]
-    }
+def _changed(settings: Mapping[str, Any], usual: Any) -> dict[str, Any]:
+    defaults = plain_settings(usual)
+    return {name: value for name, value in settings.items() if value != defaults[name]}
 
 
-def _run(run: Run, done: int, writer: "_SteeringWriter") -> Iterator[str]:
+def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
     first, *later = list(run.changes)
     later = [change for change in later if change.done < done or run.phase is Phase.FINISHED]
     arguments = _arguments(
-        run.sampler.name, n=run.budget, seed=run.seed, **changed_settings(run.sampler)
+        run.sampler.name,
+        n=run.budget,
+        seed=run.seed,
+        **_changed(plain_settings(run.sampler), type(run.sampler)),
     )
     yield f"\n# Run {run.number}"
     yield from writer.lines(first.steering, run.sampler.follows)
@@ -85,7 +92,7 @@ def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
     for ids, path in stacks.items():
         if start <= ids.start < end:
             yield from _given(study, start, ids.start, {})
-            yield f"\nstudy.stack({path!r})"
+            yield f"\nstudy.stack({str(path)!r})"
             start = ids.stop
     if study.model and start < end:
         yield "\nstudy.evaluate({"
@@ -143,8 +150,3 @@ def _literal(variable: Variable, value: float) -> float | str:
     """A stored number as Python source can hold it and `Variable.parse` reads it."""
     is_number = variable.kind in (Kind.REAL, Kind.INTEGER) and np.isfinite(value)
     return float(value) if is_number else variable.format(value, None)
-
-
-def _plain(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    return str(value) if isinstance(value, date) else value

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -35,7 +37,36 @@ class Change(NamedTuple):
     steering: Steering
 
 
-class Run:
+@dataclass(kw_only=True, eq=False)
+class RunRecord:
+    """What a run was told and what came of it, which outlasts the run."""
+
+    number: int
+    sampler: Sampler
+    budget: int
+    seed: int
+    first_id: int
+    changes: list[Change]
+    done: int = 0
+    seconds: float = 0.0
+    phase: Phase = Phase.RUNNING
+    note: str = ""
+    """Why the sampler ended the run early, or why it cannot follow the latest change."""
+    stalls: list[int] = field(default_factory=list)
+    """The evaluations made at each stall."""
+
+    @property
+    def active(self) -> bool:
+        return self.phase in (Phase.RUNNING, Phase.PAUSED)
+
+    def record(self) -> "RunRecord":
+        """A copy that stays as it is. The phase is read first: once it is over, so is the rest."""
+        phase = self.phase
+        values = {each.name: copy(getattr(self, each.name)) for each in fields(self)}
+        return replace(RunRecord(**values), phase=phase)
+
+
+class Run(RunRecord):
     """A sampler at work on a study. One thread advances it; any may pause, resume or stop it."""
 
     def __init__(
@@ -50,18 +81,16 @@ class Run:
         steering: Callable[[], Steering],
         notify: Callable[[], None],
     ) -> None:
-        self.number, self.sampler, self.budget, self.seed = number, sampler, budget, seed
-        self.first_id = len(designs.table)
-        self.done = 0
-        self.seconds = 0.0
-        self.phase = Phase.RUNNING
-        self.note = ""
-        """Why the sampler ended the run early, or why it cannot follow the latest change."""
-        self.stalls: list[int] = []
-        """The evaluations made at each stall."""
         self._steering = lambda: steering().only(sampler.follows)
-        first = self._steering()
-        self.changes = [Change(0, first)]
+        first, first_id = self._steering(), len(designs.table)
+        super().__init__(
+            number=number,
+            sampler=sampler,
+            budget=budget,
+            seed=seed,
+            first_id=first_id,
+            changes=[Change(0, first)],
+        )
         self._model, self._designs, self._notify = model, designs, notify
         self._limit, self._derive = budget, Deriver()
         self._wake = threading.Condition()
@@ -69,10 +98,6 @@ class Run:
         rng = np.random.default_rng([seed, self.first_id])
         self._search = Search(model.inputs, self._table(first), first, rng, budget, model.terms)
         sampler.check(self._search)
-
-    @property
-    def active(self) -> bool:
-        return self.phase in (Phase.RUNNING, Phase.PAUSED)
 
     def pause(self) -> None:
         self._enter(Phase.PAUSED)
@@ -105,6 +130,7 @@ class Run:
                 self._generation(evaluator)
                 self.seconds += time.perf_counter() - start
         except BaseException:
+            self.done = len(self._designs.table) - self.first_id  # Ctrl-C may fall in mid-batch
             self.stop()
             raise
         return None

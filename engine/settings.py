@@ -116,6 +116,20 @@ def settings_of(owner: Any) -> list[Setting]:
     return found
 
 
+def plain_settings(owner: Any) -> dict[str, Any]:
+    """An instance's settings as JSON or a script can hold them, and `configured` reads them."""
+
+    def plain(value: Any) -> Any:
+        return value if value is None or type(value) in (bool, int, float, str) else str(value)
+
+    return {
+        each.name: {name: plain(at) for name, at in each.value}
+        if each.type is InputValues
+        else plain(each.value)
+        for each in settings_of(owner)
+    }
+
+
 def configured(owner: type[T], values: Mapping[str, Any]) -> T:
     """An instance of a dataclass, from settings given as texts or Python values."""
     settings = {each.name: each for each in settings_of(owner)}

@@ -18,7 +18,7 @@ from .evaluation import empty_table
 from .expression import Expression
 from .model import Model
 from .preference import Preferences, checked_weight
-from .run import Run
+from .run import Run, RunRecord
 from .sampler import Sampler, Steering
 from .selection import Selection, select
 from .state import History, State
@@ -32,10 +32,12 @@ class Study:
 
     def __init__(self, source: Table | Model, title: str = "") -> None:
         self.model = source if isinstance(source, Model) else None
+        self.without_model = ""
+        """Why a study that was saved with a model has been opened without it."""
         self.title = title
         self.designs = Designs(empty_table(source) if isinstance(source, Model) else source)
         self._places = {name: k for k, name in enumerate(self.designs.table.variables)}
-        self.runs: list[Run] = []
+        self.runs: list[RunRecord] = []
         self.listeners: list[Callable[[], None]] = []
         """Called after any change, on the thread that made it."""
         self.history = History(State())
@@ -248,20 +250,30 @@ class Study:
 
     def guides(self) -> frozenset[int]:
         """Those that a run under way chose for itself, or else the user's."""
-        run = self.runs[-1] if self.runs else None
-        return (run and run.active and run.sampler.own_guides) or self.state.guides
+        return (run.sampler.own_guides if (run := self.active_run) else None) or self.state.guides
+
+    @property
+    def active_run(self) -> Run | None:
+        return next((run for run in self.runs[-1:] if isinstance(run, Run) and run.active), None)
 
     def begin(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
         """A new run of at most `budget` evaluations, ready to be advanced."""
+        self.runs.append(run := self.prepare(sampler, budget, seed))
+        self.notify()
+        return run
+
+    def prepare(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
+        """As `begin`, but the study is left as it is. It raises if the run could not start."""
         if self.model is None:
-            raise TradespaceError("A table cannot make new designs. Open a model to run a sampler.")
-        if self.runs and self.runs[-1].active:
+            why = self.without_model or "It is a table. Open a model to run a sampler."
+            raise TradespaceError(f"This study cannot make new designs. {why}")
+        if self.active_run:
             raise TradespaceError("A run is under way. Stop it, or let it finish.")
         if not (budget >= 1 and budget % 1 == 0):
             raise TradespaceError(f"A run needs a whole number of evaluations above 0: {budget}.")
         if seed is not None and not (seed >= 0 and seed % 1 == 0):
             raise TradespaceError(f"The seed must be a whole number from 0 up, not {seed}.")
-        run = Run(
+        return Run(
             number=len(self.runs) + 1,
             model=self.model,
             designs=self.designs,
@@ -271,9 +283,6 @@ class Study:
             steering=self.steering,
             notify=self.notify,
         )
-        self.runs.append(run)
-        self.notify()
-        return run
 
     def _place(self, name: str) -> tuple[int, str]:
         """For one order of variables, so that a run does not depend on what was said first."""

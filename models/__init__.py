@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..engine.errors import TradespaceError, unknown
 from ..engine.model import Model, Preset
-from ..engine.settings import configured, settings_of
+from ..engine.settings import configured, plain_settings, settings_of
 from .function import model_in_file
 
+IN_FILE = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
 MODELS = {
     "porkchop": "porkchop:Porkchop",
     "costate": "costate:Costate",
@@ -19,6 +20,25 @@ MODELS = {
     "welded-beam": "textbook:WeldedBeam",
 }
 """Each model's module and class, imported only when it is asked for."""
+
+
+class Origin(NamedTuple):
+    """How to make a model again."""
+
+    name: str
+    """Of a built-in model, with its preset; or of the object in `file`."""
+    file: Path | None
+    settings: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, spec: object, model: Model) -> "Origin":
+        settings = plain_settings(model)
+        if isinstance(spec, str) and (in_file := IN_FILE.fullmatch(spec)):
+            return cls(in_file[2] or "", Path(in_file[1]).expanduser().resolve(), settings)
+        return cls(spec if isinstance(spec, str) else model.name, None, settings)
+
+    def spec(self) -> str:
+        return f"{self.file}:{self.name}" if self.file else self.name
 
 
 def model_class(name: str) -> type[Model]:
@@ -55,7 +75,7 @@ def titled_model(
 
 def _find(spec: str) -> tuple[Model | type[Model], str]:
     """What a spec names, and its preset if it names one."""
-    if in_file := re.fullmatch(r"(.+\.py)(?::(\w*))?", spec, re.I):
+    if in_file := IN_FILE.fullmatch(spec):
         return model_in_file(Path(in_file[1]).expanduser(), in_file[2] or ""), ""
     name, _, preset = spec.partition(":")
     return model_class(name), preset

@@ -73,7 +73,14 @@ def models_aside() -> redirect_stdout[Any]:
 
 @contextmanager
 def evaluating(study: "Study", total: int, out: str) -> Iterator[None]:
-    """Show progress while designs are evaluated, then write them: after Ctrl-C too."""
+    """Show progress while designs are evaluated, then write them: after Ctrl-C too.
+
+    A study's file gets them as they arrive.
+    """
+    from ...engine.formats.studyfile import is_study
+    from ...engine.formats.writing import check_size
+
+    check_size(out, len(study) + total, len(study.table.variables))
     console = _console(stderr=True)
     bar = progress.Progress(
         progress.BarColumn(),
@@ -85,7 +92,16 @@ def evaluating(study: "Study", total: int, out: str) -> Iterator[None]:
         disable=not console.is_terminal,
     )
     task = bar.add_task("", total=total)
-    study.listeners.append(lambda: bar.update(task, completed=len(study)))
+    first = len(study)
+
+    def follow() -> None:
+        bar.update(task, completed=len(study) - first)
+        if study.saving_trouble and (run := study.active_run):
+            run.stop()  # designs that cannot be saved are not worth making
+
+    if is_study(out):
+        study.keep_saved(out)
+    study.listeners.append(follow)
     try:
         with models_aside(), bar:
             yield
@@ -94,7 +110,11 @@ def evaluating(study: "Study", total: int, out: str) -> Iterator[None]:
         if len(study):
             _write(study, out)
         raise typer.Exit(INTERRUPTED) from None
-    _write(study, out)
+    else:
+        _write(study, out)
+    finally:
+        study.listeners.remove(follow)
+        study.close()
 
 
 def say_written(rows: int, noun: str, out: str) -> None:

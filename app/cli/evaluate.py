@@ -12,9 +12,8 @@ def evaluate(
     workers: options.Workers = None,
 ) -> None:
     """Evaluate given designs in order, also outside the sampling bounds."""
-    from ...engine.formats import check_destination
 
-    check_destination(out)
+    options.check_out(out)
     study = options.open_model(model, settings)
     given = options.open_file(designs).table if designs else None
     with evaluating(study, 1 if given is None else len(given), out):

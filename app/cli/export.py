@@ -1,28 +1,44 @@
 """`tradespace export`"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from . import options
-from .console import say_written
+from .console import say, say_written
+from .options import OUT_HELP, Repeated, option
 
 
+@options.reads_a_table
 def export(
     file: options.File,
-    out: options.Out,
+    out: Annotated[str, option("--out", "OUT", f"{OUT_HELP} An .html file is a report.")],
     brushes: options.Brushes = None,
     pareto: Annotated[
         bool, typer.Option("--pareto", help="Keep only the designs that no other beats.")
     ] = False,
+    marked: Annotated[
+        bool, typer.Option("--marked", help="Keep only a study's marked designs.")
+    ] = False,
+    columns: Annotated[
+        Repeated, option("--columns", "A,B,C", "The columns to write, in order; else all.")
+    ] = None,
     minimised: options.Minimised = None,
     maximised: options.Maximised = None,
     weights: options.Weights = None,
+    **reading: Any,
 ) -> None:
-    """Write the designs that pass the brushes, or their Pareto front."""
-    from ...engine.formats import check_destination
+    """Write the designs that pass the brushes, their Pareto front, or a report."""
+    from ...engine.formats.writing import check_writable
 
-    check_destination(out)
-    study = options.open_file(file)
+    is_report = out.lower().endswith((".html", ".htm"))
+    check_writable(out) if is_report else options.check_out(out)
+    study = options.open_file(file, **reading)
     options.steer(study, brushes, minimised, maximised, weights)
-    say_written(study.export(out, visible=True, pareto=pareto), "design", out)
+    names = options.column_names(columns, study.table.variables) if columns else None
+    if is_report:
+        study.report(out, columns=names)
+        say(f"Wrote a report to {out}.")
+    else:
+        rows = study.export(out, visible=True, pareto=pareto, marked=marked, columns=names)
+        say_written(rows, "design", out)

@@ -9,12 +9,18 @@ if TYPE_CHECKING:
     from ...engine.table import Table
 
 
-def info(file: options.File, as_json: options.Json = False) -> None:
+@options.reads_a_table
+def info(file: options.File, as_json: options.Json = False, **reading: Any) -> None:
     """Say how a table is read: its columns, and every guess and repair."""
     from ...engine.formats import read_table
     from ...engine.formats.notes import counted
+    from ...engine.formats.studyfile import is_study
 
-    table, notes = read_table(file)
+    if is_study(file):
+        study = options.open_file(file, **reading)
+        table, notes = study.table, [*study.notes, *filter(None, [study.without_model])]
+    else:
+        table, notes = read_table(file, **reading)
     if as_json:
         columns = [_column(table, name) for name in table.variables]
         return show_json({"rows": len(table), "columns": columns, "notes": notes})

@@ -1,6 +1,9 @@
 """The arguments and options that several commands share."""
 
-from collections.abc import Sequence
+import csv
+import inspect
+from collections.abc import Callable, Container, Sequence
+from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,7 +24,8 @@ def option(flag: str, metavar: str, help: str, **more: Any) -> Any:
 Repeated = list[str] | None
 File = Annotated[str, typer.Argument(metavar="FILE", help="A table.")]
 ModelSpec = Annotated[str, typer.Argument(metavar="MODEL", help=MODEL_HELP)]
-Out = Annotated[str, option("--out", "OUT", "A .csv or .tsv file, or - for standard output.")]
+OUT_HELP = "A .csv, .tsv, .xlsx, .parquet, .json or .study file, or - for standard output."
+Out = Annotated[str, option("--out", "OUT", OUT_HELP)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Designs = Annotated[
     str | None, option("--designs", "FILE", "A table of inputs; without it, the default design.")
@@ -33,6 +37,7 @@ Maximised = Annotated[Repeated, option("--max", "COL", "Prefer more of a column.
 Weights = Annotated[
     Repeated, option("--prefer", "COL=W", "A preference from -1 (minimise) to 1 (maximise).")
 ]
+Trust = Annotated[bool, typer.Option("--trust", help="Run the Python file that a study names.")]
 Workers = Annotated[
     int | None,
     option("--workers", "N", "How many threads evaluate; one a core if not given.", min=1),
@@ -50,6 +55,54 @@ def pairs(flag: str, given: Repeated, *, columns: bool = False) -> dict[str, str
     return found
 
 
+def _reading(
+    *,
+    sheet: Annotated[str | None, option("--sheet", "NAME", "A workbook's sheet, or its number.")] = None,
+    encoding: Annotated[str | None, option("--encoding", "NAME", "Such as utf-8 or cp1252.")] = None,
+    separator: Annotated[
+        str | None, option("--separator", "SIGN", "A character, tab, spaces, gaps or none.")
+    ] = None,
+    decimal: Annotated[str | None, option("--decimal", "MARK", "point or comma.")] = None,
+    header: Annotated[
+        str | None, option("--header", "LINE", "The line of the names, from 1, or none.")
+    ] = None,
+    day_first: Annotated[
+        bool | None,
+        typer.Option("--day-first/--month-first", help="How to read 01/02/2005.", show_default=False),
+    ] = None,
+    kinds: Annotated[
+        Repeated, option("--kind", "COL=KIND", "real, integer, category, date or text.")
+    ] = None,
+    roles: Annotated[Repeated, option("--role", "COL=ROLE", "input, output or record.")] = None,
+) -> None:
+    """The options for reading a table, as Typer takes them."""
+
+
+def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options for reading, of which its `**reading` gets those in use."""
+    shared = inspect.signature(_reading).parameters
+    *own, _ = inspect.signature(command).parameters.values()
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        for key, flag in (("kinds", "--kind"), ("roles", "--role")):
+            given[key] = pairs(flag, given[key], columns=True) or None
+        command(**{key: v for key, v in given.items() if key not in shared or v is not None})
+
+    run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+    run.__annotations__ = command.__annotations__ | _reading.__annotations__
+    return run
+
+
+def column_names(given: Repeated, known: Container[str]) -> list[str]:
+    """The names between commas. One with a comma of its own is given alone, or in backticks."""
+    names = []
+    for text in given or ():
+        parts = next(csv.reader([text], quotechar="`", skipinitialspace=True), [])
+        names += [text] if text in known else [part.strip() for part in parts if part.strip()]
+    return names
+
+
 def open_model(spec: str, settings: Repeated) -> "Study":
     from ..api import Study
 
@@ -57,10 +110,35 @@ def open_model(spec: str, settings: Repeated) -> "Study":
         return Study.from_model(spec, **pairs("--set", settings))
 
 
-def open_file(path: str) -> "Study":
+def open_to_continue(spec: str, settings: Repeated, trust: bool) -> "Study":
+    """A saved study with its model, or else a new study of a model."""
+    from ...engine.formats.studyfile import is_study
     from ..api import Study
 
-    study = Study.open(path)
+    if not is_study(spec):
+        return open_model(spec, settings)
+    if settings:
+        raise TradespaceError("A study keeps its model's settings. Leave out --set.")
+    with models_aside():
+        study = Study.open(spec, trust=trust)
+    if study.model is None:
+        why = study.without_model or "It holds a table, and no model."
+        raise TradespaceError(f"'{spec}' cannot be continued. {why}")
+    return study
+
+
+def check_out(out: str) -> None:
+    """Refuse now an output that could not be written after the work."""
+    from ...engine.formats.studyfile import is_study
+    from ...engine.formats.writing import check_destination, check_writable
+
+    (check_writable if is_study(out) else check_destination)(out)
+
+
+def open_file(path: str, **reading: Any) -> "Study":
+    from ..api import Study
+
+    study = Study.open(path, **reading)
     say_notes(study.notes)
     return study
 
@@ -76,7 +154,8 @@ def steer(
         *((name, 1) for name in dict.fromkeys(maximised or ())),
         *pairs("--prefer", weights, columns=True).items(),
     ]
-    for name, weight in stated:
-        if name in study.state.preferences:
-            raise TradespaceError(f"'{name}' is given two preferences. Keep one.")
-        study.prefer({name: weight})
+    names = [name for name, _ in stated]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise TradespaceError(f"'{twice[0]}' is given two preferences. Keep one.")
+    if stated:  # in place of a saved study's
+        study.prefer(dict.fromkeys(study.state.preferences, 0) | dict(stated))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from ...engine.errors import TradespaceError
 from . import options
-from .console import evaluating, say
+from .console import evaluating, say, say_notes
 from .options import Repeated, option, pairs
 
 
@@ -27,26 +27,30 @@ def run(
     tuning: Annotated[Repeated, option("--tune", "KEY=VALUE", "A setting of the sampler.")] = None,
     seed: Annotated[int | None, option("--seed", "K", "Makes the run repeatable.", min=0)] = None,
     workers: options.Workers = None,
+    trust: options.Trust = False,
 ) -> None:
-    """Run a sampler on a model, and write every design evaluated."""
-    from ...engine.formats import check_destination
+    """Run a sampler on a model or a saved study, and write every design."""
     from ...samplers import make_sampler
 
-    check_destination(out)
-    study = options.open_model(model, settings)
+    options.check_out(out)
+    study = options.open_to_continue(model, settings, trust)
     options.steer(study, brushes, minimised, maximised, weights)
-    study.attract(pairs("--attract", attractor, columns=True))
+    if attractor:
+        study.attract(pairs("--attract", attractor, columns=True))
     search = make_sampler(sampler, pairs("--tune", tuning))
     given = options.open_file(guides).table if guides else None
     if given is not None and not 0 < len(given) <= n:
         raise TradespaceError(
             f"'{guides}' has {len(given):,} guides, which count toward -n. Give from 1 to {n:,}."
         )
+    first = len(study)
+    if given is None:  # a run that cannot start must not replace an earlier study's file
+        study.prepare(search, n)
     with evaluating(study, n, out):
         if given is not None:
-            study.evaluate(given, workers=workers).guide(range(len(given)))
-        if len(study) < n:
-            begun = study.begin(search, n - len(study), seed)
+            study.evaluate(given, workers=workers).guide(range(first, len(study)))
+        if left := first + n - len(study):
+            begun = study.begin(search, left, seed)
             say(f"Running {sampler} on {study.title} with seed {begun.seed}.")
             begun.advance(workers=workers)
-            study.notes += [begun.note] if begun.note else []
+            say_notes([begun.note] if begun.note else [])

@@ -1,6 +1,6 @@
 """`tradespace [FILE] [--model MODEL]`"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,16 +9,23 @@ from . import options
 from .options import option
 
 
+@options.reads_a_table
 def window(
-    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="A table.")] = None,
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="A table or a study.")
+    ] = None,
     model: Annotated[str | None, option("--model", "MODEL", options.MODEL_HELP)] = None,
     settings: options.Settings = None,
+    trust: options.Trust = False,
+    **reading: Any,
 ) -> None:
     """Open the window: on the start page, a table or a model."""
     if file and model:
         raise TradespaceError("The window opens on a file or on a model. Give one of the two.")
     if settings and not model:
         raise TradespaceError("--set changes a model's settings. Name the model with --model.")
-    from ..api import explore
+    from ..api import Study, explore
 
-    explore(options.open_model(model, settings) if model else file)
+    if file and trust:
+        return explore(Study.open(file, trust=True, **reading))
+    return explore(options.open_model(model, settings) if model else file, **reading)

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from ...engine.brushtext import brush_text
 from ...engine.cohort import HIDDEN, Cohort, Without
 from ...engine.formats.writing import replacing
-from ...engine.run import Run
+from ...engine.run import RunRecord
 from ...engine.settings import settings_of
 from ...engine.table import Table
 from ..plaintext import shortened, tip
@@ -140,7 +140,7 @@ class RunsPanel(QWidget):
             self.items[cohort] = _Item(parent, cohort)
         return self.items[cohort]
 
-    def _list(self, run: Run, item: QTreeWidgetItem) -> None:
+    def _list(self, run: RunRecord, item: QTreeWidgetItem) -> None:
         """What the run was told, and then its generations. Both only grow."""
         table = self._study.table
         done = min(run.done, len(table) - run.first_id)
@@ -183,7 +183,7 @@ def save_script(desk: Desk, parent: QWidget) -> None:
         desk.errands.call(lambda: write(path), desk.succeeded)
 
 
-def _story(run: Run, table: Table) -> Iterator[str]:
+def _story(run: RunRecord, table: Table) -> Iterator[str]:
     yield f"seed {run.seed}, at most {run.budget:,} evaluations"
     yield from (f"{each.name}: {each.text}" for each in settings_of(run.sampler) if each.text)
     said: dict[str, str] = {}

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.errors import TradespaceError
-from ...engine.run import Phase, Run
+from ...engine.run import Phase, RunRecord
 from ...engine.settings import Setting, settings_of
 from ...samplers import SAMPLERS
 from ..views.scene import Scene
@@ -119,7 +119,7 @@ class SteeringPanel(QWidget):
         self.pause_button, self.stop_button = QPushButton("Pause"), QPushButton("Stop")
         self.start_button.clicked.connect(self.start)
         self.pause_button.clicked.connect(self._pause)
-        self.stop_button.clicked.connect(lambda: self._study.runs[-1].stop())
+        self.stop_button.clicked.connect(self._stop)
         row = QHBoxLayout()
         for button in (self.start_button, self.pause_button, self.stop_button):
             button.setMinimumWidth(60)
@@ -143,21 +143,24 @@ class SteeringPanel(QWidget):
             )
 
     def _pause(self) -> None:
-        run = self._study.runs[-1]
-        run.resume() if run.phase is Phase.PAUSED else run.pause()
+        if run := self._study.active_run:
+            run.resume() if run.phase is Phase.PAUSED else run.pause()
+
+    def _stop(self) -> None:
+        if run := self._study.active_run:
+            run.stop()
 
     def _want(self, name: str, start: bool) -> None:
-        run = self._study.runs[-1] if self._desk.running else None
+        run = self._study.active_run
         self.sampler.setCurrentText(name)
-        if not start:
-            return
-        if run is None:
+        if start and not self._desk.running:
             self.start()
-        elif run.active and run.sampler.name == name:
+        elif start and run and run.sampler.name == name:
             run.resume()  # it takes up the new guides by itself
-        else:
+        elif start:
             self._next = name
-            run.stop()
+            if run:
+                run.stop()
 
     def _start_next(self) -> None:
         name, self._next = self._next, None
@@ -189,7 +192,7 @@ class SteeringPanel(QWidget):
         self.best.setVisible(bool(lines))
 
 
-def _progress(run: Run) -> str:
+def _progress(run: RunRecord) -> str:
     if run.phase is Phase.RUNNING and not run.done:
         return "Starting. A model's first use compiles it…"
     rate = f", {run.done / run.seconds:,.0f}/s" if run.seconds else ""

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from ...engine.brush import Brush, Levels, Range, both
 from ...engine.derived import is_standing
 from ...engine.errors import TradespaceError
-from ...engine.variable import Role, Variable
+from ...engine.variable import Variable
 from ..plaintext import tip
 from ..raster.coloring import plain
 from ..raster.pixels import Image
@@ -49,7 +49,7 @@ class VariableRow(QWidget):
         self.header.setContentsMargins(6, 0, 0, 0)
         self.header.setSpacing(3)
         self.header.addWidget(title, 1)
-        if variable.role is Role.DERIVED:
+        if variable.name in study.state.derived:
             remove = partial(desk.attempt, study.underive, self.name)
             self.header.addWidget(icon_button("remove", "Remove this column", remove))
         self.header.addStrut(18)

@@ -59,7 +59,7 @@ class Desk(QObject):
         return True
 
     def close(self) -> None:
-        for run in self.study.runs:
+        if run := self.study.active_run:
             run.stop()
         self.errands.shutdown()
         self.workers.shutdown()

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.errors import TradespaceError
-from ...engine.formats import read_table
-from ...engine.formats.columns import Reading
+from ...engine.formats import Options, Reading
+from ...engine.formats.studyfile import is_study
 from ..api import Study
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
@@ -30,13 +30,16 @@ from ..panels.variables import VariablesPanel
 from ..panels.widgets import styled
 from ..views.kinds import with_views
 from .actions import StudyActions
+from .animation import AnimationBar
 from .application import THEMES, Shell
 from .desk import Desk
 from .files import ask_what_to_open, remember
 from .help import ABOUT, GESTURES
+from .loading import Loader
 from .menus import add_action
 from .modeldialog import ModelDialog
-from .pool import Pool
+from .preview import Preview, read_or_ask
+from .saving import Saving
 from .start import StartPage
 from .status import Counts
 from .viewarea import ViewArea
@@ -54,13 +57,14 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("Tradespace")
         self.shell = shell
         self.desk: Desk | None = None
-        self._loader = Pool(1)
+        self.loader = Loader()
         shell.windows.append(self)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setTabPosition(Side.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._make_menus()
         self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().addWidget(self.loader)
         self.resize((self.screen().availableSize() - FRAME).boundedTo(LARGEST))
         if study is None:
             self.start_page = StartPage()
@@ -76,26 +80,33 @@ class MainWindow(QMainWindow):
         if path := ask_what_to_open(self):
             self.open_file(path)
 
+    def browse_with_options(self) -> None:
+        if (path := ask_what_to_open(self)) and is_study(path):
+            self.open_file(path)
+        elif path:
+            Preview(self, path, {}, partial(self._open_table, path)).open()
+
     def choose_model(self) -> None:
         dialog = ModelDialog(self, self.desk.study.model if self.desk else None)
         dialog.made.connect(self.show_study)
         dialog.open()
 
     def open_file(self, path: Path) -> None:
-        self._load(path.name, partial(Study.open, path), partial(remember, path))
+        if is_study(path):
+            self._load(path.name, partial(Study.open, path), partial(remember, path))
+        else:
+            read_or_ask(self, self.loader, path, partial(self._open_table, path), self.complain)
+
+    def open_read(self, path: Path, reading: Reading, options: Options) -> None:
+        if reading.doubts:
+            Preview(self, path, options, partial(self._open_table, path), reading).open()
+        else:
+            self._open_table(path, reading, options)
 
     def stack_file(self, path: Path | None) -> None:
-        desk = self.desk
-        if desk is None or path is None:
-            return
-
-        def read(future: Future[Reading]) -> None:
-            self.statusBar().clearMessage()
-            if desk.succeeded(future):
-                desk.attempt(desk.study.stack_read, path, future.result())
-
-        self.statusBar().showMessage(f"Stacking {path.name}…")
-        self._loader.call(partial(read_table, path), read)
+        if self.desk and path:
+            stack = partial(self.desk.attempt, self.desk.study.stack_read, path)
+            read_or_ask(self, self.loader, path, stack, self.complain)
 
     def open_example(self, spec: str) -> None:
         self._load(spec, partial(Study.from_model, spec))
@@ -106,17 +117,25 @@ class MainWindow(QMainWindow):
         with_views(study)
         self.desk = desk = Desk(study, self.shell.theme)
         desk.troubled.connect(self.complain)
-        self.setWindowTitle(f"{study.title} – Tradespace" if study.title else "Tradespace")
         self.views = ViewArea(desk)
         self.setCentralWidget(self.views)
         self.study_actions = StudyActions(self, desk, self.views, self._menus, self._open)
         self.drawer = Drawer(self, desk)
         self.drawer.add_actions(self._menus, self.study_actions.toolbar)
         self._add_panels(desk)
+        self.drawer.setObjectName("Drawer")
+        self.study_actions.toolbar.setObjectName("Tools")
+        self.animation = AnimationBar(self, desk, self.views, self.design, self._menus["tools"])
+        self.animation.setObjectName("Animation")
         self.counts = Counts()
         desk.frames.clients.append(self.counts)
         self.statusBar().addPermanentWidget(self.counts)
         self._stack.setEnabled(True)
+        self.saving = Saving(
+            self, self.views, desk, self._menus["file"], self._menus["export"].menuAction()
+        )
+        if study.without_model:
+            self._offer_model(study)
         self._notes = styled(QToolButton(), "small")
         self._notes.clicked.connect(
             lambda: self._say("How the file was read", "\n\n".join(study.notes))
@@ -138,22 +157,24 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         for url in event.mimeData().urls():
             if url.isLocalFile():
-                (self.stack_file if self.desk else self.open_file)(Path(url.toLocalFile()))
+                path = Path(url.toLocalFile())
+                (self.stack_file if self.desk and not is_study(path) else self.open_file)(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self in self.shell.windows:
             self.shell.windows.remove(self)
-            self.hide()
-            self._loader.shutdown()
+            self.loader.shutdown()
             if self.desk is not None:
                 self.desk.close()
+                self.saving.finish()
+
+    def _open_table(self, path: Path, reading: Reading, _: Options) -> None:
+        self._load(path.name, partial(Study.open_read, path, reading), partial(remember, path))
 
     def _load(
         self, name: str, work: Callable[[], Study], then: Callable[[], None] = lambda: None
     ) -> None:
         def loaded(future: Future[Study]) -> None:
-            self.unsetCursor()
-            self.statusBar().clearMessage()
             try:
                 self.show_study(future.result())
             except TradespaceError as error:
@@ -161,9 +182,7 @@ class MainWindow(QMainWindow):
             else:
                 then()
 
-        self.setCursor(Qt.CursorShape.BusyCursor)
-        self.statusBar().showMessage(f"Opening {name}…")
-        self._loader.call(lambda: with_views(work()), loaded)
+        self.loader.call(f"Opening {name}…", lambda _: with_views(work()), loaded)
 
     def _add_panels(self, desk: Desk) -> None:
         self.variables, self.design = VariablesPanel(desk), DesignPanel(desk)
@@ -192,16 +211,39 @@ class MainWindow(QMainWindow):
             self._notes.setText(f"How the file was read ({len(notes)})")
             self._notes.show()
 
+    def _offer_model(self, study: Study) -> None:
+        file = study.origin and study.origin.file
+        if not (file and file.is_file() and study.read_from and not study.trusted):
+            self.complain(f"The study is open for viewing only. {study.without_model}")
+            return
+        path = study.read_from[0]
+        text = f"To go on sampling, this study needs to run the Python file\n{file}"
+        text += "\n\nRun it only if you trust it."
+        box = self._say("Run the study's model?", text, QMessageBox.Icon.Question)
+        box.button(QMessageBox.StandardButton.Ok).setText("Only view the study")
+
+        def reopen() -> None:
+            window = MainWindow(self.shell)
+            window.show()
+            self.close()
+            window._load(path.name, partial(Study.open, path, trust=True))
+
+        box.addButton("Run it", QMessageBox.ButtonRole.ActionRole).clicked.connect(reopen)
+
     def _arrange(self) -> None:
+        self.views.setFocus()
+        if self.saving.restore_layout():
+            self.animation.hide()  # a sweep is not saved
+            return
         height = self.views.height()
         steering = min(height // 2 + 20, 440)
         heights = [steering, height - steering][-len(self._right) :]
         self.resizeDocks(self._right, heights, Qt.Orientation.Vertical)
         self.views.tile()
-        self.views.setFocus()
 
     def _dock(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
+        dock.setObjectName(title)
         dock.setWidget(panel)
         self.addDockWidget(side, dock)
         self._menus["view"].addAction(dock.toggleViewAction())
@@ -211,7 +253,8 @@ class MainWindow(QMainWindow):
         titles = "&File", "&Edit", "&View", "&Steer", "&Tools", "&Help"
         file, edit, view, steer, tools, help = map(self.menuBar().addMenu, titles)
         add_action(file, "&New window", lambda: MainWindow(self.shell).show(), Keys.New)
-        self._open = add_action(file, "&Open a table…", self.browse, Keys.Open)
+        self._open = add_action(file, "&Open…", self.browse, Keys.Open)
+        add_action(file, "Open wit&h options…", self.browse_with_options)
         add_action(file, "New study of a &model…", self.choose_model, "Ctrl+Shift+O")
         self._stack = add_action(
             file,
@@ -237,7 +280,14 @@ class MainWindow(QMainWindow):
             Keys.HelpContents,
         )
         add_action(help, "&About Tradespace", lambda: self._say("About Tradespace", ABOUT))
-        self._menus = {"export": export, "edit": edit, "view": view, "steer": steer, "tools": tools}
+        self._menus = {
+            "file": file,
+            "export": export,
+            "edit": edit,
+            "view": view,
+            "steer": steer,
+            "tools": tools,
+        }
 
     def _say(
         self,
@@ -245,8 +295,9 @@ class MainWindow(QMainWindow):
         text: str,
         icon: QMessageBox.Icon = QMessageBox.Icon.NoIcon,
         rich: bool = False,
-    ) -> None:
+    ) -> QMessageBox:
         box = QMessageBox(icon, title, text, QMessageBox.StandardButton.Ok, self)
         box.setTextFormat(Qt.TextFormat.RichText if rich else Qt.TextFormat.PlainText)
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.open()
+        return box

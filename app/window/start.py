@@ -16,10 +16,12 @@ from PySide6.QtWidgets import (
 )
 
 from ...models import MODELS, model_class
+from .. import recovery
 from ..panels.widgets import label, styled
 from ..plaintext import for_menu, tip
 from .files import recent_files
 from .theme import icon
+from .unsaved import UnsavedList
 
 ACROSS = 3
 
@@ -52,6 +54,9 @@ class StartPage(QScrollArea):
         column.addSpacing(10)
         column.addLayout(self._files())
         column.addSpacing(10)
+        self.unsaved = UnsavedList()
+        self.unsaved.chosen.connect(self.file_chosen)
+        column.addWidget(self.unsaved)
         column.addWidget(label("Examples", "heading"))
         grid = QGridLayout()
         for k, (spec, title, summary) in enumerate(examples()):
@@ -78,17 +83,19 @@ class StartPage(QScrollArea):
         return row
 
     def _files(self) -> QVBoxLayout:
-        button = styled(QPushButton("Open a table…"), "primary")
+        button = styled(QPushButton("Open a table or study…"), "primary")
         button.clicked.connect(self.browse)
         row = QHBoxLayout()
         row.addWidget(button)
         model = QPushButton("Set up a model…")
         model.clicked.connect(self.set_up_model)
         row.addWidget(model)
-        row.addWidget(label("or drop a CSV file on this window", "quiet"), 1)
+        row.addWidget(label("or drop a file on this window", "quiet"), 1)
         column = QVBoxLayout()
         column.addLayout(row)
-        if recent := [path for path in recent_files() if path.exists()]:
+        if recent := [
+            path for path in recent_files() if path.exists() and not recovery.holds(path)
+        ]:
             column.addSpacing(10)
             column.addWidget(label("Recent", "heading"))
             grid = QGridLayout()

@@ -7,8 +7,9 @@ if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")) and os.n
 
 
 @pytest.fixture(autouse=True)
-def own_settings(tmp_path):
-    """The user's theme and recent files are neither read nor changed."""
+def own_settings(tmp_path, tmp_path_factory, monkeypatch):
+    """The user's theme, recent files and unsaved work are neither read nor changed."""
     from PySide6.QtCore import QSettings
 
+    monkeypatch.setenv("TRADESPACE_RECOVERY", str(tmp_path_factory.mktemp("unsaved")))
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))

@@ -1,0 +1,60 @@
+"""Where unsaved work is kept, to be offered at the next start."""
+
+import os
+import re
+import secrets
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+
+from ..engine.formats.studyfile import ENDING, is_being_written
+
+
+class Unsaved(NamedTuple):
+    path: Path
+    title: str
+    changed: datetime
+
+
+def folder() -> Path:
+    return Path(
+        os.environ.get("TRADESPACE_RECOVERY")
+        or platformdirs.user_data_path("tradespace") / "unsaved"
+    ).resolve()
+
+
+def holds(path: Path) -> bool:
+    return path.parent == folder()
+
+
+def new_path(title: str) -> Path:
+    with suppress(OSError):  # saving will say what is wrong with the folder
+        folder().mkdir(parents=True, exist_ok=True)
+    words = re.sub(r"[^\w ,.±%-]", "_", title)[:40].lstrip(".") or "Study"
+    return folder() / f"{words}.{secrets.token_hex(4)}{ENDING}"
+
+
+def unsaved() -> list[Unsaved]:
+    """The work that no window has open, the latest first."""
+    found = []
+    for path in folder().glob(f"*{ENDING}"):
+        with suppress(OSError):
+            if not is_being_written(path):
+                changed = max(each.stat().st_mtime for each in _files(path) if each.exists())
+                found.append(
+                    Unsaved(path, path.stem.rpartition(".")[0], datetime.fromtimestamp(changed))
+                )
+    return sorted(found, key=lambda each: each.changed, reverse=True)
+
+
+def discard(path: Path) -> None:
+    for each in (*_files(path), path.with_name(f".{path.name}.lock")):
+        with suppress(OSError):
+            each.unlink()
+
+
+def _files(path: Path) -> list[Path]:
+    return [path.with_name(path.name + ending) for ending in ("", "-wal", "-shm")]

@@ -1,0 +1,123 @@
+"""Keeping a window's study in a file: its own, or else one from which it can be recovered."""
+
+import sys
+from concurrent.futures import Future
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QObject, QTimer
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from ...engine.errors import TradespaceError
+from .. import recovery
+from .desk import Desk
+from .files import ask_where_to_save, remember
+from .menus import add_action
+
+LAYOUT_INTERVAL = 2000
+
+
+class Saving(QObject):
+    def __init__(
+        self, window: QMainWindow, views: QMainWindow, desk: Desk, menu: QMenu, before: QAction
+    ) -> None:
+        super().__init__(window)
+        self._window, self._desk, self._study = window, desk, desk.study
+        self._parts = {"window": window, "views": views}
+        self._asked = self._busy = False
+        self._told: TradespaceError | None = None
+        self._runs = len(desk.study.runs) + (not len(desk.study))  # an example's survey is no work
+        self.save = add_action(menu, "&Save the study", self._save, QKeySequence.StandardKey.Save)
+        self.save_as = add_action(menu, "Save the study &as…", self._save_as, "Ctrl+Shift+S")
+        menu.insertActions(before, [self.save, self.save_as])
+        self._timer = QTimer(self, interval=LAYOUT_INTERVAL)
+        self._timer.timeout.connect(self._note_layout)
+        desk.frames.changed.connect(self._follow)
+        if self._study.read_from and not self._study.path:
+            self._keep(self._study.read_from[0])
+        self._follow()
+
+    def restore_layout(self) -> bool:
+        """Arrange the window as it was left, if the study knows how that was."""
+        layout = self._study.layout
+        self._timer.start()
+        return all(
+            name in layout and part.restoreState(QByteArray.fromBase64(str(layout[name]).encode()))
+            for name, part in self._parts.items()
+        )
+
+    def finish(self) -> None:
+        """As the window closes. Unsaved work stays where the next start will offer it."""
+        if self._timer.isActive():
+            self._note_layout()
+        self._timer.stop()
+        try:
+            if self._study.path is None and self._has_work:  # closed before its file was begun
+                self._study.keep_saved(recovery.new_path(self._study.title))
+            self._study.close()
+        except TradespaceError as error:
+            print(f"The latest changes were not saved. {error}", file=sys.stderr)
+
+    @property
+    def _has_work(self) -> bool:
+        return bool(self._study.history.past) or len(self._study.runs) > self._runs
+
+    def _note_layout(self) -> None:
+        layout = {
+            name: bytes(part.saveState().toBase64().data()).decode()
+            for name, part in self._parts.items()
+        }
+        if layout != self._study.layout:
+            self._study.layout = layout
+            self._study.notify()
+
+    @property
+    def _is_saved(self) -> bool:
+        return self._study.path is not None and not recovery.holds(self._study.path)
+
+    def _follow(self) -> None:
+        study = self._study
+        if not (study.path or self._asked) and self._has_work:
+            self._asked = True
+            self._keep(None)
+        if study.saving_trouble and self._told is None:
+            self._desk.troubled.emit(str(study.saving_trouble))
+        self._told = study.saving_trouble
+        name = study.path.name if study.path and self._is_saved else study.title
+        unsaved = self._told or (not self._is_saved and (study.path or self._asked))
+        title = f"{name}{' (unsaved)' * bool(unsaved)} – Tradespace" if name else "Tradespace"
+        self._window.setWindowTitle(title)
+
+    def _save(self) -> None:
+        self._keep(self._study.path) if self._is_saved else self._save_as()
+
+    def _save_as(self) -> None:
+        stem = Path(
+            "".join(c if c.isalnum() or c in " -_" else "" for c in Path(self._study.title).stem)
+            or "study"
+        )
+        if path := ask_where_to_save(self._window, "Save the study", stem, {"Study": ".study"}):
+            self._keep(path)
+
+    def _keep(self, path: Path | None) -> None:
+        """From now on in this file or, with None, in one for recovery."""
+        study, status = self._study, self._window.statusBar()
+        if self._timer.isActive():
+            self._note_layout()
+
+        def keep() -> None:
+            with study.saving_lock:
+                earlier = study.path
+                if path is None and earlier:  # the user has been quicker
+                    return
+                study.keep_saved(path or recovery.new_path(study.title))
+                if earlier and earlier != study.path and recovery.holds(earlier):
+                    recovery.discard(earlier)
+
+        def kept(future: Future[None]) -> None:
+            if self._desk.succeeded(future) and self._is_saved and study.path:
+                remember(study.path)
+                status.showMessage(f"Every change is saved to {study.path}", 6000)
+            self._follow()
+
+        self._desk.errands.call(keep, kept)
