@@ -8,8 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, QPoint, Qt
 from PySide6.QtGui import QAction, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMenu, QVBoxLayout
 
-from ...engine.errors import TradespaceError
-from ...engine.formats.writing import _blocks
+from ...engine.formats.writing import clipboard_text
 from ...engine.study import Study
 from ...engine.table import thinned
 from ...engine.variable import Ids, Kind
@@ -32,8 +31,6 @@ SUBSETS: dict[str, tuple[Callable[[Scene], Ids], str]] = {
     ),
     "Marked": (marked, "No design is marked."),
 }
-MOST_COPIED = 1_048_575
-"""With the header, the rows of a spreadsheet."""
 
 
 class Sheet(Grid):
@@ -257,18 +254,10 @@ class TablePage(Page):
     def _copy(self) -> None:
         table, ids = self.sheet.rows.listing.table, self.sheet.selected
 
-        def spell() -> str:
-            if len(ids) > MOST_COPIED:
-                raise TradespaceError(
-                    f"{len(ids):,} rows are more than a spreadsheet holds. "
-                    f"Select at most {MOST_COPIED:,}, or use File > Export."
-                )
-            return b"".join(_blocks(table.take(ids), "\t")).decode()
-
         def spelled(future: Future[str]) -> None:
             if self._desk.succeeded(future):
                 QGuiApplication.clipboard().setText(future.result())
                 self.status.setText(f"Copied {counted(len(ids))}")
 
         if len(ids):
-            self._desk.errands.call(spell, spelled)
+            self._desk.errands.call(lambda: clipboard_text(table, ids), spelled)

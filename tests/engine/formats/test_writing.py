@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tradespace import TradespaceError
-from tradespace.engine.formats import check_destination, read_table, write_table, writing
+from tradespace.engine.formats import check_destination, read_table, to_text, write_table
 from tradespace.engine.table import Table
 from tradespace.engine.variable import Kind, Variable, to_seconds
 
@@ -53,7 +53,7 @@ def test_what_a_file_looks_like(tmp_path):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_export_then_import_gives_the_same_table(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(writing, "CELLS_AT_ONCE", 50)
+    monkeypatch.setattr(to_text, "CELLS_AT_ONCE", 50)
     rng = np.random.default_rng(seed)
     rows = rng.choice([60, 400])
     names = iter(rng.permutation([*TEXTS[:7], *TEXTS[10:], "x", "y (m)", "2019"]).tolist())
@@ -102,15 +102,16 @@ def test_no_rows(capsys):
     assert capsys.readouterr().out == "x\n"
 
 
-def test_a_failure_leaves_the_old_file_whole(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["out.csv", "out.tsv", "out.xlsx", "out.parquet", "out.json"])
+def test_a_failure_leaves_the_old_file_whole(tmp_path, monkeypatch, name):
     def full_disk(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    (tmp_path / "out.csv").write_text("old")
+    (tmp_path / name).write_text("old")
     monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(TradespaceError, match="No space left"):
-        write_table(SMALL, tmp_path / "out.csv")
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.csv", "old")]
+        write_table(SMALL, tmp_path / name)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "old")]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs links and POSIX modes")
