@@ -1,8 +1,6 @@
 """The menus and tools that act on an open study."""
 
-from concurrent.futures import Future
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -14,19 +12,17 @@ from ..panels.runs import save_script
 from ..panels.suggestions import suggest_guides
 from ..views.kinds import PLOTS
 from .desk import Desk
-from .files import ask_where_to_save
+from .exporting import Exporter
 from .menus import add_action, guide_from_marks
 from .theme import icon
 from .viewarea import ViewArea
 
 Keys = QKeySequence.StandardKey
-SUBSETS = {"all": "&All", "visible": "&Visible", "pareto": "&Pareto", "marked": "&Marked"}
 TOOLS = {
     "ranges": "Drag to brush &ranges",
     "rectangle": "Drag to brush a r&ectangle",
     "lasso": "Drag to brush with a &lasso",
 }
-TABLES = {"CSV table": ".csv", "Tab-separated table": ".tsv"}
 
 
 class StudyActions(QObject):
@@ -41,19 +37,26 @@ class StudyActions(QObject):
         super().__init__(window)
         self._window, self._desk, study = window, desk, desk.study
         export = menus["export"]
-        self.exports = {
-            subset: add_action(export, f"{text} designs…", partial(self._export, subset))
-            for subset, text in SUBSETS.items()
-        }
-        self.exports["visible"].setShortcut("Ctrl+E")
+        self.exports = Exporter(window, desk, export).subsets
         if study.model:
             export.addSeparator()
             add_action(export, "&History as a Python script…", lambda: save_script(desk, window))
+        export.addSeparator()
+        self._views = views
+        self.save_view = add_action(
+            export, "", lambda: dock.save() if (dock := views.focused) else None, "Ctrl+Shift+E"
+        )
         export.setEnabled(True)
 
         edit = menus["edit"]
         self.undo = add_action(edit, "&Undo", study.undo, Keys.Undo)
         self.redo = add_action(edit, "&Redo", study.redo, Keys.Redo)
+        edit.addSeparator()
+        self.copy_view = add_action(
+            edit, "", lambda: dock.copy() if (dock := views.focused) else None, "Ctrl+Shift+C"
+        )
+        for menu in (export, edit):
+            menu.aboutToShow.connect(self._name_focused_view)
         edit.addSeparator()
         self.unbrush = add_action(edit, "Clear all &brushes", study.unbrush, "Ctrl+Shift+B")
         edit.addSeparator()
@@ -125,6 +128,7 @@ class StudyActions(QObject):
         view.addActions(earlier)
 
         self._add_tools(open, export)
+        self._name_focused_view()
         desk.frames.changed.connect(self._follow)
 
     def _add_tools(self, open: QAction, export: QMenu) -> None:
@@ -168,6 +172,8 @@ class StudyActions(QObject):
             action.setToolTip(action.text().replace("&", ""))
         for name, action in self.standings.items():
             action.setEnabled(name not in study.table.variables)
+        for action in (self.save_view, self.copy_view):
+            action.setEnabled(bool(state.views))
         self.unbrush.setEnabled(bool(state.brushes))
         self.mark.setEnabled(state.chosen is not None)
         self.suggest.setEnabled(study.model is not None)
@@ -180,6 +186,12 @@ class StudyActions(QObject):
         self.steady.setChecked(state.steady_colors)
         self.hide.setChecked(state.hide_brushed_out)
 
+    def _name_focused_view(self) -> None:
+        dock = self._views.focused
+        title = dock.windowTitle() if dock else "View"
+        self.save_view.setText(f"{title} as a p&icture…")
+        self.copy_view.setText(f"Cop&y the {title[0].lower()}{title[1:]} as a picture")
+
     def _toggle_mark(self) -> None:
         if (chosen := self._desk.study.state.chosen) is not None:
             self._desk.study.toggle_mark(chosen)
@@ -187,18 +199,3 @@ class StudyActions(QObject):
     def _toggle_hiding(self) -> None:
         study = self._desk.study
         study.change("Hide or show designs", hide_brushed_out=not study.state.hide_brushed_out)
-
-    def _export(self, subset: str) -> None:
-        desk, status = self._desk, self._window.statusBar()
-        path = ask_where_to_save(
-            self._window, f"Export {subset} designs", Path(f"{subset}-designs"), TABLES
-        )
-        if path is None:
-            return
-
-        def done(future: Future[object]) -> None:
-            status.showMessage(f"Exported to {path}" if desk.succeeded(future) else "", 10_000)
-
-        flags = {} if subset == "all" else {subset: True}
-        status.showMessage(f"Exporting to {path}…")
-        desk.errands.call(lambda: desk.study.export(path, **flags), done)

@@ -1,0 +1,227 @@
+"""Exporting designs and reports from the window."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QMainWindow,
+    QMenu,
+    QPushButton,
+    QRadioButton,
+    QVBoxLayout,
+)
+
+from ...engine.formats.notes import counted
+from ...engine.formats.writing import clipboard_text
+from ..panels.widgets import label
+from ..plaintext import shortened, tip
+from .desk import Desk
+from .errand import Errand
+from .files import ask_where_to_save
+from .menus import add_action
+
+SUBSETS = {"all": "&All", "visible": "&Visible", "pareto": "&Pareto", "marked": "&Marked"}
+TABLES = {
+    "CSV table": ".csv",
+    "Tab-separated table": ".tsv",
+    "Excel workbook": ".xlsx",
+    "Parquet table": ".parquet",
+    "JSON records": ".json",
+}
+CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+
+
+def _flags(subset: str) -> dict[str, Any]:
+    return {} if subset == "all" else {subset: True}
+
+
+class Exporter(QObject):
+    """The entries of the Export menu that write designs. The status bar tells how they fare."""
+
+    def __init__(self, window: QMainWindow, desk: Desk, menu: QMenu) -> None:
+        super().__init__(window)
+        self._window, self.desk = window, desk
+        self.subset, self.left_out = "visible", set[str]()
+        """What was last chosen in the dialog."""
+        add_action(menu, "&Designs…", lambda: ExportDialog(self, window).open(), "Ctrl+E")
+        add_action(menu, "&Report as a web page…", self.report)
+        menu.addSeparator()
+        self.subsets = {
+            subset: add_action(menu, f"{text} designs…", partial(self.save, subset))
+            for subset, text in SUBSETS.items()
+        }
+
+    def save(self, subset: str, columns: list[str] | None = None) -> bool:
+        """False if the user names no file."""
+        title, stem = f"Export {subset} designs", Path(f"{subset}-designs")
+        if path := ask_where_to_save(self._window, title, stem, TABLES):
+            self._work(
+                f"Exporting to {path}…",
+                partial(self.desk.study.export, path, columns=columns, **_flags(subset)),
+                lambda rows: f"Exported {counted(rows, 'design')} to {path}",
+            )
+        return path is not None
+
+    def copy(self, subset: str, columns: list[str]) -> None:
+        def spell() -> tuple[str, int]:
+            ids = self.desk.study.ids(**_flags(subset))
+            return clipboard_text(self.desk.study.table, ids, columns), len(ids)
+
+        def spelled(result: tuple[str, int]) -> str:
+            QGuiApplication.clipboard().setText(result[0])
+            return f"Copied {counted(result[1], 'design')}"
+
+        self._work("Copying…", spell, spelled)
+
+    def report(self) -> None:
+        kinds = {"Web page": ".html"}
+        if path := ask_where_to_save(self._window, "Export a report", Path("report"), kinds):
+            write = partial(self.desk.study.report, path)
+            self._work(f"Writing {path}…", write, lambda _: f"Wrote the report to {path}")
+
+    def _work(self, meanwhile: str, work: Callable[[], Any], then: Callable[[Any], str]) -> None:
+        status = self._window.statusBar()
+
+        def done(future: Future[Any]) -> None:
+            status.clearMessage()
+            if self.desk.succeeded(future):
+                status.showMessage(then(future.result()), 10_000)
+
+        status.showMessage(meanwhile)
+        self.desk.errands.call(work, done)
+
+
+class ExportDialog(QDialog):
+    """Which designs and which columns, for a file or the clipboard."""
+
+    def __init__(self, exporter: Exporter, parent: QMainWindow) -> None:
+        super().__init__(parent)
+        self._exporter, self._study = exporter, exporter.desk.study
+        self.setWindowTitle("Export designs")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.subsets = {subset: QRadioButton(text) for subset, text in SUBSETS.items()}
+        self.counts = {subset: label("…", "quiet") for subset in SUBSETS}
+        self.subsets["pareto"].setEnabled(bool(self._study.preferences()))
+        self.subsets["marked"].setEnabled(bool(self._study.state.marks))
+        last = self.subsets[exporter.subset]
+        (last if last.isEnabled() else self.subsets["visible"]).setChecked(True)
+
+        self.search = QLineEdit(placeholderText="Find a column", clearButtonEnabled=True)
+        self.search.textChanged.connect(self._narrow)
+        self.columns, self._items = QListWidget(), {}
+        self.columns.setUniformItemSizes(True)
+        for name, variable in self._study.table.variables.items():
+            item = self._items[name] = QListWidgetItem(shortened(" ".join(variable.label.split())))
+            item.setToolTip(tip(variable.label, variable.description))
+            item.setCheckState(UNCHECKED if name in exporter.left_out else CHECKED)
+            self.columns.addItem(item)
+        self.columns.itemChanged.connect(self._tally)
+        self.every, self.none = (QPushButton(text, autoDefault=False) for text in ("A&ll", "&None"))
+        self.every.clicked.connect(lambda: self._tick(CHECKED))
+        self.none.clicked.connect(lambda: self._tick(UNCHECKED))
+        self._chosen = label("", "quiet")
+
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.save = buttons.addButton("&Save…", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.copy = buttons.addButton("&Copy", QDialogButtonBox.ButtonRole.ActionRole)
+        self.save.setToolTip("As CSV, TSV, an Excel workbook, Parquet or JSON")
+        self.copy.setToolTip("To paste into a spreadsheet")
+        self.save.clicked.connect(self._save)
+        self.copy.clicked.connect(self._copy)
+        buttons.rejected.connect(self.reject)
+        self._lay_out(buttons)
+        self.save.setDefault(True)
+        self._tally()
+        self._counter = Errand(exporter.desk, shows_stale=True)
+        exporter.desk.frames.changed.connect(self._count)  # a run may be adding designs
+        self._count()
+
+    def done(self, result: int) -> None:
+        self._exporter.desk.frames.changed.disconnect(self._count)
+        self._counter.drop()
+        super().done(result)
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        designs = QGridLayout()
+        for row, subset in enumerate(SUBSETS):
+            designs.addWidget(self.subsets[subset], row, 0)
+            designs.addWidget(self.counts[subset], row, 1, Qt.AlignmentFlag.AlignRight)
+        heading, tools = QHBoxLayout(), QHBoxLayout()
+        heading.addWidget(label("Columns", "heading"), 1)
+        heading.addWidget(self._chosen)
+        for widget in (self.search, self.every, self.none):
+            tools.addWidget(widget)
+        column = QVBoxLayout(self)
+        column.addWidget(label("Designs", "heading"))
+        column.addLayout(designs)
+        column.addSpacing(8)
+        column.addLayout(heading)
+        column.addLayout(tools)
+        column.addWidget(self.columns, 1)
+        column.addWidget(buttons)
+        self.resize(380, 520)
+
+    def _count(self) -> None:
+        study = self._study
+
+        def count() -> dict[str, int]:
+            selection, marks = study.selection(), study.state.marks
+            sizes = len(selection.table), len(selection.visible), len(selection.pareto), len(marks)
+            return dict(zip(SUBSETS, sizes, strict=True))
+
+        def show(counts: dict[str, int]) -> None:
+            for subset, text in self.counts.items():
+                text.setText(f"{counts[subset]:,}")
+            if not study.preferences():
+                self.counts["pareto"].setText("needs a preference")
+
+        self._counter.ask(count, show)
+
+    def _names(self) -> list[str]:
+        return [name for name, item in self._items.items() if item.checkState() == CHECKED]
+
+    def _narrow(self, text: str) -> None:
+        for item in self._items.values():
+            item.setHidden(text.casefold() not in item.text().casefold())
+
+    def _tick(self, state: Qt.CheckState) -> None:
+        """Only the columns that the search leaves."""
+        self.columns.blockSignals(True)
+        for item in self._items.values():
+            if not item.isHidden():
+                item.setCheckState(state)
+        self.columns.blockSignals(False)
+        self._tally()
+
+    def _tally(self) -> None:
+        chosen = len(self._names())
+        self._chosen.setText(f"{chosen:,} of {len(self._items):,}")
+        for button in (self.save, self.copy):
+            button.setEnabled(chosen > 0)
+
+    def _choice(self) -> tuple[str, list[str]]:
+        """The designs and the columns, which the next dialog starts from."""
+        subset = next(subset for subset, button in self.subsets.items() if button.isChecked())
+        names = self._names()
+        self._exporter.subset, self._exporter.left_out = subset, self._items.keys() - names
+        return subset, names
+
+    def _save(self) -> None:
+        if self._exporter.save(*self._choice()):
+            self.accept()
+
+    def _copy(self) -> None:
+        self._exporter.copy(*self._choice())
+        self.accept()
