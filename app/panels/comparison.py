@@ -63,7 +63,7 @@ def compare(scene: Scene, hide_same: bool, by: tuple[str, bool]) -> Comparison:
         values = column[ids]
         same = (np.isnan(values) if math.isnan(values[0]) else values == values[0]).all()
         best = (np.fmax if weight > 0 else np.fmin).reduce(values)
-        best = best if weight and not same else math.nan
+        best = float(best) if weight and not same else math.nan
         extent = table.extent(variable.name)
         daily = variable.kind is Kind.DATE and extent.high - extent.low > 30 * DAY
         if not (same and hide_same):
