@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -109,11 +109,11 @@ def opened(kind: type[S], path: Path, trust: bool, given: Model | None) -> S:
         ]
         saved = about["model"]
         origin = saved and Origin(
-            saved["name"], saved["file"] and (folder / saved["file"]).resolve(), saved["settings"]
+            saved["name"], saved["file"] and _beside(folder, saved["file"]), saved["settings"]
         )
-        folders = {int(id): (folder / name).resolve() for id, name in about["folders"].items()}
+        folders = {int(id): _beside(folder, name) for id, name in about["folders"].items()}
         stacks = {
-            range(start, stop): (folder / name).resolve() for start, stop, name in about["stacks"]
+            range(start, stop): _beside(folder, name) for start, stop, name in about["stacks"]
         }
         title, notes, layout = (
             str(about["title"]),
@@ -142,6 +142,13 @@ def opened(kind: type[S], path: Path, trust: bool, given: Model | None) -> S:
     study.folders, study.stacks, study.trusted = folders, stacks, trust
     study.read_from = path.resolve(), texts["revision"], table
     return study
+
+
+def _beside(folder: Path, name: str) -> Path:
+    """A path from the study's folder. Merely looking at a network path would contact its host."""
+    if PureWindowsPath(name).anchor:
+        raise ValueError("a path is not relative")
+    return Path(os.path.normpath(folder / name))
 
 
 def _table(variables: Iterable[Any], columns: dict[str, Any], rows: int) -> Table:

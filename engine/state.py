@@ -1,8 +1,8 @@
 """Everything that the user has said about a study, and its undo history."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from .brush import Brush
 from .cohort import Cohort
@@ -68,6 +68,10 @@ class History:
         self._gesture = label if gesture else None
         self.future.clear()
         self.state = state
+
+    def amend(self, **fields: Any) -> None:
+        """Change the state as part of the last step, and leave redo and any drag as they are."""
+        self.state = replace(self.state, **fields)
 
     @property
     def in_gesture(self) -> bool:

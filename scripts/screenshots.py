@@ -8,11 +8,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from tradespace import Study
 from tradespace.app.panels.suggestions import SuggestionsDialog
 from tradespace.app.views.look import LIGHT
+from tradespace.app.views.picture import picture
 from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
 from tradespace.app.window.menus import zoomed_to_visible
@@ -103,7 +105,55 @@ def tutorial() -> None:
     print(curve.loc[nearest, ["lambda_p", "lambda_h", "tof_s", "lambda_l_final"]])
 
 
-SCENES = {scene.__name__: scene for scene in (porkchop, tutorial)}
+def views() -> None:
+    study = Study.from_model("porkchop:mars-2005").brush("c3 <= 60").prefer(c3=-1)
+    few = Study.from_model("porkchop:mars-2005").brush("c3 <= 40").run("random", 700, seed=2)
+    study.run("random", 200_000, seed=1)
+    dates, log = {"x": "departure", "y": "arrival"}, frozenset({"c3", "dv_total"})
+    columns = ("tof_days", "c3", "vinf", "dv_total")
+    pictures = [
+        (study, View("scatter", **dates, color="c3", options={"shading": "contours"})),
+        (
+            few,
+            View(
+                "scatter",
+                "vinf",
+                "dv_total",
+                color="c3",
+                size="eccentricity",
+                options={"trend": "quadratic"},
+                limits={"vinf": (2, 9), "dv_total": (4, 12)},
+            ),
+        ),
+        (study, View("matrix", columns=columns, color="departure", log=log)),
+        (few, View("parallel", columns=("departure", *columns), color="c3", log=log)),
+        (study, View("histogram", columns=columns, color="c3", log=log)),
+        (study, View("histogram2d", **dates, color="dv_total")),
+        (
+            few,
+            View(
+                "glyph",
+                **dates,
+                z="c3",
+                color="dv_total",
+                orientation="anomaly",
+                limits={"c3": (12, 42)},
+                options={"surface": "fit"},
+            ),
+        ),
+        (study, View("histogram3d", "tof_days", "launch_declination")),
+    ]
+    width, height = 560, 380
+    sheet = QImage(2 * width, len(pictures) // 2 * height, QImage.Format.Format_RGB32)
+    with QPainter(sheet) as painter:
+        for k, (each, view) in enumerate(pictures):
+            painter.drawImage(
+                k % 2 * width, k // 2 * height, picture(each, view, (width, height), LIGHT, 1)
+            )
+    sheet.save(str(IMAGES / "views.png"))
+
+
+SCENES = {scene.__name__: scene for scene in (porkchop, tutorial, views)}
 
 if __name__ == "__main__":
     with shell() as shared:

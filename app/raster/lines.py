@@ -95,5 +95,8 @@ def _sweep(pairs: Tallies, width: int, faintest: float) -> Image:
             for k in range(len(target)):
                 target[k] += padded[k + 4] + part * (padded[k] - padded[k + 4])
     image = np.empty((width, BINS), np.uint32)
-    shade(image.ravel(), sums.ravel(), faintest, sums[:, 3::4].max() / 255)
+    # Many designs on one line, as between two slots, must not wash out the rest.
+    weights = sums[:, 3::4] / 255
+    most = min(weights.max(), 8 * np.sqrt(weights).sum() ** 2 / max(1, (weights > 0).sum()) ** 2)
+    shade(image.ravel(), sums.ravel(), faintest, most)
     return image

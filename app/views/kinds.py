@@ -94,7 +94,7 @@ def with_views(study: S) -> S:
         views = [completed(study, view) for view in suggested] or [
             new_view(study, kind) for kind in FIRST_KINDS
         ]
-        study.history.state = replace(study.state, views=dict(enumerate(views, 1)))
+        study.history.amend(views=dict(enumerate(views, 1)))
     return study
 
 

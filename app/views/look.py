@@ -79,7 +79,7 @@ LIGHT = Theme(
     accent=0xFF2A6FD6,
     brushed_out=0xFFD5D8DE,
     attractor=0xFFD97706,
-    **_looks(0xFFE5392B, 0xFFC11DC9, 0xFF1F2430),
+    **_looks(0xFFE5392B, 0xFFC11DC9, 0xFF0A6CFF),
 )
 DARK = Theme(
     dark=True,
@@ -92,7 +92,7 @@ DARK = Theme(
     accent=0xFF5EA0FF,
     brushed_out=0xFF3B414C,
     attractor=0xFFFFB020,
-    **_looks(0xFFFF5C4D, 0xFFF06BFF, 0xFFFFFFFF),
+    **_looks(0xFFFF5C4D, 0xFFF06BFF, 0xFF6CC4FF),
 )
 
 

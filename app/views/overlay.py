@@ -94,7 +94,7 @@ def paint_attractor(painter: QPainter, theme: Theme, where: QPointF | QLineF | N
 
 def _paint_design(painter: QPainter, plot: Plot, id: int, width: float) -> None:
     points = plot.locate(id)
-    radius = 6.0 if len(points) == 1 else 4.0
+    radius = 8.5 if len(points) == 1 else 4.0
     for ink, extra in ((plot.theme.paper, 2.0), (plot.theme.ink, 0.0)):
         painter.setPen(QPen(color(ink), width + extra))
         painter.drawPolyline(QPolygonF(plot.trace(id)))

@@ -69,6 +69,7 @@ def _paint(
 ) -> None:
     """The plot, over a key to its symbols."""
     width, height = (round(side / zoom) for side in size)
+    scene = PLOTS[view.kind].staged(scene, view)
     key = Sketch(scene.theme)
     below = symbol_key(key, scene, view, width - 2 * MARGIN, zoom * finer)
     plot = PLOTS[view.kind](scene, view, Surface(width, height - below, zoom * finer), Memo())

@@ -153,6 +153,7 @@ class Plot(ABC):
         """Declared with `setting`, they make the view's menu and the options of `plot`."""
 
     def __init__(self, scene: Scene, view: View, surface: Surface, memo: Memo) -> None:
+        scene = self.staged(scene, view)
         self.scene, self.view, self.surface, self.memo = scene, view, surface, memo
         self.theme = scene.theme
         self.options: Any = configured(self.Options, view.options)
@@ -179,6 +180,11 @@ class Plot(ABC):
         lineage = scene.table.lineage(view.color) if view.color in scene.table.variables else None
         of_study = scene.visible, scene.selection.preferences, scene.state.steady_colors, lineage
         return *of_study, view.color, view.log, scene.theme
+
+    @classmethod
+    def staged(cls, scene: Scene, view: View) -> Scene:
+        """The scene as this view shows it, which may be in a theme of its own."""
+        return scene
 
     @abstractmethod
     def draw(self, area: QRectF) -> None:

@@ -1,6 +1,7 @@
 """One moment of a study, with the work that its views can share."""
 
 from collections.abc import Callable, Hashable
+from copy import copy
 from functools import cached_property, lru_cache
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
@@ -106,6 +107,14 @@ class Scene:
         )
         self._lock = Lock()
         self._colorings: dict[tuple[str, bool], Coloring] = {}
+
+    def in_theme(self, theme: Theme) -> "Scene":
+        if theme is self.theme:
+            return self
+        other = copy(self)
+        other.theme, other._colorings = theme, {}
+        vars(other).pop("highlights", None)
+        return other
 
     @property
     def shows_brushed_out(self) -> bool:

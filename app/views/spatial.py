@@ -22,10 +22,10 @@ from ..raster.scale import OUTSIDE, STEPS, Positions, Scale
 from ..raster.spheres import Solids, turned
 from . import boxlabels
 from .box import DIAGONAL, Box
-from .look import DARK, LIGHT, Theme, color
+from .look import DARK, LIGHT, color
 from .overlay import paint_attractor
-from .plot import MOST_HIGHLIGHTED, PICK_RADIUS, Drag, Host, Plot, Surface
-from .scene import Memo, Scene
+from .plot import MOST_HIGHLIGHTED, PICK_RADIUS, Drag, Host, Plot
+from .scene import Scene
 from .sketch import Sketch, to_qimage
 
 CAMERAS = {
@@ -38,14 +38,6 @@ GROUNDS = {"light": LIGHT, "dark": DARK}
 EYE = 2.0
 """Degrees from the camera to each eye."""
 GRASP = 10
-
-
-class _Regrounded(Scene):
-    """The same moment in another theme."""
-
-    def __init__(self, scene: Scene, theme: Theme) -> None:
-        vars(self).update(vars(scene).copy(), theme=theme, _colorings={})
-        vars(self).pop("highlights", None)
 
 
 class Spatial(Plot):
@@ -63,10 +55,11 @@ class Spatial(Plot):
             "none", "A picture for each eye: through glasses with red on the left, or in parallel."
         )
 
-    def __init__(self, scene: Scene, view: View, surface: Surface, memo: Memo) -> None:
-        theme = GROUNDS.get(configured(self.Options, view.options).ground, scene.theme)
-        scene = scene if theme is scene.theme else _Regrounded(scene, theme)
-        super().__init__(scene, view, surface, memo)
+    @classmethod
+    def staged(cls, scene: Scene, view: View) -> Scene:
+        return scene.in_theme(
+            GROUNDS.get(configured(cls.Options, view.options).ground, scene.theme)
+        )
 
     @abstractmethod
     def positions(self, ids: Ids) -> list[Positions]:

@@ -1,22 +1,14 @@
 """Keeping the best visible design chosen."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ...engine.preference import costs, scorer
-from ...engine.study import Study
 from ...engine.table import CHUNK
 from ..views.scene import Memo, Scene
 from .desk import Desk
-
-
-def amend(study: Study, **fields: Any) -> None:
-    """Change the state as part of the last step, and leave redo and any drag as they are."""
-    study.history.state = replace(study.state, **fields)
 
 
 def best_of(scene: Scene) -> int | None:
@@ -68,7 +60,7 @@ class Follower(QObject):
         if self.on and scene.state.stacked is self._study.state.stacked:
             self._led = best
             if best != self._study.state.chosen:
-                amend(self._study, chosen=best)
+                self._study.history.amend(chosen=best)
                 if scene.weight == 1:  # after a draft, the exact frame is on its way already
                     self._study.notify()
 

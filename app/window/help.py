@@ -11,10 +11,11 @@ GESTURES = tip_table(
         ("Drag", "Brush; in 3D, turn"),
         ("Drag a brush, its edge or the attractor", "Move it"),
         ("Shift-drag", "Mark the designs in a box"),
-        ("Double-click", "Clear the brushes under the pointer"),
+        ("Drag a parallel axis's title; click its arrow", "Move it; flip it"),
+        ("Double-click", "Clear the brushes there; in a matrix, open the pair"),
         ("Wheel", "Zoom"),
         ("Ctrl-drag or middle-drag", "Pan"),
-        ("Right-click", "Attractor, guided search, picture"),
+        ("Right-click", "Attractor, guides, cameras, picture"),
     ],
 )
 ABOUT = (

@@ -84,7 +84,7 @@ class MainWindow(QMainWindow):
         if (path := ask_what_to_open(self)) and is_study(path):
             self.open_file(path)
         elif path:
-            Preview(self, path, {}, partial(self._open_table, path)).open()
+            self.ask_how_to_read(path, {})
 
     def choose_model(self) -> None:
         dialog = ModelDialog(self, self.desk.study.model if self.desk else None)
@@ -97,11 +97,8 @@ class MainWindow(QMainWindow):
         else:
             read_or_ask(self, self.loader, path, partial(self._open_table, path), self.complain)
 
-    def open_read(self, path: Path, reading: Reading, options: Options) -> None:
-        if reading.doubts:
-            Preview(self, path, options, partial(self._open_table, path), reading).open()
-        else:
-            self._open_table(path, reading, options)
+    def ask_how_to_read(self, path: Path, options: Options, known: Reading | None = None) -> None:
+        Preview(self, path, options, partial(self._open_table, path), known).open()
 
     def stack_file(self, path: Path | None) -> None:
         if self.desk and path:
@@ -129,7 +126,6 @@ class MainWindow(QMainWindow):
         self.animation.setObjectName("Animation")
         self.counts = Counts()
         desk.frames.clients.append(self.counts)
-        self.statusBar().addPermanentWidget(self.counts)
         self._stack.setEnabled(True)
         self.saving = Saving(
             self, self.views, desk, self._menus["file"], self._menus["export"].menuAction()
@@ -140,7 +136,8 @@ class MainWindow(QMainWindow):
         self._notes.clicked.connect(
             lambda: self._say("How the file was read", "\n\n".join(study.notes))
         )
-        self.statusBar().insertPermanentWidget(0, self._notes)
+        self.statusBar().addPermanentWidget(self._notes)
+        self.statusBar().addPermanentWidget(self.counts)
         self._notes.hide()
         desk.frames.changed.connect(self._offer_notes)
         QTimer.singleShot(0, self, self._arrange)  # once the window has its size

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from ...engine.brush import Brush, Single
 from ...engine.study import Study
-from .best import amend
 
 LABEL = "Animate brush"
 
@@ -33,13 +32,13 @@ class Player:
         self._laid[id(brush)] = brush, self.earlier(brush.name)
         brushes = self._restored() | {brush.name: brush}
         if self._sweeping:
-            amend(study, brushes=brushes)
+            study.history.amend(brushes=brushes)
             study.notify()
             return
         self._steadied |= not state.steady_colors
         study.change(LABEL, brushes=brushes, steady_colors=True)
         if study.state is state:  # the user's brush is this very one, so there is no step yet
-            amend(study, brushes=brushes)
+            study.history.amend(brushes=brushes)
 
     def end(self) -> None:
         """Put the earlier brush back. A sweep with nothing done after it leaves no step."""
@@ -47,7 +46,7 @@ class Player:
         steady = study.state.steady_colors and not self._steadied
         if self._sweeping and past and past[-1].label == LABEL and not study.history.future:
             past.pop()
-            amend(study, brushes=self._restored(), steady_colors=steady)
+            study.history.amend(brushes=self._restored(), steady_colors=steady)
             study.notify()
         else:
             study.change("End animation", brushes=self._restored(), steady_colors=steady)

@@ -187,6 +187,10 @@ def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
         ("PRAGMA user_version = 2", "version 2.*Update"),
         ("PRAGMA application_id = 0", "not a study"),
         ("DELETE FROM batches", "damaged"),
+        (
+            """UPDATE documents SET json = replace(json, '"file":null', '"file":"/m.py"')""",
+            "relative",
+        ),
         ("UPDATE batches SET arrow = substr(arrow, 1, 3000)", "damaged"),
         ("UPDATE documents SET json = '[' WHERE name = 'state'", "damaged"),
         ("""UPDATE documents SET json = replace(json, '"chosen":8', '"chosen":999')""", "damaged"),
