@@ -65,8 +65,9 @@ class Study:
 
     def preferences(self, state: State | None = None) -> Preferences:
         """The weights in force, none of them zero: the user's, or else the model's own."""
-        stated = (state or self.state).preferences or (self.model.preferences if self.model else {})
-        return {name: stated[name] for name in sorted(stated, key=self._place) if stated[name]}
+        state = state or self.state
+        stated = state.preferences or (self.model.preferences if self.model else {})
+        return {name: weight for name, weight in self._aims(stated, state).items() if weight}
 
     def selection(self, state: State | None = None) -> Selection:
         """The visible designs and the Pareto front, worked out once per change."""
@@ -243,7 +244,7 @@ class Study:
         return Steering(
             {key: brushes[key] for key in sorted(brushes)},
             self.preferences(state),
-            {name: state.attractor[name] for name in sorted(state.attractor, key=self._place)},
+            self._aims(state.attractor, state),
             state.guides or state.marks,
             {name: text for name, text in state.derived.items() if text not in STANDINGS},
         )
@@ -284,9 +285,13 @@ class Study:
             notify=self.notify,
         )
 
-    def _place(self, name: str) -> tuple[int, str]:
-        """For one order of variables, so that a run does not depend on what was said first."""
-        return self._places.get(name, len(self._places)), name
+    def _aims(self, by_name: Mapping[str, float], state: State) -> dict[str, float]:
+        """In one order, so that a run does not depend on what was said first.
+
+        A standing follows from the preferences, so nothing may aim at it.
+        """
+        names = sorted(by_name, key=lambda name: (self._places.get(name, math.inf), name))
+        return {name: by_name[name] for name in names if state.derived.get(name) not in STANDINGS}
 
     def _known(self, ids: Iterable[int]) -> frozenset[int]:
         wanted = np.fromiter(ids, float)

@@ -105,7 +105,7 @@ class Variable:
         if math.isinf(value):
             return str(value)
         if self.has_levels:
-            return self.levels[int(value)]
+            return self.levels[int(value)] if 0 <= value < len(self.levels) else "missing"
         if self.kind is Kind.DATE:
             text = to_datetime(value).isoformat(" ", "auto" if digits is None else "seconds")
             return text.removesuffix(" 00:00:00")

@@ -93,6 +93,8 @@ class Scale:
         if self.variable.kind is Kind.DATE:
             unit = next((unit for unit in (DAY, 3600, 60) if step > unit / 8), 1)
             return float(round(value / unit) * unit)
+        if self.variable.has_levels:  # a zoomed axis may reach past them
+            return float(max(0, min(round(value), len(self.variable.levels) - 1)))
         if self.variable.kind is not Kind.REAL:
             return float(round(value))
         return round(value, -math.floor(math.log10(step))) if step else value

@@ -136,7 +136,9 @@ def zoomed(view: View, cell: Cell, about: QPointF, factor: float, shift: QPointF
     limits = dict(view.limits)
     for span in cell.spans:
         scale = span.scale
-        if scale.name in limits:  # the plot may be a frame behind the wheel
+        if scale.name in limits and not (
+            scale.log and limits[scale.name][0] <= 0
+        ):  # the plot may be a frame behind the wheel
             low, high = np.log10(limits[scale.name]) if scale.log else limits[scale.name]
             scale = replace(scale, low=float(low), high=float(high))
         fixed, moved = span.place(about), span.place(about + shift)

@@ -31,7 +31,7 @@ def outlines(cell: Cell, state: State) -> Iterator[tuple[str, Region, QPolygonF]
                 # On other scales than it was drawn on, its sides are curves.
                 corners = np.concatenate(np.linspace(corners, np.roll(corners, -1, 0), 16, axis=1))
             values = {
-                n: 10**v if n in region.log else v
+                n: 10 ** v.clip(-300, 300) if n in region.log else v
                 for n, v in zip(region.names, corners.T, strict=True)
             }
             x, y = (

@@ -25,6 +25,8 @@ QToolButton:focus {{ border-color: {accent}; }}
 QToolButton::menu-indicator {{ image: none; }}
 QMenu {{ menu-scrollable: 1; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QRadioButton::indicator:unchecked {{ width: 11px; height: 11px; border-radius: 6px;
+    background: {paper}; border: 1px solid {quiet}; }}
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
     width: 11px; height: 11px; background: {paper}; border: 1px solid {quiet}; }}
 QPushButton#primary:enabled {{ background: {accent}; color: {paper}; border: 0; border-radius: 3px;

@@ -49,6 +49,8 @@ def test_rank_and_score_follow_the_preferences_and_the_rows():
         assert frame["rank"].tolist() == expected.tolist()
         assert study.ids(visible=True).tolist() == np.flatnonzero(expected <= 2).tolist()
     assert frame["score"].corr(frame["f1"]) == pytest.approx(1)
+    study.change("", preferences={"f1": 1, "score": 1, "rank": -1})
+    assert study.to_frame()["score"].equals(frame["score"])
     for misuse in (lambda: study.prefer(rank=-1), lambda: study.derive("x", "2 * score")):
         with pytest.raises(TradespaceError, match="preferences"):
             misuse()
