@@ -57,8 +57,12 @@ def pairs(flag: str, given: Repeated, *, columns: bool = False) -> dict[str, str
 
 def _reading(
     *,
-    sheet: Annotated[str | None, option("--sheet", "NAME", "A workbook's sheet, or its number.")] = None,
-    encoding: Annotated[str | None, option("--encoding", "NAME", "Such as utf-8 or cp1252.")] = None,
+    sheet: Annotated[
+        str | None, option("--sheet", "NAME", "A workbook's sheet, or its number.")
+    ] = None,
+    encoding: Annotated[
+        str | None, option("--encoding", "NAME", "Such as utf-8 or cp1252.")
+    ] = None,
     separator: Annotated[
         str | None, option("--separator", "SIGN", "A character, tab, spaces, gaps or none.")
     ] = None,
@@ -68,7 +72,9 @@ def _reading(
     ] = None,
     day_first: Annotated[
         bool | None,
-        typer.Option("--day-first/--month-first", help="How to read 01/02/2005.", show_default=False),
+        typer.Option(
+            "--day-first/--month-first", help="How to read 01/02/2005.", show_default=False
+        ),
     ] = None,
     kinds: Annotated[
         Repeated, option("--kind", "COL=KIND", "real, integer, category, date or text.")

@@ -6,6 +6,12 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 MOST_RECENT = 6
+OPENED = {
+    "Studies": "study",
+    "Text tables": "csv tsv txt dat gz set resultfile pf reference NSGAII emtg_archive reccsv",
+    "Workbooks": "xlsx xlsm xlsb xls ods",
+    "Parquet and JSON": "parquet json jsonl ndjson",
+}
 
 
 def stored() -> QSettings:
@@ -23,8 +29,15 @@ def remember(path: Path) -> None:
 
 def ask_what_to_open(parent: QWidget) -> Path | None:
     folder = next((str(path.parent) for path in recent_files()), "")
-    kinds = "Tables (*.csv *.tsv *.txt *.dat *.gz);;All files (*)"
-    name, _ = QFileDialog.getOpenFileName(parent, "Open a table", folder, kinds)
+    groups = {"Tables and studies": " ".join(OPENED.values())} | OPENED
+    kinds = [f"{kind} (*.{' *.'.join(endings.split())})" for kind, endings in groups.items()]
+    name, _ = QFileDialog.getOpenFileName(
+        parent,
+        "Open",
+        folder,
+        ";;".join([*kinds, "All files (*)"]),
+        options=QFileDialog.Option.HideNameFilterDetails,
+    )
     return Path(name) if name else None
 
 

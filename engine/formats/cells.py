@@ -5,15 +5,16 @@ import io
 import re
 from contextlib import suppress
 from functools import reduce
-from itertools import islice
 
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from ..errors import TradespaceError
-from .layout import ALIGNED_CELL, COMMENT, Layout, Row, lines_of, split_rows
+from .layout import Layout
+from .limits import check_shape
 from .notes import counted, quoted
+from .options import Mendable, Progress
+from .rows import ALIGNED_CELL, COMMENT, Row, lines_of, split_rows
 
 BLOCK = 1 << 22
 PLAIN_REAL = re.compile(r"(-?\d+(\.\d*)?([eE][+-]?\d+)?)?")
@@ -21,10 +22,12 @@ KEPT_EMPTY = '""'
 """Begins a design whose values are all missing, to tell it from an empty row."""
 
 
-def read_cells(data: bytes, layout: Layout, notes: list[str]) -> list[pa.ChunkedArray]:
-    """One column for each name: float64 if it plainly holds real numbers, or else strings."""
-    start = sum(len(line.encode()) for line in islice(lines_of(data), layout.start))
-    end = len(data)
+def read_cells(
+    data: bytes, layout: Layout, as_written: bool, notes: list[str], progress: Progress
+) -> list[pa.ChunkedArray]:
+    """One column of strings for each name, or of float64 if it plainly holds real numbers."""
+    start, end = layout.offset(data), len(data)
+    check_shape(data.count(b"\n"), len(layout.names))
     while end > start and data[end - 1] in b"\r\n\x1a":
         end -= 1
     if start < end < len(data) and data[end] in b"\r\n":
@@ -32,24 +35,25 @@ def read_cells(data: bytes, layout: Layout, notes: list[str]) -> list[pa.Chunked
     table = None
     if _looks_regular(data, start, layout):
         with suppress(pa.ArrowInvalid):
-            table = _parse(data, start, end, layout)
+            table = _parse(data, start, end, layout, as_written)
     if table is None:
-        data = _mended(data[start:end], layout, notes)
-        table = _parse(data, 0, len(data), layout._replace(separator=",", sample=[]))
+        data = _mended(data[start:end], layout, notes, progress)
+        table = _parse(data, 0, len(data), layout._replace(separator=",", sample=[]), True)
+    progress(1)
     columns = _without_empty_rows(table, notes).columns
     names = list(layout.names)
-    while len(columns) > 1 and not any(names[len(columns) - 1 :]) and _is_empty(columns[-1]):
+    while len(columns) > 1 and not any(names[len(columns) - 1 :]) and is_empty(columns[-1]):
         columns.pop()
     if len(columns) < table.num_columns:
         notes.append("Ignored the separators that end the rows.")
     if len(columns) > len(names):
-        _mended(data[start:end], layout, notes)  # to name the line
+        _mended(data[start:end], layout, notes, progress)  # to name the line
     return columns
 
 
 def _looks_regular(data: bytes, start: int, layout: Layout) -> bool:
     """Whether the text is free of what pyarrow would misread without complaint."""
-    if layout.separator in ALIGNED_CELL or not layout.separator.isascii():
+    if layout.vector or layout.separator in ALIGNED_CELL or not layout.separator.isascii():
         return False
     if data.find(b'"', start) >= 0 and (
         data.count(b'"', start) % 2
@@ -66,7 +70,7 @@ def _looks_regular(data: bytes, start: int, layout: Layout) -> bool:
     )
 
 
-def _parse(data: bytes, start: int, end: int, layout: Layout) -> pa.Table:
+def _parse(data: bytes, start: int, end: int, layout: Layout, as_written: bool) -> pa.Table:
     width = max(len(row) for row in (layout.names, *(row.cells for row in layout.sample)))
     names = [str(column) for column in range(width)]
     strings = dict.fromkeys(names, pa.string())
@@ -92,7 +96,8 @@ def _parse(data: bytes, start: int, end: int, layout: Layout) -> pa.Table:
         )
 
     # pyarrow's own guesses would turn the code 007 into 7, so only sure reals are left to it.
-    if reals := {name: pa.float64() for name in names if _is_plain_real(layout, int(name))}:
+    reals = {name: pa.float64() for name in names if _is_plain_real(layout, int(name))}
+    if reals and not as_written:
         with suppress(pa.ArrowInvalid):
             return parse(strings | reals)
     return parse(strings)
@@ -100,30 +105,32 @@ def _parse(data: bytes, start: int, end: int, layout: Layout) -> pa.Table:
 
 def _is_plain_real(layout: Layout, column: int) -> bool:
     cells = [row.cells[column] for row in layout.sample if column < len(row.cells)]
-    plain = layout.decimal == "." and all(map(PLAIN_REAL.fullmatch, cells))
+    plain = layout.decimal.mark == "." and all(map(PLAIN_REAL.fullmatch, cells))
     return plain and any("." in cell for cell in cells)
 
 
-def _mended(body: bytes, layout: Layout, notes: list[str]) -> bytes:
+def _mended(body: bytes, layout: Layout, notes: list[str], progress: Progress) -> bytes:
     """The rows as regular CSV: the slow way, for files with comments or uneven rows."""
     width, text = len(layout.names), io.StringIO()
     writer = csv.writer(text)
     skipped: list[Row] = []
     short: list[Row] = []
-    trailing = False
+    trailing, lines = False, body.count(b"\n") or body.count(b"\r") or 1
     for row in split_rows(lines_of(body), layout.separator, layout.start):
         cells = row.cells
+        if row.start % 1000 == 0:
+            progress(min((row.start - layout.start) / lines, 1))
+        if layout.vector and len(cells) >= width - 1:
+            cells = [*cells[: width - 1], " ".join(filter(None, cells[width - 1 :]))]
         if row.text.count('"') % 2 and row.end - row.start > 1:
-            raise TradespaceError(
-                f"A quote opens on line {row.start + 1} and never closes. Mend it."
-            )
+            raise Mendable(f"A quote opens on line {row.start + 1} and never closes. Mend it.")
         if not any(cells):
             kept = row.text.rstrip(layout.separator + "\r\n") == KEPT_EMPTY
             text.write(KEPT_EMPTY * kept + "," * (width - 1) + "\n")
         elif _is_remark(row, layout):
             skipped.append(row)
         elif any(cells[width:]):
-            raise TradespaceError(
+            raise Mendable(
                 f"Line {row.start + 1} has {len(cells)} cells, but the table has "
                 f"{counted(width, 'column')}. Name every column in the header, and put quotes "
                 "around a cell that holds the separator."
@@ -133,7 +140,7 @@ def _mended(body: bytes, layout: Layout, notes: list[str]) -> bytes:
             trailing |= len(cells) > width
             writer.writerow(cells[:width] + [""] * (width - len(cells)))
     if short and layout.separator in ALIGNED_CELL:
-        raise TradespaceError(
+        raise Mendable(
             f"Line {short[0].start + 1} has {counted(len(short[0].cells), 'cell')} for {width} "
             "columns, and spaces do not show which are missing. Write NaN for a missing value."
         )
@@ -168,7 +175,7 @@ def _blank(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.equal(pc.utf8_trim_whitespace(column), "").fill_null(True)
 
 
-def _is_empty(column: pa.ChunkedArray) -> bool:
+def is_empty(column: pa.ChunkedArray) -> bool:
     return pc.all(_blank(column)).as_py() is not False
 
 

@@ -1,7 +1,7 @@
 """From named columns to a table: distinct names, units, roles, and categories or text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -12,12 +12,18 @@ import pyarrow.compute as pc
 from ..evaluation import RECORDS
 from ..table import Table
 from ..variable import Floats, Kind, Role, Variable
+from .options import Doubt
 
 FEW_LEVELS = 12
 MOST_LEVELS = 1000
 PREFIX = re.compile(r"(in|out):\s*", re.I)
 UNIT = re.compile(r"(?<=\S)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))$")
 RECORD_KINDS = {"id": Kind.INTEGER} | {record.name: record.kind for record in RECORDS}
+RECORD_NAMES = {
+    ("number", "state", "params_.+"): r"number|state|datetime_(start|complete)|duration",
+    ("%eval_id",): r"%eval_id|interface",
+}
+"""Optuna's and Dakota's bookkeeping columns, by the names that tell of such a table."""
 
 
 class Reading(NamedTuple):
@@ -26,12 +32,18 @@ class Reading(NamedTuple):
     table: Table
     notes: list[str]
 
+    @property
+    def doubts(self) -> list[Doubt]:
+        """The notes on what was truly ambiguous."""
+        return [note for note in self.notes if isinstance(note, Doubt)]
+
 
 class Column(NamedTuple):
     kind: Kind
     values: Floats
     levels: tuple[str, ...] = ()
     unit: str = ""
+    description: str = ""
 
 
 def words(cells: pa.Array, kind: Kind | None = None) -> Column:
@@ -79,12 +91,14 @@ def bare_name(name: str) -> str:
     return UNIT.sub("", name) if unit_in(name) else name
 
 
-def assemble(names: Sequence[str], columns: Sequence[Column]) -> Table:
+def assemble(
+    names: Sequence[str], columns: Sequence[Column], roles: Mapping[str, str] | None = None
+) -> Table:
     named = dict(zip(names, columns, strict=True))
     is_study = all(name in named for name in RECORD_KINDS) and (
         bool(named["status"].levels) or not len(named["status"].values)
     )
-    variables = []
+    variables, roles = [], {**_roles_by_convention(names), **(roles or {})}
     for name, column in named.items():
         kind, role = column.kind, Role.OUTPUT
         if is_study and name in RECORD_KINDS:
@@ -92,5 +106,14 @@ def assemble(names: Sequence[str], columns: Sequence[Column]) -> Table:
         elif (prefix := PREFIX.match(name)) and prefix[1].lower() == "in":
             role = Role.INPUT
         unit = column.unit or unit_in(name)
-        variables.append(Variable(name, kind, role, unit, levels=column.levels))
+        role = Role(roles.get(name, role))
+        variables.append(Variable(name, kind, role, unit, column.description, column.levels))
     return Table(variables, {name: column.values for name, column in named.items()})
+
+
+def _roles_by_convention(names: Sequence[str]) -> dict[str, Role]:
+    roles = {name: Role.INPUT for name in names if name.startswith("params_")}
+    for signs, records in RECORD_NAMES.items():
+        if all(any(re.fullmatch(sign, name) for name in names) for sign in signs):
+            roles |= {name: Role.RECORD for name in names if re.fullmatch(records, name)}
+    return roles

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from ..variable import DAY, Floats
 from .notes import counted, listed
 from .numbers import MISSING, matching
+from .options import Doubt
 
 MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -43,7 +44,7 @@ CENTURY_TURNS = 69
 """As in POSIX, the two-digit year 68 is 2068 and 69 is 1969."""
 
 
-def read_dates(cells: pa.Array, notes: list[str]) -> Floats | None:
+def read_dates(cells: pa.Array, day_first: bool | None, notes: list[str]) -> Floats | None:
     """Seconds since 1970, or None unless every cell is a date in one spelling, or missing."""
     if not re.fullmatch(f"{DATE}|{MISSING}", cells.drop_null()[0].as_py()):
         return None
@@ -52,14 +53,17 @@ def read_dates(cells: pa.Array, notes: list[str]) -> Floats | None:
         return seconds_of(cells.cast(pa.timestamp("ns")).to_numpy(zero_copy_only=False))
     gaps = matching(cells, MISSING)
     dates = pc.if_else(gaps, None, cells)
-    readings = {form: read for form in SPELLINGS if (read := _read(dates, form)) is not None}
+    forms = [form for form in SPELLINGS if not (day_first and form == MONTH_FIRST)]
+    if day_first is False:
+        forms = [_month_first(form) for form in forms]
+    readings = {form: read for form in forms if (read := _read(dates, form)) is not None}
     if not readings:
         if (pc.mean(matching(dates, DATE)).as_py() or 0) > 0.5:
             notes.append("kept as text, since its cells are not all dates in one spelling")
         return None
     form, (seconds, found) = next(iter(readings.items()))
-    if MONTH_FIRST in readings and DAY_FIRST in readings:
-        notes.append("guessed that the month comes before the day; to be sure, write 2005-08-12")
+    if DAY_FIRST in readings and not np.array_equal(seconds, readings[DAY_FIRST][0], True):
+        notes.append(Doubt("guessed that the month comes before the day", "day_first"))
     elif form != YEAR_FIRST:
         notes.append(f"read dates such as '{dates.drop_null()[0].as_py()}'")
     if len(lost := cells.filter(gaps)):
@@ -67,6 +71,11 @@ def read_dates(cells: pa.Array, notes: list[str]) -> Floats | None:
         notes.append(f"read {counted(len(lost), 'cell')} as missing: {spellings}")
     notes += found
     return seconds
+
+
+def _month_first(spelling: str) -> str:
+    """With the day and the month swapped, if it starts with a day and then a month's number."""
+    return re.sub(r"^\(\?P<day>(.*)\(\?P<month>\\d", r"(?P<month>\1(?P<day>\\d", spelling)
 
 
 def _read(cells: pa.Array, spelling: str) -> tuple[Floats, list[str]] | None:

@@ -1,16 +1,16 @@
-"""From a file to UTF-8 text: compression, encoding, and telling text from what is not."""
+"""From bytes to UTF-8 text: finding the encoding, and telling text from what is not."""
 
 import codecs
-import gzip
 import re
-import zlib
 from contextlib import suppress
-from pathlib import Path
 
 from ..errors import TradespaceError
 from .notes import counted
+from .options import Mendable, doubt
 
 SAMPLE = 1 << 16
+ENOUGH_EVIDENCE = 8
+"""Bytes beyond ASCII. Fewer spell a word in too many code pages."""
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -39,46 +39,29 @@ ALPHABETS = {
 CYRILLIC = rb"(?:[\x00-\x7f]|(?<![\x80-\xff])[\xc0-\xff][\xe0-\xff\xb8]*+)*+"
 """In Windows-1251, words that have no capital after their first letter."""
 OTHER_FORMATS = {
-    rb"PK\x03\x04": "a workbook or a zip archive",
-    rb"\xd0\xcf\x11\xe0": "a workbook",
-    rb"PAR1\x15": "a Parquet file",
     rb"SQLite format 3\x00": "a database",
     rb"%PDF-": "a PDF document",
-    rb'\s*(\[\s*)?\{\s*["}]|\s*\[\s*[\[\]]': "JSON",
     rb"(?i)\s*<(\?xml|!doctype|html|table)": "XML or HTML",
     rb"(?s).*?[\x00-\x08\x0e-\x19]": "not text",
 }
 
 
-def read_bytes(path: Path) -> bytes:
-    """The file's contents, unpacked if they are gzip."""
-    try:
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise TradespaceError("There is no such file. Check the name and the folder.") from None
-    except OSError as error:
-        if path.is_dir():
-            raise TradespaceError("It is a folder. Name a file in it.") from None
-        raise TradespaceError(f"{error.strerror}. Check that you may read it.") from None
-    try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (EOFError, OSError, zlib.error):
-        raise TradespaceError("Its gzip data is damaged or cut short. Copy it again.") from None
-
-
-def as_utf8(data: bytes, notes: list[str]) -> bytes:
-    """Text in any usual encoding, as UTF-8 without a byte-order mark."""
-    if encoding := _wide_encoding(data):
+def as_utf8(data: bytes, given: str | None, notes: list[str], lenient: bool = False) -> bytes:
+    """Text in the given or any usual encoding, as UTF-8 without a byte-order mark."""
+    if encoding := given or _wide_encoding(data):
         try:
-            data = data.decode(encoding).encode()
+            data = data.decode(encoding, "replace" if lenient else "strict").encode()
         except UnicodeError:
-            raise TradespaceError("Its text is damaged or cut short. Save it again.") from None
-        notes.append(f"Read the text as {encoding.upper()}.")
+            raise Mendable(
+                f"Its text is not {encoding.upper()}, or is damaged or cut short. "
+                "Choose another encoding, or save it again."
+            ) from None
+        notes += [] if given else [f"Read the text as {encoding.upper()}."]
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
     for start, what in OTHER_FORMATS.items():
         if re.match(start, data[:SAMPLE]):
-            raise TradespaceError(f"It is {what}, and only text tables are read. Save it as CSV.")
+            raise TradespaceError(f"It is {what}, and is not read as a table. Save it as CSV.")
     if data.isascii() or _decodes(data, "utf-8"):
         return data
     text = data.decode(errors="replace")
@@ -86,11 +69,10 @@ def as_utf8(data: bytes, notes: list[str]) -> bytes:
     if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged:
         notes.append(f"Replaced {counted(damaged, 'damaged character')} with '\ufffd'.")
         return text.encode()
-    encoding = _code_page(data)
-    notes.append(
-        f"The text is not UTF-8: guessed {CODE_PAGES[encoding]}. "
-        "If letters look wrong, save the file as UTF-8."
-    )
+    encoding, is_sure = _code_page(data)
+    guess = f"The text is not UTF-8: guessed {CODE_PAGES[encoding]}."
+    remedy = "If letters look wrong, set the option 'encoding'."
+    notes.append(f"{guess} {remedy}" if is_sure else doubt(guess, "encoding"))
     return data.decode(encoding).encode()
 
 
@@ -105,7 +87,8 @@ def _wide_encoding(data: bytes) -> str:
     return ""
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(data: bytes) -> tuple[str, bool]:
+    """The likeliest one, and whether the text leaves little doubt of it."""
     from charset_normalizer import from_bytes
 
     # Only the words with unusual letters are evidence; the numbers would drown them.
@@ -115,7 +98,7 @@ def _code_page(data: bytes) -> str:
     evidence = b" ".join(dict.fromkeys(words)) or nearby
     for encoding, alphabets in ALPHABETS.items():
         if _decodes(data, encoding) and _is_latin(evidence.decode(encoding), alphabets):
-            return encoding
+            return encoding, True
     guesses = [guess.encoding for guess in from_bytes(evidence, cp_isolation=list(CODE_PAGES))]
     # Pairs of Cyrillic letters pass for Chinese or Korean, but those seldom pass for words.
     if set(guesses[:1]) <= {"gbk", "cp949", "cp950"} and re.fullmatch(CYRILLIC, evidence):
@@ -125,8 +108,9 @@ def _code_page(data: bytes) -> str:
         guesses.insert(0, "gbk")
     for encoding in (*guesses, *CODE_PAGES):
         if encoding in CODE_PAGES and _decodes(data, encoding):
-            return encoding
-    raise TradespaceError("Its encoding is unknown. Save it as UTF-8.")
+            unusual = sum(byte > 127 for byte in evidence)
+            return encoding, encoding in guesses and unusual >= ENOUGH_EVIDENCE
+    raise Mendable("Its encoding is unknown. Set the option 'encoding', or save it as UTF-8.")
 
 
 def _is_latin(text: str, alphabets: tuple[str, ...]) -> bool:

@@ -1,21 +1,19 @@
 """Where the table is in a text: its separator, its header and its first row."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Iterable
 from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from ..errors import TradespaceError
-from .dates import DATE
+from .limits import check_shape
 from .notes import counted, quoted
-from .numbers import MISSING, NUMBER, decimal_mark
+from .numbers import Decimal, decimal_mark
+from .options import GAPS, NONE, SPACES, Mendable, Options, doubt
+from .rows import ALIGNED_CELL, COMMENT, Row, is_value, is_word, lines_of, split_rows
 
 SAMPLE_LINES = 300
-NONE, SPACES, GAPS = "\x1f", " ", "  "
 SEPARATORS = {
     "\t": "tabs",
     ";": "semicolons",
@@ -25,38 +23,13 @@ SEPARATORS = {
     GAPS: "two or more spaces",
     NONE: "nothing",
 }
-ALIGNED_CELL = {
-    SPACES: re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\r\n]+)'),
-    GAPS: re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?: \S+)*)'),
-}
-COMMENT = re.compile(r"\s*(#+|%+|//)(\s+(?!of\b)|$)|(```\w*|[ |:+]*(---|===)[-= |:+]*)\s*$")
-"""The start of a remark, or a whole line that only decorates the table."""
-VALUE = re.compile(f"{NUMBER}|{DATE}")
-BLANK = re.compile(f"|{MISSING}|(?i:failed|error|tbd)")
+VECTOR = re.compile(r"(?i).*\b(vectors?|genes|variables|array)\b.*")
+"""A last heading that stands for all the numbers from there to the end of a row."""
 UNIT = re.compile(
     r"[\[(].*[\])]|[-%°$€£¥]|°[CF]|.*\w[/^²³·*].*|[kMGmcµμun]?(m|g|s|N|W|Wh|J|Pa|V|Hz|rad|l|L)[23]?"
     r"|[AKht]|(?i:deg[CF]?|degrees?|sec|min|hr|days?|yr|years?|ft|in|lb[fms]?|psi|bar|hp|cc|mp[gh]"
     r"|rpm|dB|AU|Nm|USD|EUR|pct|percent)"
 )
-
-csv.field_size_limit(2**31 - 1)
-
-
-class Row(NamedTuple):
-    """One record of the text: its lines from `start` up to `end`, counted from 0."""
-
-    start: int
-    end: int
-    text: str
-    cells: list[str]
-
-    @property
-    def filled(self) -> int:
-        return sum(map(bool, self.cells))
-
-    @property
-    def is_comment(self) -> bool:
-        return bool(COMMENT.match(self.text))
 
 
 class Layout(NamedTuple):
@@ -66,82 +39,107 @@ class Layout(NamedTuple):
     units: list[str]
     start: int
     """The line, counted from 0, where the designs begin."""
-    decimal: str
+    decimal: Decimal
     sample: list[Row]
     """The first designs."""
+    remarks: list[str]
+    """What a line under the header says of each column."""
+    vector: bool
+    """Whether the rows end in any number of values under the last name."""
+
+    def offset(self, data: bytes) -> int:
+        """The byte at which the designs begin."""
+        return sum(len(line.encode()) for line in islice(lines_of(data), self.start))
 
 
-def lines_of(data: bytes) -> Iterator[str]:
-    """Lines with their own ends, of any kind."""
-    return io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
-
-
-def split_rows(lines: Iterable[str], separator: str, start: int = 0) -> Iterator[Row]:
-    """The records, with trimmed cells. A quoted cell may span lines, but a comment may not."""
-    source, taken = iter(lines), list[str]()
-
-    def rest() -> Iterator[str]:
-        yield taken[0]
-        for line in source:
-            taken.append(line)
-            yield line
-
-    for line in source:
-        taken[:] = [line]
-        if separator in ALIGNED_CELL:
-            cells = [a.replace('""', '"') or b for a, b in ALIGNED_CELL[separator].findall(line)]
-        elif '"' not in line or COMMENT.match(line):
-            cells = line.split(separator)
-        else:
-            cells = next(csv.reader(rest(), delimiter=separator, skipinitialspace=True))
-        yield Row(start, start + len(taken), "".join(taken), [cell.strip() for cell in cells])
-        start += len(taken)
-
-
-def find_layout(data: bytes, notes: list[str]) -> Layout:
-    lines = _first_lines(data)
-    declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.I) if lines else None
-    skip = 1 if declared else 0
-    tried = {
-        separator: [row for row in split_rows(lines[skip:], separator, skip) if row.filled]
-        for separator in ([declared[1]] if declared else SEPARATORS)
-        if declared or separator in (NONE, SPACES) or any(separator in line for line in lines)
-    }
-    separator = max(tried, key=lambda separator: _likelihood(tried[separator], separator))
-    if (
-        separator == "\t"
-        and not declared
-        and not _are_even(tried["\t"])
-        and _are_even(tried[SPACES])
-    ):
-        separator = SPACES  # lined up with as many tabs as it took
-    rows = tried[separator]
-    if all(row.is_comment for row in rows):
+def find_layout(data: bytes, options: Options, notes: list[str]) -> Layout:
+    line = options.get("header")
+    skip, source = max((line or 0) - 1, 0), lines_of(data)
+    passed = list(islice(source, skip))
+    lines = _first_lines(source)
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', "".join((passed + lines)[:1]), re.I)
+    if declared and not line:
+        skip, lines = 1, lines[1:]
+    separator = options.get("separator") or (declared and declared[1]) or _separator(lines, notes)
+    rows = [row for row in split_rows(lines, separator, skip) if row.filled]
+    if line and (not rows or rows[0].start > skip):
+        raise Mendable(f"There are no names on line {line}. Choose another line as the header.")
+    if not line and all(row.is_comment for row in rows):
         raise TradespaceError("It is empty. Choose a file with a row of names and rows of values.")
-    if separator not in (",", NONE):
+    check_shape(0, _usual_width(_records(rows)))
+    if separator not in (",", NONE) and "separator" not in options:
         notes.append(f"Split the columns at {SEPARATORS.get(separator, quoted(separator))}.")
-    header, units = _heading(rows, separator)
-    start = (units or header).end if header else _untitled(_records(rows))[0].start
+    header, under = _vector_heading(rows[:1] if line else rows, rows) if line != 0 else (None, None)
+    vector = header is not None
+    if not vector and line != 0:
+        header, under = _given_heading(rows, separator) if line else _heading(rows, separator)
+    start = (under or header).end if header else _untitled(_records(rows))[0].start
     sample = [row for row in rows if row.start >= start and not row.is_comment]
-    if above := [row for row in rows if row.start < (header.start if header else start)]:
+    above = [
+        row.cells[0] if row.filled == 1 and '"' in row.text and row.cells[0] else row.text
+        for row in rows
+        if row.start < (header.start if header else start)
+    ]
+    if above := above + [text for text in passed if text.strip()]:
         skipped = counted(len(above), "line")
-        notes.append(f"Skipped {skipped} above the table, from {quoted(above[0].text)}.")
-    if units:
-        notes.append(f"Read line {units.start + 1} as units.")
+        notes.append(f"Skipped {skipped} above the table, from {quoted(above[0])}.")
+    if under:
+        notes.append(f"Read line {under.start + 1} as {'descriptions' if vector else 'units'}.")
     if not header:
-        notes.append("Found no header: named the columns column_1, column_2 and so on.")
-    names = _names(header, sample) if header else [""] * max(len(row.cells) for row in sample)
-    cells = [cell for row in sample for cell in row.cells if _is_value(cell)]
+        notes += ["Found no header: named the columns column_1, column_2 and so on."] * (line != 0)
+        names = [""] * max(len(row.cells) for row in sample)
+    elif vector:
+        names = header.cells[: header.filled]
+        notes.append(f"Kept the values that end each row together, as the text '{names[-1]}'.")
+    else:
+        names = _names(header, sample)
+        if not line and not any(map(is_word, names)) and '"' not in header.text and all(names):
+            notes.append(doubt(f"Guessed that line {header.start + 1} is the header.", "header"))
+    check_shape(0, len(names))
+    if "decimal" in options:
+        decimal = Decimal.given(options["decimal"])
+    else:
+        decimal = _decimal(sample, separator, notes)
+    second = under.cells if under else []
+    units, remarks = ([], second) if vector else (second, [])
+    return Layout(separator, names, units, start, decimal, sample, remarks, vector)
+
+
+def _separator(lines: list[str], notes: list[str]) -> str:
+    text = "".join(lines)
+    tried = {
+        separator: [row for row in split_rows(lines, separator) if row.filled]
+        for separator in SEPARATORS
+        if separator == NONE or separator in text or (separator == SPACES and "\t" in text)
+    }
+    scores = {separator: _likelihood(rows, separator) for separator, rows in tried.items()}
+    best, second, *_ = *sorted(scores, key=lambda separator: -scores[separator]), NONE
+    if best == "\t" and not _are_even(tried[best]) and _are_even(tried[SPACES]):
+        return SPACES  # lined up with as many tabs as it took
+    if {best, second} <= set(",;|\t") and scores[best] == scores[second] > 0:
+        guess = f"Guessed that {SEPARATORS[best]} part the columns, not {SEPARATORS[second]}."
+        notes.append(doubt(guess, "separator"))
+    return best
+
+
+def _decimal(sample: list[Row], separator: str, notes: list[str]) -> Decimal:
+    cells = [cell for row in sample for cell in row.cells]
+    # Without a comma among them there is little to weigh, and a few cells will do.
+    cells = list(filter(is_value, cells if "," in "".join(cells) else cells[:500]))
     # Semicolons are how spreadsheets save where the comma is the decimal mark.
-    usual = "," if separator == ";" and any("," in cell for cell in cells) else "."
-    decimal = decimal_mark(cells, usual)
-    return Layout(separator, names, units.cells if units else [], start, decimal, sample)
+    has_commas = separator == ";" and any("," in cell for cell in cells)
+    decimal = decimal_mark(cells, "," if has_commas else ".")
+    if separator == ";" and not has_commas and not decimal.settled:
+        grouped = (cell for cell in cells if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell))
+        if example := next(grouped, None):
+            notes.append(doubt(f"Guessed that {example} has a decimal point.", "decimal"))
+    return decimal
 
 
-def _first_lines(data: bytes) -> list[str]:
+def _first_lines(source: Iterable[str]) -> list[str]:
     """Enough lines to judge by, however long the comments above the table are."""
     lines, wanted = [], SAMPLE_LINES
-    for line in lines_of(data):
+    for line in source:
         lines.append(line)
         if line.strip() and not COMMENT.match(line):
             wanted -= 1 + len(line) // 1000
@@ -162,7 +160,7 @@ def _usual_width(rows: list[Row]) -> int:
 def _untitled(rows: list[Row]) -> list[Row]:
     """The rows from the first that is more than a title."""
     width = _usual_width(rows)
-    return list(dropwhile(lambda row: len(row.cells) < width and _is_word(row.cells[0]), rows))
+    return list(dropwhile(lambda row: len(row.cells) < width and is_word(row.cells[0]), rows))
 
 
 def _are_even(rows: list[Row]) -> bool:
@@ -172,15 +170,6 @@ def _are_even(rows: list[Row]) -> bool:
 def _fits(row: Row, width: int) -> bool:
     """Whether a row has so many cells, give or take trailing separators."""
     return len(row.cells) >= width and not any(row.cells[width:])
-
-
-@lru_cache(1 << 14)
-def _is_value(cell: str) -> bool:
-    return bool(VALUE.fullmatch(cell))
-
-
-def _is_word(cell: str) -> bool:
-    return not _is_value(cell) and not BLANK.fullmatch(cell)
 
 
 def _likelihood(rows: list[Row], separator: str) -> float:
@@ -193,15 +182,44 @@ def _likelihood(rows: list[Row], separator: str) -> float:
     if separator != NONE and width == 1 and len(split) * 2 < len(rows):
         return -1.0
     even = [row for row in rows if _fits(row, width)]
-    cells = [cell for row in even[1:][-30:] or even for cell in row.cells if cell]
-    values = sum(map(_is_value, cells)) / max(len(cells), 1)
+    cells = [cell for row in even[1:][-30:] or even for cell in row.cells[:500] if cell]
+    values = sum(map(is_value, cells)) / max(len(cells), 1)
     if separator == NONE:  # any text splits evenly into one column
-        name, *others = (_is_word(row.cells[0]) for row in rows)
+        name, *others = (is_word(row.cells[0]) for row in rows)
         return 2.25 if name and others and not any(others) else 0.6 + values
-    named = any(not any(map(_is_value, row.cells)) for row in even[:3])
+    named = any(not any(map(is_value, row.cells)) for row in even[:3])
     if separator in ALIGNED_CELL:  # prose has spaces too
         return len(even) / len(rows) + values + named / 2 - (0.2 if values else 1.0)
     return (len(even) + len(split)) / 2 / len(rows) + values + named / 2
+
+
+def _vector_heading(candidates: list[Row], rows: list[Row]) -> tuple[Row | None, Row | None]:
+    """A header whose last name stands for a vector, and a line of words under it."""
+    for header in _records(candidates)[:10]:
+        width, names = header.filled, header.cells[: header.filled]
+        if width < 2 or not VECTOR.fullmatch(names[-1]) or not all(map(is_word, names)):
+            continue
+        below = [row for row in rows if row.start > header.start and not row.is_comment]
+        under = below.pop(0) if below and not any(map(is_value, below[0].cells)) else None
+        ends = [[cell for cell in row.cells[width - 1 :] if cell] for row in below]
+        if not below or any(is_word(cell) for end in ends for cell in end):
+            continue
+        if any(len(end) > 1 for end in ends) or (under and len(under.cells) < width):
+            return header, under
+    return None, None
+
+
+def _given_heading(rows: list[Row], separator: str) -> tuple[Row, Row | None]:
+    """The first row, less any comment sign, and the row of units."""
+    header, below = rows[0], _records(rows[1:]) if rows[1:] else []
+    if header.is_comment:
+        bare = next(split_rows([COMMENT.sub("", header.text, 1) + "\n"], separator, header.start))
+        header = bare if bare.filled else header
+    if len(below) > 1 and _is_units(below[0]) and not any(map(is_value, below[0].cells)):
+        valued = _value_columns(below[1:], len(below[0].cells))
+        if any(is_word(below[0].cells[column]) for column in valued):
+            return header, below[0]
+    return header, None
 
 
 def _heading(rows: list[Row], separator: str) -> tuple[Row | None, Row | None]:
@@ -215,19 +233,19 @@ def _heading(rows: list[Row], separator: str) -> tuple[Row | None, Row | None]:
         return [row.cells[column] for column in valued if column < len(row.cells)]
 
     def is_design(row: Row) -> bool:
-        return sum(_is_value(cell) - _is_word(cell) for cell in under(row)) > 0
+        return sum(is_value(cell) - is_word(cell) for cell in under(row)) > 0
 
     def fitness(row: Row) -> tuple[int, ...]:
         """Of rows that could be the header, titles come first and designs with a typo last."""
         prose = row.text.count(", ") + (row.text.count(" ") if width == 1 else 0)
         late = row.start if len(valued) > 1 else -row.start
-        return not any(map(_is_value, row.cells)), row.filled, -prose, late
+        return not any(map(is_value, row.cells)), row.filled, -prose, late
 
     wide = [row for row in records if len(row.cells) * 2 > width]
     first = next((row for row in wide if is_design(row) and row.filled * 2 > len(valued)), None)
     if first is None:
         return next((row for row in wide if row.filled * 2 > width), records[0]), None
-    above = [row for row in records if row.start < first.start and any(map(_is_word, under(row)))]
+    above = [row for row in records if row.start < first.start and any(map(is_word, under(row)))]
     units = None
     if len(above) > 1 and _is_units(above[-1]) and above[-2].filled >= above[-1].filled:
         units = above.pop()
@@ -240,7 +258,8 @@ def _heading(rows: list[Row], separator: str) -> tuple[Row | None, Row | None]:
         return first, None
     for row in reversed([row for row in rows if row.start < first.start and row.is_comment]):
         bare = next(split_rows([COMMENT.sub("", row.text, 1)], separator, row.start))
-        if _fits(bare, width) and all(map(_is_word, bare.cells[:width])) and "=" not in row.text:
+        states = re.search(r"=|:\s", row.text)  # as `# Problem: DTLZ2` does
+        if _fits(bare, width) and all(map(is_word, bare.cells[:width])) and not states:
             return bare, None
     return None, None
 
@@ -249,7 +268,7 @@ def _value_columns(rows: list[Row], width: int) -> list[int]:
     votes = [0] * width
     for row in rows:
         for column, cell in enumerate(row.cells[:width]):
-            votes[column] += 3 * _is_value(cell) - 2 * _is_word(cell)
+            votes[column] += 3 * is_value(cell) - 2 * is_word(cell)
     return [column for column, vote in enumerate(votes) if vote > 0]
 
 
@@ -261,11 +280,11 @@ def _is_numbered_header(row: Row, below: list[Row], valued: list[int]) -> bool:
     """Whether numbers are names: beside a name, quoted unlike those below, years, or 0, 1, 2."""
     if not below:
         return False
-    if valued[0] == 0 and _is_word(row.cells[0]):
+    if valued[0] == 0 and is_word(row.cells[0]):
         return True
     if _quotes_a_number(row) and not any(map(_quotes_a_number, below)):
         return True
-    columns = [k for k, cell in enumerate(row.cells) if _is_value(cell)]
+    columns = [k for k, cell in enumerate(row.cells) if is_value(cell)]
     first = row.cells[columns[0]]
     if len(columns) < 2 or not re.fullmatch(r"0|(19|20)\d\d", first):
         return False

@@ -6,6 +6,7 @@ The patterns serve both Python's `re`, on a sample, and pyarrow's RE2, on whole 
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 
 from ..variable import Floats, Kind
 from .notes import counted, listed, quoted
+from .options import Doubt
 
 LARGEST_EXACT = 2**53
 """Whole numbers from here up may be rounded by a float64."""
@@ -38,32 +40,48 @@ SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 NUMBER = rf"-?{SYMBOL}?\s?−?({SPELLINGS['.']}|{SPELLINGS[',']})\s?{SYMBOL}?|{INFINITE}|{ACCOUNTED}"
 
 
+class Decimal(NamedTuple):
+    """A file's decimal mark, which settles a column such as 1,234 or 1.234."""
+
+    mark: str = "."
+    settled: bool = False
+    """By some of the file's cells, or by the user."""
+    binding: bool = False
+    """Whether it holds even in a column that would read better with the other mark."""
+
+    @classmethod
+    def given(cls, mark: str) -> "Decimal":
+        return cls(mark, settled=True, binding=True)
+
+
 def matching(cells: pa.Array, pattern: str) -> pa.Array:
     return pc.match_substring_regex(cells, f"^({pattern})$")
 
 
-def decimal_mark(cells: Iterable[str], otherwise: str) -> str:
+def decimal_mark(cells: Iterable[str], otherwise: str) -> Decimal:
     """The mark used by most of the cells that can be read only one way."""
     point, comma = map(re.compile, SPELLINGS.values())
     votes = sum(bool(point.fullmatch(cell)) - bool(comma.fullmatch(cell)) for cell in cells)
-    return "." if votes > 0 else "," if votes < 0 else otherwise
+    return Decimal("." if votes > 0 else "," if votes < 0 else otherwise, settled=votes != 0)
 
 
 def read_numbers(
-    cells: pa.Array, decimal: str, notes: list[str]
+    cells: pa.Array, decimal: Decimal, notes: list[str], forced: bool = False
 ) -> tuple[Kind, Floats, str] | None:
     """The kind, values and unit of trimmed cells, or None if they are not a column of numbers.
 
-    `decimal` is the file's decimal mark, which settles a column such as 1,234 or 1.234. The kind
-    is text for digits that a number would not give back.
+    The kind is text for digits that a number would not give back. If numbers are `forced`, those
+    are numbers too, and every other cell is missing.
     """
-    if decimal == ".":
+    if decimal.mark == ".":
         with suppress(pa.ArrowInvalid):
-            return *_plain(cells, notes), ""
-    if cells.null_count < len(cells) and not pc.any(matching(cells, NUMBER)).as_py():
+            return *_plain(cells, notes, forced), ""
+    # Words mostly repeat, and finding the different ones is quicker than matching them all.
+    sample = pc.unique(cells) if len(pc.unique(cells[:1000])) < 100 else cells
+    if cells.null_count < len(cells) and not pc.any(matching(sample, NUMBER)).as_py():
         return None
-    if pc.any(matching(cells, r"\d+[dD]\d+")).as_py():  # a code such as 1D5 is not Fortran's 1.0D5
-        return None
+    if not forced and pc.any(matching(sample, r"\d+[dD]\d+")).as_py():
+        return None  # a code such as 1D5 is not Fortran's 1.0D5
     found: list[str] = []
     gaps = matching(cells, MISSING)
     written = pc.if_else(gaps, None, cells)
@@ -74,22 +92,23 @@ def read_numbers(
         plain = signed
     fits = {mark: matching(plain, f"{form}|{INFINITE}") for mark, form in SPELLINGS.items()}
     counts = {mark: pc.sum(fit).as_py() or 0 for mark, fit in fits.items()}
-    mark = max(counts, key=lambda mark: (counts[mark], mark == decimal))
+    mark = max(counts, key=lambda mark: (counts[mark], mark == decimal.mark))
+    mark = decimal.mark if decimal.binding else mark
     strays = written.filter(pc.invert(fits[mark]))
     plain = pc.if_else(fits[mark], plain, None)
-    if len(strays) and not _are_remarks(strays, plain):
+    if len(strays) and not (counts[mark] if forced else _are_remarks(strays, plain)):
         if counts[mark] > len(strays):
             notes.append(f"kept as text, since {quoted(strays[0].as_py())} is not a number")
         return None
     if len(lost := pa.concat_arrays([cells.filter(gaps), strays])):
         found.append(f"read {counted(len(lost), 'cell')} as missing: {_distinct(lost)}")
-    plain = _respelled(plain, mark, counts["."] == counts[","], found)
-    kind, values = _plain(plain, notes)
+    plain = _respelled(plain, mark, counts["."] == counts[","] and not decimal.settled, found)
+    kind, values = _plain(plain, notes, forced)
     notes += found if kind is not Kind.TEXT else []
     return kind, values, unit
 
 
-def _plain(cells: pa.Array, notes: list[str]) -> tuple[Kind, Floats]:
+def _plain(cells: pa.Array, notes: list[str], forced: bool) -> tuple[Kind, Floats]:
     """The kind and values of plainly spelled numbers. Raises `ArrowInvalid` for anything else."""
     cells[:100].cast(pa.float64())  # a cast that fails is slow, so let a few cells fail it
     values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
@@ -97,6 +116,10 @@ def _plain(cells: pa.Array, notes: list[str]) -> tuple[Kind, Floats]:
     digits = pc.ascii_ltrim(cells if finite.all() else cells.filter(finite), "+-")
     if not pc.all(pc.ascii_is_decimal(digits)).as_py():
         return Kind.REAL, values
+    if forced:
+        if np.abs(values[finite]).max() >= LARGEST_EXACT:
+            notes.append("rounded the numbers that have more digits than a number holds")
+        return Kind.INTEGER, values
     if pc.any(pc.and_(pc.starts_with(digits, "0"), pc.not_equal(digits, "0"))).as_py():
         notes.append("kept as text, to keep its leading zeros")
     elif np.abs(values[finite]).max() >= LARGEST_EXACT:
@@ -136,8 +159,10 @@ def _respelled(cells: pa.Array, mark: str, guessed: bool, notes: list[str]) -> p
         if len(examples := cells.filter(pc.match_substring_regex(cells, pattern))):
             cells = pc.replace_substring_regex(cells, pattern, plain)
             example = examples[0].as_py()
-            verb = "guessed" if guessed and re.search("[.,]", example) and plain != "e" else "read"
-            notes.append(f"{verb} {habit}")
+            if guessed and re.search("[.,]", example) and plain != "e":
+                notes.append(Doubt(f"guessed {habit}", "decimal"))
+            else:
+                notes.append(f"read {habit}")
     return cells
 
 

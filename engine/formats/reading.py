@@ -1,81 +1,232 @@
-"""One reader for every text table: encoding, separator, header and types, in that order."""
+"""One reader for every table: format, encoding, separator, header and kinds, in that order."""
 
 import os
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import zip_longest
+from contextlib import suppress
+from itertools import islice, zip_longest
 from pathlib import Path
+from typing import NamedTuple, Unpack
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..errors import TradespaceError
+from ..errors import TradespaceError, unknown
 from ..evaluation import usable_cores
 from ..variable import Kind
-from .cells import read_cells
-from .columns import Column, Reading, assemble, distinct_names, words
-from .dates import read_dates
-from .decoding import as_utf8, read_bytes
+from .cells import is_empty, read_cells
+from .columns import Column, Reading, assemble, distinct_names
+from .decoding import as_utf8
 from .formulas import unguarded
+from .kinds import TEXT, WRITTEN, Habits, Raw, typed
 from .layout import Layout, find_layout
-from .notes import listed
-from .numbers import read_numbers
+from .limits import check_lines
+from .notes import counted, listed
+from .numbers import Decimal
+from .options import Mendable, Options, Progress, checked, doubt
+from .records import json_columns, parquet_columns
+from .rows import lines_of
+from .unpacking import Format, format_of, opened, read_bytes
+from .workbooks import sheet_lines, sheet_names
 
 SUMMARY = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.I)
+FAILURE = 1e100
+"""What an optimiser that writes out decision vectors gives as the results of a failed design."""
+LARGE, HEAD = 1 << 24, 1 << 20
+"""Bytes: a file that is worth loading the compiled parser for, and enough to find its layout."""
+APPLIES: dict[Format, set[str]] = {
+    "text": {"encoding", "separator", "decimal", "header", "day_first", "kinds", "roles"},
+    "workbook": {"sheet", "decimal", "header", "day_first", "kinds", "roles"},
+    "JSON": {"encoding", "decimal", "day_first", "kinds", "roles"},
+    "Parquet": {"day_first", "kinds", "roles"},
+}
 
 
-def read_table(path: str | os.PathLike[str]) -> Reading:
-    """The table in a text file, read as a person would, with a note for each guess and repair."""
-    notes: list[str] = []
+Cells = tuple[list[Raw], Habits]
+
+
+class Glance(NamedTuple):
+    """What helps in choosing a file's options, even if it cannot be read yet."""
+
+    options: set[str]
+    sheets: list[str]
+    lines: list[str]
+
+
+def read_table(
+    path: str | os.PathLike[str], progress: Progress = lambda _: None, /, **options: Unpack[Options]
+) -> Reading:
+    """The table in a file, read as a person would, with a note for each guess and repair."""
+    options, file, notes = checked(options), Path(path).expanduser(), list[str]()
     try:
-        if Path(path).suffix.lower() == ".nsgaii":  # its 1e100 would pass for a result
-            raise TradespaceError("EMTG's population layout is not read. Save its table as CSV.")
-        data = as_utf8(read_bytes(Path(path).expanduser()), notes)
-        layout = find_layout(data, notes)
-        cells = read_cells(data, layout, notes)
+        cells = _plain(file, options, notes, _part(progress, 0, 0.9))
+        cells = cells or _cells(file, options, notes, _part(progress, 0, 0.7))
+        return _reading(*cells, options, notes, _part(progress, 0.9, 1))
     except TradespaceError as error:
-        raise TradespaceError(f"Cannot read '{path}'. {error}") from None
+        raise type(error)(f"Cannot read '{path}'. {error}") from None
     except pa.ArrowInvalid as error:
-        raise TradespaceError(f"Cannot read '{path}'. {error}. Save it as plain CSV.") from None
-    del data
-    written = unguarded(pa.array(layout.names[: len(cells)], pa.string())).to_pylist()
-    names = distinct_names(written, notes)
-    with ThreadPoolExecutor(usable_cores()) as threads:
-        typed = list(threads.map(lambda column: _typed(column, layout), cells))
-    columns, names_by_note = [], defaultdict(list)
-    for name, (column, found), unit in zip_longest(names, typed, layout.units[: len(names)]):
-        columns.append(column._replace(unit=_bare_unit(unit or "") or column.unit))
-        for note in found:
-            names_by_note[note].append(name)
-    notes += [f"{listed(names)}: {note}." for note, names in names_by_note.items()]
-    if len(cells[0]) > 1 and SUMMARY.fullmatch(last := str(cells[0][-1].as_py())):
-        notes.append(f"Kept the last row, '{last}', as a design. If it is a summary, remove it.")
-    return Reading(assemble(names, columns), notes)
+        raise Mendable(f"Cannot read '{path}'. {error}. Save it as plain CSV.") from None
+    except MemoryError:
+        raise TradespaceError(f"Cannot read '{path}'. The memory is full. Split it.") from None
 
 
-def _typed(column: pa.ChunkedArray, layout: Layout) -> tuple[Column, list[str]]:
-    """A column as numbers, or else dates, or else words, and the notes on it."""
-    if column.type == pa.float64():
-        return Column(Kind.REAL, column.to_numpy()), []
-    notes: list[str] = []
-    written = column.combine_chunks()
-    trimmed = pc.utf8_trim_whitespace(written)
-    cells = pc.if_else(pc.equal(trimmed, ""), None, trimmed)
-    kind = None
-    if numbers := read_numbers(cells, layout.decimal, notes):
-        kind, values, unit = numbers
-        if kind is not Kind.TEXT:
-            return Column(kind, values, unit=unit), notes
-    elif (seconds := read_dates(cells, notes)) is not None:
-        return Column(Kind.DATE, seconds), notes
-    if not trimmed.equals(written):
-        notes.append("trimmed the spaces around its text")
-    if not (texts := unguarded(cells)).equals(cells):
-        notes.append("took off the apostrophe that keeps a spreadsheet from seeing a formula")
-    return words(texts, kind), notes
+def glance(path: Path, options: Options, lines: int) -> Glance:
+    found = Glance(APPLIES["text"], [], [])
+    with suppress(TradespaceError):
+        options, data = checked(options), read_bytes(path, lambda _: None, HEAD)
+        if (form := format_of(data)) == "workbook":
+            data = read_bytes(path, lambda _: None)
+            found = Glance(APPLIES[form], sheet_names(data), [])
+            return found._replace(lines=sheet_lines(data, options, [], lambda _: None, lines))
+        if form == "Parquet":
+            return Glance(APPLIES[form], [], [])
+        if len(data) >= HEAD:  # end it between two characters, of any width
+            data = data[: (data.rfind(b"\n") + 1 or len(data)) // 4 * 4]
+        data = as_utf8(data, options.get("encoding"), [], lenient=True)
+        first = list(islice(lines_of(data), lines))
+        return Glance(APPLIES[format_of(data)], [], first)
+    return found
+
+
+def _part(progress: Progress, start: float, end: float) -> Progress:
+    return lambda share: progress(start + share * (end - start))
+
+
+def _plain(path: Path, options: Options, notes: list[str], progress: Progress) -> Cells | None:
+    """The short way, for a large text file with nothing unusual in its rows."""
+    if options.keys() - {"separator", "decimal", "header", "day_first", "roles"}:
+        return None
+    with opened(path) as file:
+        if not path.is_file() or path.stat().st_size < LARGE:
+            return None
+        head = file.read(HEAD)
+        head = head[: head.rfind(b"\n") + 1]
+        try:
+            text = head.decode("utf-8-sig").encode()
+            if format_of(text) != "text" or as_utf8(text, None, []) != text:
+                return None
+            layout = find_layout(text, options, found := list[str]())
+        except (UnicodeError, TradespaceError):
+            return None
+        from .plain import read_plain
+
+        start = len(head) - len(text) + layout.offset(text)
+        if (columns := read_plain(path, start, layout, progress)) is None:
+            return None
+    notes += found
+    return _laid_out(columns, layout, options, guarded=True)
+
+
+def _cells(path: Path, options: Options, notes: list[str], progress: Progress) -> Cells:
+    data = read_bytes(path, _part(progress, 0, 0.2))
+    if format_of(data) in ("text", "JSON"):
+        data = as_utf8(data, options.get("encoding"), notes)
+    form, progress = format_of(data), _part(progress, 0.2, 1)
+    if idle := sorted(options.keys() - APPLIES[form]):
+        raise Mendable(f"The option '{idle[0]}' does not apply to a {form} file. Leave it out.")
+    if form == "workbook":
+        return _sheet(data, options, notes, progress)
+    if form == "Parquet":
+        return _named(parquet_columns(data, progress), options)
+    if form == "JSON":
+        found = json_columns(data, notes, progress)
+        if all(raw.cells.type in (TEXT, WRITTEN) or is_empty(raw.cells) for raw in found):
+            # Where nothing is a number, the quotes do not tell text from numbers.
+            found = [raw._replace(cells=raw.cells.cast(WRITTEN)) for raw in found]
+        return _named(found, options)
+    check_lines(data)
+    layout = find_layout(data, options, notes)
+    columns = read_cells(data, layout, _as_written(options), notes, progress)
+    return _laid_out(columns, layout, options, guarded=True)
+
+
+def _sheet(data: bytes, options: Options, notes: list[str], progress: Progress) -> Cells:
+    lines = sheet_lines(data, options, notes, _part(progress, 0, 0.8))
+    given: Options = {"separator": ","}
+    if "header" in options:  # a cell above it may hold several lines
+        row = options["header"]
+        above = "".join(lines[: max(row - 1, 0)]).encode()
+        given["header"] = row and max(row, sum(1 for _ in lines_of(above)) + 1)
+    data = "".join(lines).encode()
+    del lines
+    check_lines(data)
+    layout = find_layout(data, options | given, notes)
+    if "decimal" not in options and layout.decimal.mark != ".":  # true numbers have a point
+        layout = layout._replace(decimal=layout.decimal._replace(mark=".", settled=False))
+    columns = read_cells(data, layout, _as_written(options), notes, _part(progress, 0.8, 1))
+    every, habits = _laid_out(columns, layout, options, guarded=False)
+    kept = [raw for raw in every if raw.name or not is_empty(raw.cells)] or every
+    if len(kept) < len(every):
+        notes.append(f"Skipped {counted(len(every) - len(kept), 'empty column')} with no name.")
+    return kept, habits
+
+
+def _as_written(options: Options) -> bool:
+    return any(kind in (Kind.TEXT, Kind.CATEGORY) for kind in options.get("kinds", {}).values())
+
+
+def _laid_out(
+    columns: Sequence[pa.ChunkedArray | Column], layout: Layout, options: Options, guarded: bool
+) -> Cells:
+    names = layout.names[: len(columns)]
+    names = unguarded(pa.array(names, WRITTEN)).to_pylist() if guarded else names
+    rows = zip_longest(names, columns, layout.units, layout.remarks, fillvalue="")
+    found = [
+        Raw(name, cells, _bare_unit(unit), remark)
+        for name, cells, unit, remark in islice(rows, len(columns))
+    ]
+    if layout.vector:
+        found[-1] = found[-1]._replace(kind=Kind.TEXT)
+    failure = FAILURE if layout.vector else None
+    return found, Habits(layout.decimal, options.get("day_first"), guarded, failure)
 
 
 def _bare_unit(cell: str) -> str:
     unit = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "()") else cell
     return "" if unit == "-" else unit
+
+
+def _named(columns: list[Raw], options: Options) -> Cells:
+    if not columns:
+        raise TradespaceError("It is empty. Choose a file with at least one record.")
+    decimal = Decimal.given(options["decimal"]) if "decimal" in options else Decimal()
+    return columns, Habits(decimal, options.get("day_first"))
+
+
+def _reading(
+    raws: list[Raw], habits: Habits, options: Options, notes: list[str], progress: Progress
+) -> Reading:
+    names, kinds = distinct_names([raw.name for raw in raws], notes), options.get("kinds", {})
+    roles: dict[str, str] = {n: raw.role for n, raw in zip(names, raws, strict=True) if raw.role}
+    roles |= options.get("roles", {})
+    if strangers := (kinds.keys() | roles.keys()) - set(names):
+        raise Mendable(str(unknown("column", min(strangers), names)))
+
+    def column_at(place: int) -> tuple[Column, list[str]]:
+        progress(place / len(names))
+        name, raw, found = names[place], raws[place], list[str]()
+        try:
+            raw = raw._replace(kind=Kind(kinds[name])) if name in kinds else raw
+            return typed(raw, habits, found), found
+        except Mendable as error:
+            raise Mendable(f"'{name}' {error}") from None
+
+    with ThreadPoolExecutor(usable_cores()) as threads:
+        columns, found = zip(*threads.map(column_at, range(len(names))), strict=True)
+    names_by_note = defaultdict(list)
+    for name, its_notes in zip(names, found, strict=True):
+        for note in its_notes:
+            names_by_note[note].append(name)
+    for note, its_names in names_by_note.items():
+        text, option = f"{listed(its_names)}: {note}.", getattr(note, "option", "")
+        notes.append(doubt(text, option) if option else text)
+    first = columns[0]
+    if first.levels and len(first.values) > 1 and not np.isnan(first.values[-1]):
+        last = first.levels[int(first.values[-1])]
+        if SUMMARY.fullmatch(last):
+            notes.append(
+                f"Kept the last row, '{last}', as a design. If it is a summary, remove it."
+            )
+    return Reading(assemble(names, columns, roles), notes)

@@ -169,6 +169,21 @@ def test_plot_passes_on_its_channels_and_brushes(command, monkeypatch):
     assert list(study.ids(visible=True)) == [0, 2]
 
 
+def test_the_commands_take_options_for_reading(command, monkeypatch):
+    Path("odd.txt").write_text("a;b\nn;x;day\n07;1,234;01/02/2005\n")
+    given = "odd.txt --header 2 --separator semicolon --decimal point --day-first --kind n=integer"
+    assert command(f"export {given} --out -").out.split() == ["n,x,day", "7,1234,2005-02-01"]
+    columns = json.loads(command(f"info {given} --role x=input --json").out)["columns"]
+    assert [column["role"] for column in columns] == ["output", "input", "output"]
+    assert "The option 'day_first' settles it" in command("info odd.txt").out
+    shown = []
+    monkeypatch.setattr(picture, "save_picture", lambda study, *_: shown.append(study))
+    monkeypatch.setattr(launch, "show_window", shown.append)
+    assert command(f"plot {given} --out a.png").status == command(given).status == 0
+    assert [study.table["x"].tolist() for study in shown] == [[1234], [1234]]
+    assert "is for a table's file" in command("--model zdt1 --sheet 2").err
+
+
 def test_the_window_opens_on_the_start_page_a_file_or_a_model(command, monkeypatch):
     shown = []
     monkeypatch.setattr(launch, "show_window", shown.append)

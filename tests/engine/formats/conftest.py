@@ -8,8 +8,9 @@ from tradespace.engine.formats import read_table
 class Read:
     """A file's reading as plain Python: None is missing, and dates and levels are text."""
 
-    def __init__(self, path):
-        self.table, notes = read_table(path)
+    def __init__(self, path, **options):
+        self.table, notes = reading = read_table(path, **options)
+        self.doubts = [doubt.option for doubt in reading.doubts]
         self.notes = " ".join(notes)
         variables = self.table.variables
         self.kinds = [variable.kind for variable in variables.values()]
@@ -29,9 +30,9 @@ class Read:
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, name="table.csv"):
+    def read(content, name="table.csv", **options):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return Read(tmp_path / name)
+        return Read(tmp_path / name, **options)
 
     return read
 

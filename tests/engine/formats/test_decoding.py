@@ -65,9 +65,9 @@ def test_gzip_is_known_by_its_contents(read):
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook"),
         (b"PAR1\x15\x04", "Parquet"),
         (b"SQLite format 3\x00", "database"),
-        (b'[{"x": 1, "y": 2},\n{"x": 3, "y": 4}]', "JSON"),
-        (b'{\n "x": [1, 2]\n}', "JSON"),
-        (b"[[1, 2],\n[3, 4]]", "JSON"),
+        (b'[{"x": 1, "y": 2},\n{"x": 3, "y"', "JSON is broken at line 2"),
+        (b"[]", "empty"),
+        (b"[" * 100_000, "nested too deeply"),
         (b"<!DOCTYPE html>\n<p>1,2</p>", "HTML"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not text"),
         (gzip.compress(b"x,y\n1,2\n")[:-6], "cut short"),
@@ -76,11 +76,6 @@ def test_gzip_is_known_by_its_contents(read):
 def test_what_is_not_a_text_table_is_refused(read, content, cause):
     with pytest.raises(TradespaceError, match=f"table.csv.*{cause}"):
         read(content)
-
-
-def test_a_layout_that_would_be_misread_is_refused(read):
-    with pytest.raises(TradespaceError, match="EMTG"):
-        read("# population\n\nmass,genes\n,a,b\n1e100,1,2\n", "run.NSGAII")
 
 
 def test_a_missing_file_and_a_folder(tmp_path):

@@ -41,7 +41,7 @@ XY = {"x": [1.5, 3], "y": [2, 4.25]}
 )
 def test_one_table_saved_in_many_ways(read, text, note):
     found = read(text)
-    assert found.columns == XY
+    assert (found.columns, found.doubts) == (XY, [])
     assert note in found.notes
 
 
@@ -173,7 +173,7 @@ def test_a_broken_row_is_named(read, before, line, cause):
     [
         "x,y\n1,2,3\n4,5,6\n",
         "x y z\n1 2 3\n4 6\n7 8 9\n",
-        "# run\n\nf,g,genes\n,,a,b,c\n1,2,3,4,5\n1,2,3,4\n1,2,3,4,5,6\n",
+        "f,g,h\n1,2,3,4,5\n1,2,3,4\n1,2,3,4,5,6\n",
     ],
 )
 def test_rows_that_do_not_match_the_header_are_refused(read, text):

@@ -1,0 +1,326 @@
+"""A table's first rows as they would be read, with the options that change how."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+from typing import Any, cast
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QPushButton,
+    QSpinBox,
+    QTableView,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...engine.errors import TradespaceError
+from ...engine.formats import Options, Reading, read_table
+from ...engine.formats.decoding import CODE_PAGES
+from ...engine.formats.notes import counted
+from ...engine.formats.options import ROLES, SEPARATOR_NAMES, Doubt, Mendable, Progress, checked
+from ...engine.formats.reading import Glance, glance
+from ...engine.table import Table
+from ...engine.variable import Kind
+from ..panels.widgets import Choice, ElidedLabel, label, scrolling
+from ..plaintext import shortened, tip
+from .loading import Loader
+
+Buttons, Item = QDialogButtonBox.StandardButton, Qt.ItemDataRole
+Index = QModelIndex | QPersistentModelIndex
+Outcome = Reading | TradespaceError
+Then = Callable[[Reading, Options], object]
+ROWS, ROOT, AUTOMATIC = 100, QModelIndex(), "Automatic"
+WORDING = {"gaps": "Two or more spaces", "none": "None: one column"}
+CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
+    "sheet": ("&Sheet", {}),
+    "encoding": (
+        "&Encoding",
+        {"UTF-8": "utf-8", "UTF-16": "utf-16"} | {name: key for key, name in CODE_PAGES.items()},
+    ),
+    "separator": (
+        "Se&parator",
+        {WORDING.get(name, name.title()): sign for name, sign in SEPARATOR_NAMES.items()},
+    ),
+    "decimal": ("&Decimal mark", {"Point: 1,234.5": ".", "Comma: 1.234,5": ","}),
+    "day_first": ("D&ates", {"Day first: 25/8/2005": True, "Month first: 8/25/2005": False}),
+}
+
+
+def read_or_ask(
+    parent: QWidget,
+    loader: Loader,
+    path: Path,
+    then: Then,
+    complain: Callable[[str], object],
+) -> None:
+    """Read a table, and ask only if it is ambiguous, or refused for want of an option."""
+
+    def arrived(future: Future[Outcome]) -> None:
+        outcome = future.result()
+        if isinstance(outcome, Reading) and not outcome.doubts:
+            then(outcome, {})
+        elif isinstance(outcome, Reading | Mendable):
+            Preview(parent, path, {}, then, outcome).open()
+        else:
+            complain(str(outcome))
+
+    loader.call(f"Reading {path.name}…", partial(_outcome, path, {}), arrived)
+
+
+def _outcome(path: Path, options: Options, progress: Progress) -> Outcome:
+    try:
+        return read_table(path, progress, **options)
+    except TradespaceError as error:
+        return type(error)(str(error))  # without the traceback, which holds the file's contents
+
+
+class Preview(QDialog):
+    """It reads the whole file at each change, since the whole column decides a kind."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        path: Path,
+        options: Options,
+        then: Then,
+        known: Outcome | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"How to read {path.name}")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(1000, 600)
+        self._path, self._then = path, then
+        self._options: dict[str, Any] = dict(checked(options))
+        self._reading: Reading | None = None
+        self.loader, self.summary = Loader(), label(style="quiet")
+        self.loader.cancel_button.hide()
+        self.trouble, self.notes = (
+            label(style="trouble", wrap=True),
+            label(style="quiet", wrap=True),
+        )
+        self.rows, self.sheet = _FirstRows(self), QTableView(wordWrap=False)
+        self.sheet.setModel(self.rows)
+        self.sheet.setSelectionBehavior(QTableView.SelectionBehavior.SelectColumns)
+        self.sheet.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.sheet.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.sheet.verticalHeader().setHighlightSections(False)
+        self.sheet.selectionModel().currentColumnChanged.connect(self._show_column)
+        self.lines = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
+        self.lines.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.sheet, "As read")
+        self.tabs.addTab(self.lines, "As written")
+        buttons = QDialogButtonBox(Buttons.Open | Buttons.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.open_button = buttons.button(Buttons.Open)
+        self._lay_out(buttons)
+        self._read(known)
+
+    def done(self, result: int) -> None:
+        self.loader.shutdown()
+        super().done(result)
+        if result and self._reading:
+            self._then(self._reading, cast(Options, self._options))
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        side, self._form = QWidget(), QFormLayout()
+        side.setLayout(self._form)
+        side.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
+        self._form.setContentsMargins(0, 0, 6, 0)
+        self._form.addRow(label("File", "heading"))
+        self.fields: dict[str, QComboBox] = {}
+        for option, (title, choices) in CHOICES.items():
+            self.fields[option] = field = _choice(choices)
+            field.activated.connect(lambda k, o=option, f=field: self._set(o, f.itemData(k)))
+            self._form.addRow(title, field)
+        self._form.setRowVisible(self.fields["sheet"], False)
+        self.header = QSpinBox(minimum=-1, maximum=10**6, specialValueText=AUTOMATIC)
+        self.header.setKeyboardTracking(False)
+        self.header.setToolTip("The line that holds the names, or 0 if there is none")
+        self.header.valueChanged.connect(lambda k: self._set("header", None if k < 0 else k))
+        self._form.insertRow(4, "&Header line", self.header)
+        self.column = ElidedLabel("")
+        self.kind = _choice({kind.title(): kind.value for kind in Kind})
+        self.role = _choice({role.title(): role.value for role in ROLES})
+        self._form.addRow(label())
+        self._form.addRow(label("Chosen column", "heading"), self.column)
+        for title, option, field in (("&Kind", "kinds", self.kind), ("&Role", "roles", self.role)):
+            field.activated.connect(lambda k, o=option, f=field: self._set_column(o, f.itemData(k)))
+            self._form.addRow(title, field)
+        reset = QPushButton("Make all automatic", autoDefault=False)
+        reset.clicked.connect(self._reset)
+        self._form.addRow(label())
+        self._form.addRow(reset)
+        said, right, middle, foot = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        said.setContentsMargins(0, 4, 0, 0)
+        said.addWidget(self.trouble)
+        said.addWidget(self.notes)
+        said.addStretch()
+        self._said = scrolling(said)
+        self._said.setFixedHeight(6 * self.fontMetrics().lineSpacing())
+        right.addWidget(self.tabs)
+        right.addWidget(self._said)
+        middle.addWidget(side)
+        middle.addLayout(right, 1)
+        for widget in (buttons, self.summary, self.loader):
+            foot.insertWidget(0, widget)
+        foot.insertStretch(2)
+        whole = QVBoxLayout(self)
+        whole.addLayout(middle, 1)
+        whole.addLayout(foot)
+
+    def _set(self, option: str, value: object) -> None:
+        if value == self._options.get(option):
+            return
+        self._options[option] = value
+        if option in ("sheet", "encoding", "separator", "header"):  # the columns are others now
+            self._options |= {"kinds": None, "roles": None}
+        self._read()
+
+    def _set_column(self, option: str, value: str | None) -> None:
+        given = {**self._options.get(option, {}), self._chosen(): value}
+        self._set(option, {name: choice for name, choice in given.items() if choice})
+
+    def _chosen(self) -> str:
+        return self.rows.variables[max(self.sheet.currentIndex().column(), 0)].name
+
+    def _reset(self) -> None:
+        self._options = {}
+        self._read()
+
+    def _read(self, known: Outcome | None = None) -> None:
+        options, path = checked(self._options), self._path
+        self._options, self._reading = dict(options), None
+        self.open_button.setEnabled(False)
+        self.summary.clear()
+        self._show_options()
+        self.loader.cancel()
+        self.loader.call(
+            "Reading…",
+            lambda progress: (
+                known or _outcome(path, options, progress),
+                glance(path, options, ROWS),
+            ),
+            lambda future: self._show(*future.result()),
+        )
+
+    def _show(self, outcome: Outcome, seen: Glance) -> None:
+        numbered = (
+            f"{k:>3}  {shortened(line.rstrip(), 500)}" for k, line in enumerate(seen.lines, 1)
+        )
+        self.lines.setPlainText("\n".join(numbered))
+        self.tabs.setTabVisible(1, bool(seen.lines))
+        for sheet in seen.sheets[self.fields["sheet"].count() - 1 :]:
+            self.fields["sheet"].addItem(sheet, sheet)
+        for option, field in (self.fields | {"header": self.header}).items():
+            self._form.setRowVisible(field, option in seen.options or option in self._options)
+        if isinstance(outcome, Reading):
+            self._reading, table = outcome, outcome.table
+            troubles = [_by_its_field(doubt) for doubt in outcome.doubts]
+            self._show_rows(table)
+            shape = counted(len(table), "row"), counted(len(table.variables), "column")
+            self.summary.setText(", ".join(shape))
+            self.open_button.setEnabled(True)
+            self.open_button.setDefault(True)
+            self.tabs.setCurrentIndex(0)
+        else:
+            troubles = [str(outcome).removeprefix(f"Cannot read '{self._path}'. ")]
+            if "kinds" not in self._options:  # or else the columns stay, to be put right
+                self._show_rows(Table((), {}))
+                self.tabs.setCurrentIndex(int(bool(seen.lines)))
+        notes = [note for note in getattr(outcome, "notes", ()) if not isinstance(note, Doubt)]
+        for widget, texts in ((self.trouble, troubles), (self.notes, notes)):
+            widget.setText("\n".join(texts[:ROWS]))
+            widget.setVisible(bool(texts))
+        self._said.setVisible(bool(troubles or notes))
+        self._show_options()
+        doubted = [doubt.option for doubt in getattr(outcome, "doubts", ())]
+        if doubted and not self._options:
+            self.fields.get(doubted[0], self.header).setFocus()
+
+    def _show_rows(self, table: Table) -> None:
+        column = max(self.sheet.currentIndex().column(), 0)
+        self.rows.show(table)
+        for k in range(min(len(table.variables), ROWS)):
+            self.sheet.resizeColumnToContents(k)
+            self.sheet.setColumnWidth(k, min(self.sheet.columnWidth(k) + 12, 260))
+        self.sheet.selectColumn(min(column, len(table.variables) - 1))
+
+    def _show_options(self) -> None:
+        for option, field in self.fields.items():
+            value = self._options.get(option)
+            if value is not None and field.findData(value) < 0 and option != "sheet":
+                field.addItem(str(value), value)
+            field.setCurrentIndex(max(field.findData(value), 0))
+        self.header.blockSignals(True)
+        self.header.setValue(self._options.get("header", -1))
+        self.header.blockSignals(False)
+        self._show_column()
+
+    def _show_column(self) -> None:
+        name = self._chosen() if self.rows.variables else ""
+        self.column.setText(" ".join(name.split()))
+        for option, field in (("kinds", self.kind), ("roles", self.role)):
+            field.setEnabled(bool(name))
+            field.setCurrentIndex(max(field.findData(self._options.get(option, {}).get(name)), 0))
+
+
+def _by_its_field(doubt: Doubt) -> str:
+    title = CHOICES.get(doubt.option, ("Header line",))[0].replace("&", "")
+    return doubt.replace(f"option '{doubt.option}'", f"choice of '{title}'")
+
+
+def _choice(choices: dict[str, Any]) -> Choice:
+    field = Choice()
+    for title, value in ({AUTOMATIC: None} | choices).items():
+        field.addItem(title, value)
+    return field
+
+
+class _FirstRows(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.show(Table((), {}))
+
+    def show(self, table: Table) -> None:
+        self.beginResetModel()
+        self._table, self.variables = table, list(table.variables.values())
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else min(len(self._table), ROWS)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.variables)
+
+    def data(self, index: Index, role: int = Item.DisplayRole) -> Any:
+        variable = self.variables[index.column()]
+        if role == Item.TextAlignmentRole:
+            side = (
+                Qt.AlignmentFlag.AlignLeft if variable.has_levels else Qt.AlignmentFlag.AlignRight
+            )
+            return side | Qt.AlignmentFlag.AlignVCenter
+        if role == Item.DisplayRole:
+            value = self._table[variable.name][index.row()]
+            return "" if value != value else shortened(variable.format(value, None))
+        return None
+
+    def headerData(self, k: int, side: Qt.Orientation, role: int = Item.DisplayRole) -> Any:
+        if side is Qt.Orientation.Vertical or k >= len(self.variables):
+            return super().headerData(k, side, role)
+        variable = self.variables[k]
+        if role == Item.DisplayRole:
+            name = shortened(" ".join(variable.label.split()), 32)
+            return f"{name}\n{variable.kind}, {variable.role}"
+        return tip(variable.label, variable.description) if role == Item.ToolTipRole else None

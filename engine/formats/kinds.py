@@ -1,0 +1,145 @@
+"""A column's kind and values: as its cells suggest, as its file declares, or as the user asks."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..variable import Kind, Role
+from .columns import Column, words
+from .dates import DATE, read_dates, seconds_of
+from .formulas import unguarded
+from .notes import counted, listed
+from .numbers import LARGEST_EXACT, Decimal, matching, read_numbers
+from .options import Mendable
+
+WRITTEN, TEXT = pa.string(), pa.large_string()
+"""The types of cells that may spell anything, and of those that their file declares as text."""
+
+
+class Raw(NamedTuple):
+    """A column's cells, and whatever its file says of it."""
+
+    name: str
+    cells: Any
+    """A chunked array of any type, or a finished `Column`."""
+    unit: str = ""
+    description: str = ""
+    kind: Kind | None = None
+    role: Role | None = None
+
+
+class Habits(NamedTuple):
+    """How a file spells its cells."""
+
+    decimal: Decimal = Decimal()
+    day_first: bool | None = None
+    guarded: bool = False
+    """Whether an apostrophe before a formula is a guard, and no part of the text."""
+    failure: float | None = None
+    """The number, of either sign, that stands for the results of a failed design."""
+
+
+def typed(raw: Raw, habits: Habits, notes: list[str]) -> Column:
+    cells, wanted = raw.cells, raw.kind
+    if isinstance(cells, Column):
+        column = cells
+    elif cells.type == WRITTEN:
+        column = _written(cells.combine_chunks(), habits, wanted, notes)
+    elif wanted is Kind.TEXT:
+        column = words(_strings(cells.combine_chunks()), wanted)
+    else:
+        column = _declared(cells.combine_chunks(), habits, notes)
+        if wanted and wanted is not column.kind:
+            notes.clear()
+            column = _written(_strings(cells.combine_chunks()), habits, wanted, notes)
+    values = column.values
+    if habits.failure and (failed := np.abs(values) == habits.failure).any():
+        values, rows = np.where(failed, np.nan, values), counted(failed.sum(), "row")
+        notes.append(f"read {habits.failure:g}, the mark of a failure, as missing in {rows}")
+    if wanted is Kind.INTEGER and len(
+        odd := values[np.isfinite(values) & (values != values.round())]
+    ):
+        raise Mendable(f"holds {odd[0]}, which is not a whole number. Read it as real.")
+    kind, unit = wanted or column.kind, raw.unit or column.unit
+    return Column(kind, values, column.levels, unit, raw.description)
+
+
+def _written(written: pa.Array, habits: Habits, wanted: Kind | None, notes: list[str]) -> Column:
+    """Numbers, or else dates, or else words."""
+    trimmed = pc.utf8_trim_whitespace(written)
+    cells = pc.if_else(pc.equal(trimmed, ""), None, trimmed)
+    if wanted in (Kind.REAL, Kind.INTEGER, Kind.DATE):
+        return _forced(cells, habits, wanted, notes)
+    if wanted is None:
+        if numbers := read_numbers(cells, habits.decimal, notes):
+            wanted, values, unit = numbers
+            if wanted is not Kind.TEXT:
+                return Column(wanted, values, unit=unit)
+        elif (seconds := read_dates(cells, habits.day_first, notes)) is not None:
+            return Column(Kind.DATE, seconds)
+    if not trimmed.equals(written):
+        notes.append("trimmed the spaces around its text")
+    if habits.guarded and pc.any(pc.starts_with(cells, "'")).as_py():
+        cells, guarded = unguarded(cells), cells
+        if not cells.equals(guarded):
+            notes.append("took off the apostrophe that keeps a spreadsheet from seeing a formula")
+    return words(cells, wanted)
+
+
+def _forced(cells: pa.Array, habits: Habits, wanted: Kind, notes: list[str]) -> Column:
+    """Numbers or dates as asked, in which any other cell is missing."""
+    if cells.null_count == len(cells):
+        return Column(wanted, np.full(len(cells), np.nan))
+    if wanted is not Kind.DATE:
+        if numbers := read_numbers(cells, habits.decimal, notes, forced=True):
+            return Column(numbers[0], numbers[1], unit=numbers[2])
+        raise Mendable("holds no numbers. Give it another kind, or choose the decimal mark.")
+    fits = matching(cells, DATE)
+    if pc.any(fits).as_py():
+        seconds = read_dates(pc.if_else(fits, cells, None), habits.day_first, notes)
+        if seconds is not None:
+            if len(lost := cells.filter(pc.invert(fits))):
+                spellings = listed(pc.unique(lost).to_pylist())
+                notes.append(f"read {counted(len(lost), 'cell')} as missing: {spellings}")
+            return Column(Kind.DATE, seconds)
+    raise Mendable("does not hold dates in one known spelling. Give it another kind.")
+
+
+def _declared(cells: pa.Array, habits: Habits, notes: list[str]) -> Column:
+    kind, types = cells.type, pa.types
+    if types.is_floating(kind) or types.is_null(kind):
+        return Column(Kind.REAL, cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    if types.is_integer(kind):
+        values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+        if not (np.abs(values) >= LARGEST_EXACT).any():
+            return Column(Kind.INTEGER, values)
+    if types.is_integer(kind) or types.is_decimal(kind):
+        return _written(_strings(cells), Habits(), None, notes)
+    if types.is_timestamp(kind) or types.is_date(kind):
+        return Column(Kind.DATE, seconds_of(cells.to_numpy(zero_copy_only=False)))
+    if types.is_duration(kind):
+        spans = cells.to_numpy(zero_copy_only=False)
+        return Column(Kind.REAL, spans / np.timedelta64(1, "s"), unit="s")
+    if types.is_dictionary(kind):
+        levels = tuple(_strings(cells.dictionary).to_pylist())
+        if None not in levels and len(set(levels)) == len(levels):
+            codes = cells.indices.cast(pa.float64()).to_numpy(zero_copy_only=False)
+            return Column(Kind.CATEGORY, codes, levels)
+    texts = _strings(cells)
+    if texts.null_count < len(texts):
+        seconds = read_dates(texts, habits.day_first, found := list[str]())
+        if seconds is not None and not np.isnan(seconds).all():
+            notes += found
+            return Column(Kind.DATE, seconds)
+    return words(texts)
+
+
+def _strings(cells: pa.Array) -> pa.Array:
+    if cells.type == pa.bool_():
+        return pc.if_else(cells, "True", "False")
+    with suppress(pa.ArrowException):
+        return cells.cast(WRITTEN)
+    return pa.array([cell if cell is None else str(cell) for cell in cells.to_pylist()], WRITTEN)
