@@ -133,6 +133,10 @@ class Run(RunRecord):
             self.done = len(self._designs.table) - self.first_id  # Ctrl-C may fall in mid-batch
             self.stop()
             raise
+        finally:
+            if not self.active:
+                self._search.end()
+                self._derive = Deriver()
         return None
 
     def _generation(self, evaluator: Evaluator) -> None:

@@ -58,6 +58,11 @@ class Search:
             b for key, b in steering.brushes.items() if key not in names and {*b.names} <= names
         ]
 
+    def end(self) -> None:
+        """Let go of what is large, since a study keeps its past runs."""
+        self.table = Table((), {})
+        vars(self).pop("_evaluated", None)
+
     def claim(self, values: Floats, most: int | None = None) -> Ids:
         """Which rows, up to `most`, are new and allowed. The sampler must then propose them."""
         most = self.remaining if most is None else most

@@ -30,7 +30,12 @@ class Journal:
 
     def flush(self) -> None:
         with self._writing:
-            self._file.write(*self._snapshot())
+            try:
+                self._file.write(*self._snapshot())
+            except TradespaceError:
+                raise
+            except Exception as error:  # whatever it is, saving must not end unnoticed
+                raise TradespaceError(f"Cannot save to '{self.path}': {error!r}") from error
             self.trouble = None
 
     def close(self) -> None:
