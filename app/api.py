@@ -165,7 +165,8 @@ class Study(study.Study):
         self.folders[len(base)] = path.resolve().parent
         if self.model is None:
             return self.change("Stack table", stacked=table)
-        self.stacks[range(len(base), len(table))] = path.resolve()
+        if not checked(options):  # or else a script could not read the file as it was read
+            self.stacks[range(len(base), len(table))] = path.resolve()
         self.designs.constants[source_of(table).name] = Labels(0, [self.title])
         self.designs.restart(table)
         self.notify()
@@ -280,7 +281,10 @@ def explore(
     from .window.launch import show_window
 
     if isinstance(source, str | os.PathLike) and not is_study(source):
-        return show_window((Path(source), formats.read_table(source, **options), options))
+        path, reading = Path(source), formats.read_table(source, **options)
+        if reading.doubts:
+            return show_window(None, lambda window: window.ask_how_to_read(path, options, reading))
+        return show_window(Study.open_read(path, reading))
     _require_none(options)
     if isinstance(source, str | os.PathLike):
         source = Study.open(source)

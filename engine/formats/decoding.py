@@ -9,8 +9,8 @@ from .notes import counted
 from .options import Mendable, doubt
 
 SAMPLE = 1 << 16
-ENOUGH_EVIDENCE = 8
-"""Bytes beyond ASCII. Fewer spell a word in too many code pages."""
+ENOUGH_EVIDENCE = {"gbk": 24, "cp949": 24, "cp950": 24}
+"""Bytes beyond ASCII, or else 8. Fewer spell a word in several code pages."""
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -109,7 +109,7 @@ def _code_page(data: bytes) -> tuple[str, bool]:
     for encoding in (*guesses, *CODE_PAGES):
         if encoding in CODE_PAGES and _decodes(data, encoding):
             unusual = sum(byte > 127 for byte in evidence)
-            return encoding, encoding in guesses and unusual >= ENOUGH_EVIDENCE
+            return encoding, encoding in guesses and unusual >= ENOUGH_EVIDENCE.get(encoding, 8)
     raise Mendable("Its encoding is unknown. Set the option 'encoding', or save it as UTF-8.")
 
 

@@ -98,9 +98,9 @@ def _plain(path: Path, options: Options, notes: list[str], progress: Progress) -
     """The short way, for a large text file with nothing unusual in its rows."""
     if options.keys() - {"separator", "decimal", "header", "day_first", "roles"}:
         return None
+    if not _is_large(path):
+        return None
     with opened(path) as file:
-        if not path.is_file() or path.stat().st_size < LARGE:
-            return None
         head = file.read(HEAD)
         head = head[: head.rfind(b"\n") + 1]
         try:
@@ -117,6 +117,13 @@ def _plain(path: Path, options: Options, notes: list[str], progress: Progress) -
             return None
     notes += found
     return _laid_out(columns, layout, options, guarded=True)
+
+
+def _is_large(path: Path) -> bool:
+    """Without opening it, since a pipe can be opened only once."""
+    with suppress(OSError):
+        return path.is_file() and path.stat().st_size >= LARGE
+    return False
 
 
 def _cells(path: Path, options: Options, notes: list[str], progress: Progress) -> Cells:

@@ -14,11 +14,12 @@ from .limits import TREE_COST, check_memory, check_shape
 from .notes import listed
 from .numbers import LARGEST_EXACT
 from .options import ROLES, Progress
+from .unpacking import REMARKS
 
 LONGEST_SPREAD = 100
 """A list of up to so many numbers becomes as many columns."""
 INFINITIES = ("inf", "-inf", "Infinity", "-Infinity")
-BETWEEN = re.compile(r"\s*")
+BETWEEN = re.compile(REMARKS)
 
 
 def parquet_columns(data: bytes, progress: Progress) -> list[Raw]:

@@ -14,12 +14,16 @@ from .limits import TEXT_COST, check_memory
 from .options import Progress
 
 PIECE = 1 << 24
+REMARKS = r"(?:\s|(?://|#|```).*)*+"
+"""Comments and the fences of Markdown, which people leave around JSON."""
 Format = Literal["text", "workbook", "Parquet", "JSON"]
 SIGNATURES: dict[Format, bytes] = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "Parquet": rb"PAR1[\x00-\x1f]",
     # A record on a line of its own may also be the title of a text table.
-    "JSON": rb'\s*(?!\{.*\}\s*\n[^\s{}\[\],"][^:\n]*\n)((\[\s*)?\{\s*["}]|\[\s*[\[\]])',
+    "JSON": REMARKS.encode()
+    + rb'(?!\{.*\}\s*\n[^\s{}\[\],"`][^:\n]*\n)'
+    + rb'((\[\s*)?\{\s*["}]|\[\s*[\[\]]|\[\s*[-\d"][^\]]*\]\s*\Z)',
 }
 
 

@@ -79,7 +79,8 @@ def test_the_preview_on_request_can_be_cancelled(user, file, monkeypatch):
     path = file("x,y\n1,2\n")
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_, **__: (str(path), ""))
     user.choose(user.open().menuBar().actions()[0].menu(), "Open wit")
-    assert shown(preview := asked(user)) == [["1", "2"]]
+    preview = asked(user)
+    assert shown(preview) == [["1", "2"]]
     QTest.keyClick(preview, Qt.Key.Key_Escape)
     user.until(lambda: not user.window.findChild(Preview))
     assert user.window.desk is None and not user.window.loader.busy

@@ -67,6 +67,7 @@ def test_gzip_is_known_by_its_contents(read):
         (b"SQLite format 3\x00", "database"),
         (b'[{"x": 1, "y": 2},\n{"x": 3, "y"', "JSON is broken at line 2"),
         (b"[]", "empty"),
+        (b"[1, 2, 3]", "not a table"),
         (b"[" * 100_000, "nested too deeply"),
         (b"<!DOCTYPE html>\n<p>1,2</p>", "HTML"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not text"),

@@ -20,6 +20,7 @@ from tradespace.engine.formats.options import Mendable
         ("0,1\n1.5,2.5\n", {"header": 0}, {"column_1": [0, 1.5], "column_2": [1, 2.5]}),
         ("0,1\n1.5,2.5\n", {"header": 1}, {"0": [1.5], "1": [2.5]}),
         ("a,b;c\nd,e;f\n", {"separator": "comma"}, {"a": ["d"], "b;c": ["e;f"]}),
+        ("娥棱氮诀,y\n1,2\n".encode("gbk"), {"encoding": "gbk"}, {"娥棱氮诀": [1], "y": [2]}),
         ("βάρος,y\n1,2\n".encode("cp1253"), {"encoding": "cp1253"}, {"βάρος": [1], "y": [2]}),
     ],
 )

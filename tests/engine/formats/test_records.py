@@ -24,6 +24,8 @@ FRAME = pd.DataFrame(COLUMNS)
         FRAME.to_json(orient="records", indent=2).encode("utf-16"),
         gzip.compress(FRAME.to_json(orient="records").encode()),
         json.dumps(COLUMNS, indent=1),
+        f"// run 3\n{FRAME.to_json(orient='records')}",
+        f"```json\n{json.dumps(COLUMNS)}\n```\n",
         '[["x", "n", "alloy"], [1.5, 1, "al"], [NaN, 2, "ti"]]',
         '\ufeff{"x": 1.5, "n": 1, "alloy": "al"}\r\n\r\n{"alloy": "ti", "n": 2}',
         '[{"x": "1.5", "n": "1", "alloy": "al"}, {"x": "", "n": "2", "alloy": "ti"}]',
