@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import float64, uint64
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -15,16 +16,17 @@ Bytes = NDArray[np.uint8]
 EMPTY, WHOLE, FRACTIONAL, NOT_FINITE, UNUSUAL = 0, 1, 2, 4, 8
 """What a cell was found to be."""
 
-PADDING = 8
+PADDING = 16
 """Bytes that must be there to read after the data's last."""
 
 PLUS, MINUS, POINT, ZERO, LOWER_E = b"+-.0e"
 LOWER_CASE = 0x20
 INF, NAN = tuple(b"inf"), tuple(b"nan")
 U = np.uint64
-ONE, EXACT, EACH_BYTE = U(1), U(2**53), U(0x0101010101010101)
+ONE, EIGHT, EXACT, EACH_BYTE = U(1), U(8), U(2**53), U(0x0101010101010101)
 """Unsigned, since numba checks each signed index, and makes a float of a mixed sum."""
 MOST_DIGITS, EXACT_POWER, REACH = 19, 22, 270
+TENS = 10 ** np.arange(9, dtype=U)
 _POWERS = [Fraction(10) ** power for power in range(-REACH, REACH + 1)]
 HIGH = np.array([float(power) for power in _POWERS])
 LOW = np.array([float(power - Fraction(float(power))) for power in _POWERS])
@@ -74,24 +76,58 @@ def _scaled(digits: U, power: np.int64) -> float:
 
 
 @inlined
-def _digits_at(data: Bytes, at: U, digits: U) -> tuple[U, U]:
-    """`digits` followed by those that start here, and where they end."""
-    while U(data[at]) - U(ZERO) < U(10):
-        digits, at = digits * U(10) + (U(data[at]) - U(ZERO)), at + ONE
-    return digits, at
+def _eight_at(data: Bytes, at: U) -> U:
+    """Eight bytes, in which a digit is its own value.
+
+    A loop over single digits would end at a place that the processor cannot foresee.
+    """
+    return _word_at(data, at) ^ (EACH_BYTE * U(ZERO))
 
 
 @inlined
-def _many_digits_at(data: Bytes, at: U, digits: U) -> tuple[U, U]:
-    """The same, by eights: joined in pairs, then in fours, within one word."""
+def _leading(word: U) -> U:
+    """How many digits a word starts with."""
+    above_nine = ((word + EACH_BYTE * U(0x7F - 9)) | word) & (EACH_BYTE * U(0x80))
+    return U(trailing_zeros(above_nine)) >> U(3)
+
+
+@inlined
+def _value(word: U, count: U) -> U:
+    """The number that a word's first digits spell: joined in pairs, in fours, and then all."""
+    half = U(4) * (EIGHT - count)  # a shift by all 64 bits at once is undefined
+    word = word << half << half
+    word = (word * U(10) + (word >> U(8))) & U(0x00FF00FF00FF00FF)
+    word = (word * U(100) + (word >> U(16))) & U(0x0000FFFF0000FFFF)
+    return (word * U(10_000) + (word >> U(32))) & U(0xFFFFFFFF)
+
+
+@inlined
+def _digits_at(data: Bytes, at: U, digits: U) -> tuple[U, U]:
+    """`digits` followed by those that start here, and where they end."""
     while True:
-        word = _word_at(data, at) ^ (EACH_BYTE * U(ZERO))
-        if ((word + EACH_BYTE * U(0x7F - 9)) | word) & (EACH_BYTE * U(0x80)):  # a byte above 9
-            return _digits_at(data, at, digits)
-        word = (word * U(10) + (word >> U(8))) & U(0x00FF00FF00FF00FF)
-        word = (word * U(100) + (word >> U(16))) & U(0x0000FFFF0000FFFF)
-        word = (word * U(10_000) + (word >> U(32))) & U(0xFFFFFFFF)
-        digits, at = digits * U(100_000_000) + word, at + U(8)
+        word = _eight_at(data, at)
+        count = _leading(word)
+        if count < EIGHT:
+            return digits * TENS[count] + _value(word, count), at + count
+        digits, at = digits * TENS[8] + _value(word, EIGHT), at + EIGHT
+
+
+@inlined
+def _mantissa_at(data: Bytes, at: U) -> tuple[U, U, U]:
+    """Its digits as a whole number, where those before the point end, and where it ends."""
+    word = _eight_at(data, at)
+    whole = _leading(word)
+    if whole < EIGHT and data[at + whole] == POINT:  # the usual case: close up over the point
+        before = (ONE << (EIGHT * whole)) - ONE
+        word = (word & before) | (_eight_at(data, at + ONE) & ~before)
+        count = _leading(word)
+        digits, end = _value(word, count), at + count + ONE
+        if U(data[end]) - U(ZERO) < U(10):
+            digits, end = _digits_at(data, end, digits)
+        return digits, at + whole, end
+    digits, point = _digits_at(data, at, U(0))
+    digits, end = _digits_at(data, point + ONE, digits) if data[point] == POINT else (digits, point)
+    return digits, point, end
 
 
 @inlined
@@ -111,14 +147,10 @@ def number_at(data: Bytes, at: U) -> tuple[float, int, U]:
     """
     cell, sign = at, 1.0 - 2.0 * (data[at] == MINUS)
     at += U((data[at] == MINUS) | (data[at] == PLUS))
-    start, power, found = at, np.int64(0), WHOLE
-    digits, at = _digits_at(data, at, U(0))
-    count = np.int64(at - start)
-    if data[at] == POINT:
-        point, found = at + ONE, FRACTIONAL
-        digits, at = _many_digits_at(data, point, digits)
-        power = -np.int64(at - point)
-        count -= power
+    start = at
+    digits, point, at = _mantissa_at(data, start)
+    found, power = (WHOLE, np.int64(0)) if at == point else (FRACTIONAL, np.int64(point + ONE - at))
+    count = np.int64(point - start) - power
     if count == 0:
         if at == start and _spells(data, at, INF):
             return sign * np.inf, NOT_FINITE, at + U(3)

@@ -12,7 +12,7 @@ from .columns import Column, words
 from .dates import DATE, read_dates, seconds_of
 from .formulas import unguarded
 from .notes import counted, listed
-from .numbers import LARGEST_EXACT, Decimal, matching, read_numbers
+from .numbers import INFINITE, LARGEST_EXACT, MISSING, Decimal, matching, read_numbers
 from .options import Mendable
 
 WRITTEN, TEXT = pa.string(), pa.large_string()
@@ -69,6 +69,10 @@ def typed(raw: Raw, habits: Habits, notes: list[str]) -> Column:
 
 def _written(written: pa.Array, habits: Habits, wanted: Kind | None, notes: list[str]) -> Column:
     """Numbers, or else dates, or else words."""
+    if wanted is None and _are_plain_words(written[:1000]):  # then all else can be spared
+        encoded = written.dictionary_encode()
+        if _are_plain_words(encoded.dictionary):
+            return words(encoded)
     trimmed = pc.utf8_trim_whitespace(written)
     cells = pc.if_else(pc.equal(trimmed, ""), None, trimmed)
     if wanted in (Kind.REAL, Kind.INTEGER, Kind.DATE):
@@ -87,6 +91,13 @@ def _written(written: pa.Array, habits: Habits, wanted: Kind | None, notes: list
         if not cells.equals(guarded):
             notes.append("took off the apostrophe that keeps a spreadsheet from seeing a formula")
     return words(cells, wanted)
+
+
+def _are_plain_words(cells: pa.Array) -> bool:
+    plain = pc.and_not(
+        matching(cells, r"\pL([\pL_ -]*\pL)?"), matching(cells, f"{MISSING}|{INFINITE}")
+    )
+    return bool(pc.all(plain).as_py())
 
 
 def _forced(cells: pa.Array, habits: Habits, wanted: Kind, notes: list[str]) -> Column:

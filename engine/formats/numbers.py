@@ -76,11 +76,9 @@ def read_numbers(
     if decimal.mark == ".":
         with suppress(pa.ArrowInvalid):
             return *_plain(cells, notes, forced), ""
-    # Words mostly repeat, and finding the different ones is quicker than matching them all.
-    sample = pc.unique(cells) if len(pc.unique(cells[:1000])) < 100 else cells
-    if cells.null_count < len(cells) and not pc.any(matching(sample, NUMBER)).as_py():
+    if cells.null_count < len(cells) and not pc.any(matching(cells, NUMBER)).as_py():
         return None
-    if not forced and pc.any(matching(sample, r"\d+[dD]\d+")).as_py():
+    if not forced and pc.any(matching(cells, r"\d+[dD]\d+")).as_py():
         return None  # a code such as 1D5 is not Fortran's 1.0D5
     found: list[str] = []
     gaps = matching(cells, MISSING)

@@ -4,10 +4,11 @@ It gives up at the first cell or row that it is not sure of, and the general rea
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from pathlib import Path
+from threading import Lock
 
 import numpy as np
 import pyarrow as pa
@@ -49,31 +50,62 @@ def read_plain(
     slots = np.where(is_number, is_number.cumsum(), (~is_number).cumsum()) - 1
     aligned = layout.separator == SPACES
 
-    def parse(block: int) -> tuple[NDArray[np.int32], list[pa.Array]]:
-        progress(block / len(blocks))
-        data, first, rows = _read(path, *blocks[block]), firsts[block], counts[block]
-        spans, seen = np.empty(((~is_number).sum(), rows, 2), np.int32), np.zeros(width, np.int32)
-        if not _parse(data, separator[0], aligned, is_number, slots, numbers, first, spans, seen):
-            raise _Unusual
-        return seen, [_strings(data, column) for column in spans]
-
     try:
-        blocks = list(pairwise(_cuts(path, start)))
-        with ThreadPoolExecutor(usable_cores()) as threads:
-            counts = list(threads.map(lambda ends: _count_lines(_read(path, *ends)), blocks))
-            firsts = [0, *accumulate(counts)]
-            check_shape(firsts[-1], width)
-            numbers = np.empty((is_number.sum(), firsts[-1]))
-            seen, strings = zip(*threads.map(parse, range(len(blocks))), strict=True)
+        cuts = list(_cuts(path, start))
+        room = _room(path, cuts)
+        check_shape(room, width)
+        numbers = np.empty((is_number.sum(), room))  # the part that stays unused takes no memory
+        blocks, turn = _blocks(path, cuts, room, progress), Lock()
+        strings: dict[range, list[pa.Array]] = {}
+
+        def work(_: int) -> NDArray[np.int32]:
+            seen = np.zeros(width, np.int32)
+            try:
+                while True:
+                    with turn:
+                        data, rows = next(blocks, (None, range(0)))
+                    if data is None:
+                        return seen
+                    spans = np.empty(((~is_number).sum(), len(rows), 2), np.int32)
+                    form = separator[0], aligned, is_number, slots
+                    if not _parse(data, *form, numbers, rows.start, spans, seen):
+                        raise _Unusual
+                    strings[rows] = [_strings(data, column) for column in spans]
+            finally:
+                with turn:
+                    blocks.close()  # which stops the others after a failure
+
+        with ThreadPoolExecutor(cores := usable_cores()) as threads:
+            seen = np.bitwise_or.reduce(list(threads.map(work, range(cores))))
     except (_Unusual, pa.ArrowInvalid):
         return None
-    whole = np.bitwise_or.reduce(seen) & (WHOLE | FRACTIONAL) == WHOLE
+    parts = sorted(strings, key=lambda rows: rows.start)
+    whole = seen & (WHOLE | FRACTIONAL) == WHOLE
     return [
-        Column(Kind.INTEGER if whole[k] else Kind.REAL, numbers[slot])
+        Column(Kind.INTEGER if whole[k] else Kind.REAL, numbers[slot, : parts[-1].stop])
         if is_number[k]
-        else pa.chunked_array([block[slot] for block in strings])
+        else pa.chunked_array([strings[rows][slot] for rows in parts])
         for k, slot in enumerate(slots)
     ]
+
+
+def _room(path: Path, cuts: list[int]) -> int:
+    """More rows than there are likely to be, to save reading the file once just to count them."""
+    samples = list(pairwise(cuts))[:: len(cuts) // 8 + 1]
+    return int(1.25 * (len(cuts) - 1) * max(_count_lines(_read(path, *ends)) for ends in samples))
+
+
+def _blocks(
+    path: Path, cuts: list[int], room: int, progress: Progress
+) -> Generator[tuple[Bytes, range], None, None]:
+    rows = range(0)
+    for start, end in pairwise(cuts):
+        progress(start / cuts[-1])
+        data = _read(path, start, end)
+        rows = range(rows.stop, rows.stop + _count_lines(data))
+        if rows.stop > room:
+            raise _Unusual
+        yield data, rows
 
 
 def _holds_numbers(layout: Layout, column: int) -> bool:
