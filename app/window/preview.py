@@ -263,7 +263,8 @@ class Preview(QDialog):
             value = self._options.get(option)
             if value is not None and field.findData(value) < 0 and option != "sheet":
                 field.addItem(str(value), value)
-            field.setCurrentIndex(max(field.findData(value), 0))
+            place = int(str(value)) if option == "sheet" and str(value).isdecimal() else 0
+            field.setCurrentIndex(found if (found := field.findData(value)) > 0 else place)
         self.header.blockSignals(True)
         self.header.setValue(self._options.get("header", -1))
         self.header.blockSignals(False)

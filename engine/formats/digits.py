@@ -104,12 +104,11 @@ def _value(word: U, count: U) -> U:
 @inlined
 def _digits_at(data: Bytes, at: U, digits: U) -> tuple[U, U]:
     """`digits` followed by those that start here, and where they end."""
-    while True:
-        word = _eight_at(data, at)
-        count = _leading(word)
-        if count < EIGHT:
-            return digits * TENS[count] + _value(word, count), at + count
-        digits, at = digits * TENS[8] + _value(word, EIGHT), at + EIGHT
+    while _leading(_eight_at(data, at)) == EIGHT:
+        digits, at = digits * U(10**8) + _value(_eight_at(data, at), EIGHT), at + EIGHT
+    while U(data[at]) - U(ZERO) < U(10):
+        digits, at = digits * U(10) + (U(data[at]) - U(ZERO)), at + ONE
+    return digits, at
 
 
 @inlined

@@ -94,6 +94,8 @@ def _written(written: pa.Array, habits: Habits, wanted: Kind | None, notes: list
 
 
 def _are_plain_words(cells: pa.Array) -> bool:
+    if not pc.any(pc.utf8_is_alpha(cells)).as_py():  # spares compiling the patterns
+        return False
     plain = pc.and_not(
         matching(cells, r"\pL([\pL_ -]*\pL)?"), matching(cells, f"{MISSING}|{INFINITE}")
     )

@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+import xlsxwriter
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
@@ -84,6 +85,17 @@ def test_the_preview_on_request_can_be_cancelled(user, file, monkeypatch):
     QTest.keyClick(preview, Qt.Key.Key_Escape)
     user.until(lambda: not user.window.findChild(Preview))
     assert user.window.desk is None and not user.window.loader.busy
+
+
+def test_the_sheet_is_chosen_by_name(user, tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "trade.xlsx") as book:
+        for k, name in enumerate(("Wings", "Tails", "Fins")):
+            book.add_worksheet(name).write_column("A1", ["x", k])
+    user.open().ask_how_to_read(path, {"sheet": 2})
+    preview = asked(user)
+    assert (preview.fields["sheet"].currentText(), shown(preview)) == ("Tails", [["1"]])
+    pick(user, preview.fields["sheet"], "Fins")
+    assert shown(preview) == [["2"]] and not preview.fields["separator"].isVisible()
 
 
 def test_stacking_asks_too(user, grid, file):

@@ -77,6 +77,16 @@ def test_a_sheet_goes_through_the_steps_of_text(read, corner):
         assert (found.units, found.doubts) == (["", "kg", "lb", "", "", "m"], [])
 
 
+def test_a_formula_gives_its_value_and_an_error_is_missing(read):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["n", 1, 2])
+        sheet.write("B1", "x")
+        sheet.write_formula("B2", "=A2/2", None, 0.5)
+        sheet.write_formula("B3", "=A3/0", None, "#DIV/0!")
+    assert read(file.getvalue()).columns == {"n": [1, 2], "x": [0.5, None]}
+
+
 def test_a_margin_beside_the_table_is_no_column(read):
     found = read(xlsx(A=[["Title"], [None, "x", "y"], [None, 1, 2], [None, 3, 4]]))
     assert found.columns == {"x": [1, 3], "y": [2, 4]}
