@@ -160,7 +160,8 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self in self.shell.windows:
             self.shell.windows.remove(self)
-            self.loader.shutdown()
+            for loader in self.findChildren(Loader):  # an open preview has one too
+                loader.shutdown()
             if self.desk is not None:
                 self.desk.close()
                 self.saving.finish()

@@ -98,6 +98,13 @@ def test_the_sheet_is_chosen_by_name(user, tmp_path):
     assert shown(preview) == [["2"]] and not preview.fields["separator"].isVisible()
 
 
+def test_closing_the_window_ends_the_thread_of_its_preview(user, file):
+    user.open().ask_how_to_read(file("x\n1\n"), {})
+    pool = asked(user).loader._pool
+    user.window.close()
+    assert pool.submit(int).cancelled()
+
+
 def test_stacking_asks_too(user, grid, file):
     study = user.open_table(grid)
     user.drop(file("a;b\n1,234;5\n"))
