@@ -44,8 +44,8 @@ class Study(study.Study):
         """Every guess and repair that was made in reading the designs."""
         self.folders: dict[int, Path] = {}
         """From each id on, the folder that the paths in the designs' cells start from."""
-        self.stacks: dict[range, Path] = {}
-        """The ids of each table that was stacked on a model's designs."""
+        self.stacks: dict[range, tuple[Path, dict[str, Any]]] = {}
+        """By their ids, the tables stacked on a model's designs, and how each was read."""
         self.origin = Origin.of(source, source) if isinstance(source, Model) else None
         self.layout: dict[str, str] = {}
         """How the window was arranged."""
@@ -165,8 +165,7 @@ class Study(study.Study):
         self.folders[len(base)] = path.resolve().parent
         if self.model is None:
             return self.change("Stack table", stacked=table)
-        if not checked(options):  # or else a script could not read the file as it was read
-            self.stacks[range(len(base), len(table))] = path.resolve()
+        self.stacks[range(len(base), len(table))] = path.resolve(), dict(checked(options))
         self.designs.constants[source_of(table).name] = Labels(0, [self.title])
         self.designs.restart(table)
         self.notify()

@@ -81,7 +81,8 @@ class Snapshots:
             "notes": study.notes,
             "folders": {id: self._relative(folder) for id, folder in study.folders.items()},
             "stacks": [
-                [ids.start, ids.stop, self._relative(path)] for ids, path in study.stacks.items()
+                [ids.start, ids.stop, self._relative(path), options]
+                for ids, (path, options) in study.stacks.items()
             ],
             "layout": dict(study.layout),
         }
@@ -113,7 +114,8 @@ def opened(kind: type[S], path: Path, trust: bool, given: Model | None) -> S:
         )
         folders = {int(id): _beside(folder, name) for id, name in about["folders"].items()}
         stacks = {
-            range(start, stop): _beside(folder, name) for start, stop, name in about["stacks"]
+            range(start, stop): (_beside(folder, name), dict(options))
+            for start, stop, name, options in about["stacks"]
         }
         title, notes, layout = (
             str(about["title"]),

@@ -17,6 +17,7 @@ class Unsaved(NamedTuple):
     path: Path
     title: str
     changed: datetime
+    size: int
 
 
 def folder() -> Path:
@@ -43,10 +44,10 @@ def unsaved() -> list[Unsaved]:
     for path in folder().glob(f"*{ENDING}"):
         with suppress(OSError):
             if not is_being_written(path):
-                changed = max(each.stat().st_mtime for each in _files(path) if each.exists())
-                found.append(
-                    Unsaved(path, path.stem.rpartition(".")[0], datetime.fromtimestamp(changed))
-                )
+                stats = [each.stat() for each in _files(path) if each.exists()]
+                changed = datetime.fromtimestamp(max(stat.st_mtime for stat in stats))
+                size = sum(stat.st_size for stat in stats)
+                found.append(Unsaved(path, path.stem.rpartition(".")[0], changed, size))
     return sorted(found, key=lambda each: each.changed, reverse=True)
 
 

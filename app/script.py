@@ -1,5 +1,6 @@
 """A study's history as a Python script that makes the same designs again."""
 
+import json
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from pathlib import Path
@@ -16,8 +17,8 @@ from ..engine.study import Study
 from ..engine.variable import Kind, Variable
 from ..models import MODELS, Origin, load_model
 
-Stacks = Mapping[range, Path]
-"""The ids of each table that was stacked on the study, and its path."""
+Stacks = Mapping[range, tuple[Path, Mapping[str, Any]]]
+"""The ids of each table that was stacked on the study, with its path and reading options."""
 
 OPENING = """\
 \"\"\"Makes a study's designs again. Given a file's name, it exports them to that.\"\"\"
@@ -89,10 +90,11 @@ def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
 
 def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
     """The designs between two runs, which were given or stacked rather than sampled."""
-    for ids, path in stacks.items():
+    for ids, (path, options) in stacks.items():
         if start <= ids.start < end:
             yield from _given(study, start, ids.start, {})
-            yield f"\nstudy.stack({str(path)!r})"
+            plain = json.loads(json.dumps(options))  # kinds and roles as their words
+            yield f"\nstudy.stack({_arguments(str(path), **plain)})"
             start = ids.stop
     if study.model and start < end:
         yield "\nstudy.evaluate({"

@@ -3,10 +3,12 @@
 It needs a display; `xvfb-run -s "-screen 0 1366x768x24" python benchmarks/window.py` gives one.
 """
 
+import os
 import sys
 import time
 from functools import partial
 from itertools import combinations
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pyqtgraph as pg
@@ -19,6 +21,9 @@ from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
 from tradespace.engine.brush import Range
 from tradespace.engine.view import View
+
+SCRATCH = TemporaryDirectory()
+os.environ["TRADESPACE_RECOVERY"] = SCRATCH.name  # these studies are nobody's unsaved work
 
 ROWS = 1_000_000
 SHADES = 8

@@ -3,9 +3,11 @@
 xvfb-run -s "-screen 0 1366x768x24" .venv/bin/python scripts/screenshots.py [NAME ...]
 """
 
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QImage, QPainter
@@ -21,6 +23,9 @@ from tradespace.app.window.menus import zoomed_to_visible
 from tradespace.app.window.theme import apply_theme
 from tradespace.engine.cohort import Cohort
 from tradespace.engine.view import View
+
+SCRATCH = TemporaryDirectory()
+os.environ["TRADESPACE_RECOVERY"] = SCRATCH.name  # these studies are nobody's unsaved work
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 

@@ -26,7 +26,7 @@ Without a command, the window opens:
 
 \b
 tradespace                  on the start page
-tradespace FILE             on a table
+tradespace FILE             on a table or a saved study
 tradespace --model MODEL    on a model, such as porkchop:mars-2005
 """
 HELP_OPTIONS = ["--help", "-h"]

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QLocale, Signal
 from PySide6.QtWidgets import QGridLayout, QMessageBox, QPushButton, QWidget
 
 from .. import recovery
@@ -26,12 +26,17 @@ class UnsavedList(QWidget):
     def _list(self) -> None:
         clear(self._grid)
         found, self.buttons = recovery.unsaved(), []
-        more = f" (the latest {MOST_SHOWN} of {len(found)})" * (len(found) > MOST_SHOWN)
-        self._grid.addWidget(label(f"Unsaved work{more}", "heading"), 0, 0, 1, 4)
-        for row, (path, title, changed) in enumerate(found[:MOST_SHOWN], 1):
+        more = f"the latest {MOST_SHOWN} of {len(found)}, " * (len(found) > MOST_SHOWN)
+        size = QLocale().formattedDataSize(sum(each.size for each in found), 0)
+        self._grid.addWidget(label(f"Unsaved work ({more}{size} in all)", "heading"), 0, 0, 1, 4)
+        if len(found) > 1:
+            every = QPushButton("Discard all…")
+            every.clicked.connect(partial(self._discard, [each.path for each in found]))
+            self._grid.addWidget(every, MOST_SHOWN + 1, 2)
+        for row, (path, title, changed, _) in enumerate(found[:MOST_SHOWN], 1):
             recover, discard = QPushButton("Recover"), QPushButton("Discard…")
             recover.clicked.connect(lambda _=False, path=path: self.chosen.emit(path))
-            discard.clicked.connect(partial(self._discard, path))
+            discard.clicked.connect(partial(self._discard, [path]))
             for column, widget in enumerate(
                 (label(f"{title}, {changed:%Y-%m-%d %H:%M}"), recover, discard)
             ):
@@ -40,8 +45,9 @@ class UnsavedList(QWidget):
         if not found:
             self.hide()
 
-    def _discard(self, path: Path, *_: object) -> None:
+    def _discard(self, paths: list[Path], *_: object) -> None:
         answer = QMessageBox.question(self, "Discard", "Delete this unsaved work for good?")
         if answer == QMessageBox.StandardButton.Yes:
-            recovery.discard(path)
+            for path in paths:
+                recovery.discard(path)
             self._list()

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ..errors import TradespaceError
 from .studyfile import Snapshot, StudyFile
 
-REST = 0.05
+REST = 0.1
 """Seconds between commits. Quicker batches are committed together, and a slower one at once."""
 
 
@@ -60,5 +60,5 @@ class Journal:
                 is_news, self.trouble = self.trouble is None, error
                 if is_news:
                     self._failed()
-            if self._closing.wait(20 * REST if self.trouble else REST):
+            if self._closing.wait(10 * REST if self.trouble else REST):
                 return

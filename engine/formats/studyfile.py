@@ -9,15 +9,16 @@ import sqlite3
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from filelock import FileLock, Timeout
+from numpy.typing import NDArray
 
 from ..errors import TradespaceError
 from ..table import Table
-from ..variable import Floats
+from ..variable import Floats, Kind, Variable
 from .writing import check_writable
 
 ENDING = ".study"
@@ -25,7 +26,7 @@ APPLICATION = int.from_bytes(b"TRSP")
 VERSION = 1
 CELLS_IN_A_BATCH = 1 << 21
 SCHEMA = f"""
-PRAGMA page_size = 16384;
+PRAGMA page_size = 65536;
 PRAGMA application_id = {APPLICATION};
 PRAGMA user_version = {VERSION};
 CREATE TABLE documents (name TEXT PRIMARY KEY, json TEXT NOT NULL);
@@ -141,6 +142,7 @@ class StudyFile:
                 self._database = self._connect(self.path)
                 self._database.execute("PRAGMA journal_mode = WAL")
                 self._database.execute("PRAGMA synchronous = NORMAL")
+                self._database.execute("PRAGMA wal_autocheckpoint = 256")  # little is left to close
         except BaseException:
             self._release()
             raise
@@ -220,14 +222,15 @@ def is_being_written(path: Path) -> bool:
 
 def _commit(database: sqlite3.Connection, table: Table, start: int, documents: Documents) -> None:
     """Put in the documents, and the table's rows from `start` on in place of any there."""
-    step = max(1, CELLS_IN_A_BATCH // max(1, len(table.variables)))
-    schema = pa.schema([(name, pa.float64()) for name in table.variables])
+    step = max(1024, CELLS_IN_A_BATCH // max(1, len(table.variables)))
     with database:
         database.execute("DELETE FROM batches WHERE first_id >= ?", [start])
         for first in range(start, len(table), step):
-            columns = [_array(table[name][first : first + step]) for name in table.variables]
-            batch, blob = pa.record_batch(columns, schema=schema), pa.BufferOutputStream()
-            with pa.ipc.new_stream(blob, schema) as stream:
+            columns = [
+                _array(v, table[name][first : first + step]) for name, v in table.variables.items()
+            ]
+            batch, blob = pa.record_batch(columns, list(table.variables)), pa.BufferOutputStream()
+            with pa.ipc.new_stream(blob, batch.schema) as stream:
                 stream.write_batch(batch)
             row = first, batch.num_rows, memoryview(blob.getvalue())
             database.execute("INSERT INTO batches VALUES (?, ?, ?)", row)
@@ -235,7 +238,14 @@ def _commit(database: sqlite3.Connection, table: Table, start: int, documents: D
         database.executemany("REPLACE INTO documents VALUES (?, ?)", [*documents.items(), revision])
 
 
-def _array(values: Floats) -> pa.Array:
-    """Without a copy, and without `pa.array`, which would import pandas."""
-    buffer = pa.py_buffer(np.ascontiguousarray(values))
-    return pa.Array.from_buffers(pa.float64(), len(values), [None, buffer])
+def _array(variable: Variable, values: Floats) -> pa.Array:
+    """In the smallest type that is exact, since writing is what saving costs.
+
+    `pa.array` would import pandas.
+    """
+    stored: NDArray[Any] = np.ascontiguousarray(values)
+    if variable.kind is not Kind.REAL and 0 <= values.min() <= (most := values.max()) < 2**32:
+        whole = values.astype(np.min_scalar_type(int(most)))
+        stored = whole if (whole == values).all() else stored
+    kind = pa.from_numpy_dtype(stored.dtype)
+    return pa.Array.from_buffers(kind, len(stored), [None, pa.py_buffer(stored)])

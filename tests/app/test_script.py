@@ -86,7 +86,10 @@ def test_any_steering_of_a_users_model_is_reproduced(tmp_path, seed):
 
 def test_a_stacked_table_is_reproduced(tmp_path):
     Study.from_model("zdt1").run("random", 30).export(tmp_path / "earlier.csv")
-    study = Study.from_model("zdt1").run("random", 20).evaluate().stack(tmp_path / "earlier.csv")
+    study = Study.from_model("zdt1").run("random", 20).evaluate()
+    study.stack(tmp_path / "earlier.csv", separator="comma", kinds={"f1": "real"})
+    study.save(tmp_path / "a.study")
+    study = Study.open(tmp_path / "a.study")
     assert_reproduced(study.evaluate().run("pareto", 200))
 
 

@@ -183,7 +183,7 @@ def test_the_best_is_followed_until_the_user_picks_another(user, grid):
         user.wait()
         best = grid.iloc[study.ids(visible=True)].c.idxmin()
         assert design.windowTitle() == f"Design {best}"
-    ring = (user.at(canvas, a=grid.a[best], b=grid.b[best]) + QPointF(0, 6)).toPoint()
+    ring = (user.at(canvas, a=grid.a[best], b=grid.b[best]) + QPointF(0, 8)).toPoint()
     assert canvas.grab().toImage().pixelColor(ring).value() < 128 < before.pixelColor(ring).value()
     assert [step.label for step in study.history.past] == ["Prefer", *["Brush"] * 3]
     study.undo()
