@@ -100,14 +100,14 @@ def tutorial() -> None:
         "Show the curve", views=views, chosen=int(nearest[1]), hide_brushed_out=True
     )
     settle(window)
+    window.views.tile()
+    settle(window)
     for dock in window.views.docks.values():
         dock.canvas.change("Zoom", zoomed_to_visible(dock.canvas))
-    window.views.tile()
     window.steering_tabs.setCurrentWidget(window.runs)
     window.runs.tree.expandItem(window.runs.items[Cohort(3)])
     window.design.page.setCurrentText("Thrust angles")
     save(window, "tutorial-curve")
-    print(curve.loc[nearest, ["lambda_p", "lambda_h", "tof_s", "lambda_l_final"]])
 
 
 def views() -> None:
