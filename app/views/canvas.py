@@ -114,6 +114,7 @@ class Canvas(QWidget):
         self.focused.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.focused.emit()  # an inactive window gives no focus
         if event.button() in (Button.LeftButton, Button.MiddleButton):
             self.study.history.settle()
             self._press, self._drag = event.position(), None

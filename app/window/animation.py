@@ -195,7 +195,8 @@ class AnimationBar(QToolBar):
         self._show()
 
     def _tick(self) -> None:
-        scene, at = self._desk.frames.scene, self._at
+        # Asked afresh, or a step could overwrite a brush that the user has only just made.
+        scene, at = self._desk.frames.scene, self._player.place(self.brushes)
         if at is None or scene is None or not self.isVisible():
             return self._stop()
         brush = self.brushes[at]

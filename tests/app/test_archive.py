@@ -263,7 +263,12 @@ def test_a_full_disk_stops_the_run_and_keeps_what_was_saved(tmp_path):
 def test_a_run_that_is_killed_reopens_with_its_finished_batches_and_continues(tmp_path, how):
     (tmp_path / "m.py").write_text(LOGGED)
     run = ["--sampler", "random", "--seed", "1", "--workers", "1", "--out", "a.study", "-n"]
-    process = subprocess.Popen([*COMMAND, "run", "m.py", *run, "100000"], cwd=tmp_path)
+    process = subprocess.Popen(
+        [*COMMAND, "run", "m.py", *run, "100000"],
+        cwd=tmp_path,
+        # A test run in the background would otherwise hand down an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     log, path, deadline = tmp_path / "log", tmp_path / "a.study", time.monotonic() + 120
     while not (log.exists() and log.stat().st_size > 100):
         assert time.monotonic() < deadline

@@ -8,7 +8,7 @@ import pytest
 from tradespace import Study
 from tradespace.app.links import links_of
 
-FOLDER = Path("/work/tables")
+FOLDER = Path("/data/tables")
 
 
 def links(column, cell, folder=FOLDER):
@@ -18,11 +18,11 @@ def links(column, cell, folder=FOLDER):
 @pytest.mark.parametrize(
     ("column", "cell", "path"),
     [
-        ("img", "a.png", "/work/tables/a.png"),
-        ("IMG:plan", "renders/first", "/work/tables/renders/first"),
-        ("threeD", r"models\bay 1.x3d", "/work/tables/models/bay 1.x3d"),
-        ("report", r"..\Final Report.PDF", "/work/tables/../Final Report.PDF"),
-        ("deck", "runs/7/case.inp", "/work/tables/runs/7/case.inp"),
+        ("img", "a.png", "/data/tables/a.png"),
+        ("IMG:plan", "renders/first", "/data/tables/renders/first"),
+        ("threeD", r"models\bay 1.x3d", "/data/tables/models/bay 1.x3d"),
+        ("report", r"..\Final Report.PDF", "/data/tables/../Final Report.PDF"),
+        ("deck", "runs/7/case.inp", "/data/tables/runs/7/case.inp"),
         ("mesh", "/data/a.stl", "/data/a.stl"),
         ("mesh", "file:///data/a%20b.stl", "/data/a b.stl"),
         ("mesh", r"C:\data\a.stl", "C:/data/a.stl"),

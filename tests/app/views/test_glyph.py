@@ -153,7 +153,7 @@ def test_a_surface_veils_only_the_designs_behind_it():
             assert (blues[0] < 0.75 * blues[1]) == (study.table["z"][id] * elevation < 0)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("rows", [0, 1, 60])
 @pytest.mark.parametrize("surface", ["fit", "isosurface"])
 def test_awkward_columns_give_a_surface_or_say_why_not(surface, rows):

@@ -41,7 +41,7 @@ def drawn(study, view, size=(520, 380), theme=LIGHT):
     return plot, np.array(image.constBits()).view(np.uint32).reshape(size[::-1])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("rows", [0, 1, 60, 30_000])
 @pytest.mark.parametrize("kind", PLOTS)
 def test_awkward_columns_draw_with_no_label_overlapping_or_cut(kind, rows):

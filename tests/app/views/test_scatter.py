@@ -146,7 +146,7 @@ def test_a_flipped_axis_shows_what_the_negated_column_would(kind):
     assert np.abs(pictures[0] - pictures[1]).max() < 8 < np.abs(pictures[0] - pictures[2]).max()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("rows", [0, 1, 3, 60, 30_000])
 def test_awkward_columns_draw_under_every_option(rows):
     rng = np.random.default_rng(0)

@@ -84,6 +84,8 @@ def test_a_loop_goes_on_until_the_user_brushes_the_variable(user, bar):
             check_params_cb=lambda _, k=step: bar.scrubber.value() == k,
         ).wait()
     user.study.unbrush("a").brush("a >= 8")
+    bar._due = 0
+    bar._tick()  # a step that falls due before the next frame
     user.until(lambda: not bar.playing and len(bar.brushes) == 2)
     user.click(bar.close_button)
     user.wait()
