@@ -19,7 +19,7 @@ from ..window.menus import add_action
 from ..window.theme import icon
 from .form import add_row, form_layout
 from .suggestions import suggest_guides
-from .widgets import Entry, clear, icon_button, label
+from .widgets import Entry, clear, icon_button, label, narrow_button
 
 
 class AttractorEditor(QWidget):
@@ -110,9 +110,7 @@ class GuidesEditor(QWidget):
                 lambda: study.narrow(),
             ),
         ):
-            button = self.buttons[text] = QPushButton(text)
-            button.setToolTip(hint)
-            button.setMinimumWidth(40)
+            button = self.buttons[text] = narrow_button(text, hint)
             button.clicked.connect(slot)
             buttons.addWidget(button)
         column = QVBoxLayout(self)

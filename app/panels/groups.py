@@ -24,7 +24,7 @@ from ..plaintext import shortened, tip
 from ..views.look import color
 from ..window.desk import Desk
 from ..window.menus import add_action
-from .widgets import label
+from .widgets import label, narrow_button
 
 CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 COLORS = {
@@ -120,9 +120,7 @@ class GroupsPanel(QWidget):
                 ("Delete", "Delete this group. Its designs stay.", self._delete),
             )
         ):
-            button = self.buttons[text] = QPushButton(text)
-            button.setToolTip(hint)
-            button.setMinimumWidth(40)
+            button = self.buttons[text] = narrow_button(text, hint)
             if slot:
                 button.clicked.connect(slot)
             grid.addWidget(button, *divmod(k, 3))

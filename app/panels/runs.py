@@ -25,6 +25,7 @@ from ..plaintext import shortened, tip
 from ..views.look import color
 from ..window.desk import Desk
 from ..window.files import ask_where_to_save
+from .widgets import narrow_button
 
 CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 MOST_CHANGES = 200
@@ -67,9 +68,7 @@ class RunsPanel(QWidget):
                 lambda: save_script(desk, self),
             ),
         ):
-            button = self.buttons[text] = QPushButton(text)
-            button.setToolTip(hint)
-            button.setMinimumWidth(40)
+            button = self.buttons[text] = narrow_button(text, hint)
             button.clicked.connect(slot)
             row.addWidget(button)
         column = QVBoxLayout(self)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QPushButton,
     QScrollArea,
     QToolButton,
     QWidget,
@@ -29,6 +30,14 @@ def styled(widget: W, style: str) -> W:
 def label(text: str = "", style: str = "", wrap: bool = False) -> QLabel:
     """A label that never reads its text as markup."""
     return styled(QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap), style)
+
+
+def narrow_button(text: str, hint: str) -> QPushButton:
+    """It may shrink below the style's usual width, so that a row of them fits a side panel."""
+    button = QPushButton(text)
+    button.setToolTip(hint)
+    button.setMinimumWidth(40)
+    return button
 
 
 def icon_button(name: str, hint: str, clicked: Callable[[], object]) -> QToolButton:

@@ -26,7 +26,6 @@ U = np.uint64
 ONE, EIGHT, EXACT, EACH_BYTE = U(1), U(8), U(2**53), U(0x0101010101010101)
 """Unsigned, since numba checks each signed index, and makes a float of a mixed sum."""
 MOST_DIGITS, EXACT_POWER, REACH = 19, 22, 270
-TENS = 10 ** np.arange(9, dtype=U)
 _POWERS = [Fraction(10) ** power for power in range(-REACH, REACH + 1)]
 HIGH = np.array([float(power) for power in _POWERS])
 LOW = np.array([float(power - Fraction(float(power))) for power in _POWERS])

@@ -1,17 +1,14 @@
 """The costate model's settings, variables and miss."""
 
 import math
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.resources import files
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ... import resources
 from ...engine.designs import Columns, Labels
 from ...engine.errors import TradespaceError
 from ...engine.model import Figure, Model, Preset
@@ -21,6 +18,7 @@ from ...engine.table import OK
 from ...engine.variable import Floats, Role, Variable
 from ...engine.view import View
 from ..astro.equinoctial import Equinoctial, mean_anomaly
+from ..presets import read_presets
 from . import pictures
 from .extremal import Dynamics, fly, hamiltonian
 
@@ -128,8 +126,7 @@ class Costate(Model):
 
     @classmethod
     def presets(cls) -> Mapping[str, Preset]:
-        text = files(resources).joinpath("costate.toml").read_text("utf-8")
-        return {name: Preset(**preset) for name, preset in tomllib.loads(text).items()}
+        return read_presets(cls.name)
 
     @cached_property
     def inputs(self) -> Sequence[Variable]:

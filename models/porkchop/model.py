@@ -1,18 +1,15 @@
 """The porkchop model's settings and variables."""
 
 import math
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from importlib.resources import files
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import resources
 from ...engine.designs import Columns, Labels
 from ...engine.errors import TradespaceError
 from ...engine.model import Figure, Model, Preset
@@ -23,6 +20,7 @@ from ...engine.view import View
 from ..astro.bodies import MU_SUN, Planet, body
 from ..astro.ephemeris import CENTURY, J2000
 from ..astro.lambert import Route
+from ..presets import read_presets
 from . import pictures
 from .batch import REASONS, Status, fly
 from .transfer import Mission, Orbit, Outputs, burn
@@ -122,8 +120,7 @@ class Porkchop(Model):
 
     @classmethod
     def presets(cls) -> Mapping[str, Preset]:
-        text = files(resources).joinpath("porkchop.toml").read_text("utf-8")
-        return {name: Preset(**preset) for name, preset in tomllib.loads(text).items()}
+        return read_presets(cls.name)
 
     @cached_property
     def inputs(self) -> Sequence[Variable]:
