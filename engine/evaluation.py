@@ -66,7 +66,7 @@ class Evaluator:
         try:
             while jobs or start < len(values):
                 while start < len(values) and len(jobs) < 2 * self._workers:
-                    end = start + self._share(len(values) - start)
+                    end = start + self._share(len(values) - start, len(values))
                     jobs.append(self._executor.submit(_timed, self._model, values[start:end]))
                     start = end
                 batches, seconds = jobs.popleft().result()
@@ -76,12 +76,13 @@ class Evaluator:
             for job in jobs:
                 job.cancel()
 
-    def _share(self, left: int) -> int:
+    def _share(self, left: int, total: int) -> int:
         """The size of the next job. Jobs shrink toward the end, so that workers finish together."""
         shortest, longest = (
             max(1, int(job / self._seconds_each)) for job in (SHORTEST_JOB, LONGEST_JOB)
         )
-        return min(max(left // self._workers, shortest), longest)
+        side_by_side = min(self._model.lanes, -(-total // self._workers))
+        return max(min(max(left // self._workers, shortest), longest), side_by_side)
 
 
 def _timed(model: Model, values: Floats) -> tuple[list[Batch], float]:
@@ -119,5 +120,6 @@ def _checked(model: Model, results: Mapping[str, Any], rows: int) -> dict[str, A
         column = np.asarray(column, float)
         if column.shape != (rows,):
             column = np.broadcast_to(column, rows)
-        columns[output.name] = np.where(failed, np.nan, column) if any_failed else column
+        blanked = any_failed and output.name != model.miss
+        columns[output.name] = np.where(failed, np.nan, column) if blanked else column
     return columns

@@ -34,6 +34,13 @@ class Figure(NamedTuple):
     spatial: bool = False
 
 
+class Reference(NamedTuple):
+    """A published result or a theoretical bound: a point, or a line if it has one value."""
+
+    label: str
+    values: Mapping[str, float]
+
+
 class Preset(NamedTuple):
     title: str
     summary: str
@@ -47,6 +54,10 @@ class Model(ABC):
     name: ClassVar[str]
     survey: ClassVar[int] = 0
     """How many random designs the window starts with. Leave it 0 if they take long."""
+    lanes: ClassVar[int] = 1
+    """How many designs it evaluates side by side. A smaller batch is hardly quicker."""
+    miss: ClassVar[str] = ""
+    """An output that a failed design keeps: how far it is from working. Samplers lessen it."""
 
     @classmethod
     def presets(cls) -> Mapping[str, Preset]:
@@ -81,6 +92,25 @@ class Model(ABC):
     def views(self) -> Sequence[View]:
         """The views that a new study starts with; without any, the window chooses."""
         return ()
+
+    @property
+    def references(self) -> Sequence[Reference]:
+        """What a view of these variables draws beside the designs."""
+        return ()
+
+    @property
+    def sampler(self) -> str:
+        """The one that suits it best, which is offered first."""
+        return "random"
+
+    @property
+    def verifier(self) -> "Model | None":
+        """If a search can exploit its numerical errors: a slower twin that cannot be fooled.
+
+        Both have an output `verified`, with the levels "no" and "yes". The twin says "yes" of
+        every design that it does not fail.
+        """
+        return None
 
     @abstractmethod
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
