@@ -96,7 +96,9 @@ class Run(RunRecord):
         self._wake = threading.Condition()
         # With the count of rows in the seed, a second run does not replay the first.
         rng = np.random.default_rng([seed, self.first_id])
-        self._search = Search(model.inputs, self._table(first), first, rng, budget, model.terms)
+        self._search = Search(
+            model.inputs, self._table(first), first, rng, budget, model.terms, model.miss
+        )
         sampler.check(self._search)
 
     def pause(self) -> None:

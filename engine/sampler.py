@@ -45,8 +45,9 @@ class Search:
         rng: np.random.Generator,
         budget: int,
         terms: Mapping[str, float] | None = None,
+        miss: str = "",
     ) -> None:
-        self.terms = terms or {}
+        self.terms, self.miss = terms or {}, miss
         self.inputs, self.table, self.rng, self.remaining = inputs, table, rng, budget
         self.steer(steering)
 

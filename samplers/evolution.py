@@ -48,7 +48,7 @@ class Evolution(Sampler):
         whose differences are too small to take it anywhere else.
         """
         scores = self.judge(search)(search.table, ids)
-        usable = scores.violation < np.inf
+        usable = scores.telling
         chosen = best(scores, size - size // 4)
         chosen = chosen[usable[chosen]]
         usable[chosen] = False

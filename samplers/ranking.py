@@ -23,10 +23,18 @@ MOST_PEELED = 4
 
 
 class Scores(NamedTuple):
-    """`violation` is 0 for a feasible design, and infinite for one that failed or lacks a cost."""
+    """`violation` is 0 for a feasible design, and infinite for one that failed or lacks a cost.
+
+    Such a design's costs all hold its miss, or `LARGEST` if it has none.
+    """
 
     costs: Floats
     violation: Floats
+
+    @property
+    def telling(self) -> Mask:
+        """The designs that a search can learn from: they work, or say by how much they do not."""
+        return (self.violation < np.inf) | (self.costs[:, 0] < LARGEST)
 
     def take(self, rows: Ids) -> "Scores":
         return Scores(self.costs[rows], self.violation[rows])
@@ -51,7 +59,7 @@ class Judge:
     """Scores designs on one fixed yardstick, so that generations can be compared."""
 
     def __init__(self, search: Search, objectives: Objectives) -> None:
-        self._objectives = objectives
+        self._objectives, self._miss = objectives, search.miss
         self._violations = [brush.violation(search.table) for brush in constraints(search)]
 
     def __call__(self, table: Table, ids: Ids) -> Scores:
@@ -60,10 +68,13 @@ class Judge:
         for each in self._violations:
             violation += each(table, ids)
         failed = table["status"][ids] != table.variable("status").levels.index(OK)
+        useless = failed | (violation == np.inf)
         for cost in costs.T:
-            failed |= np.isnan(cost)
-        if failed.any():
-            costs[failed], violation[failed] = LARGEST, np.inf
+            useless |= np.isnan(cost)
+        if useless.any():
+            costs[useless], violation[useless] = LARGEST, np.inf
+            if self._miss:
+                costs[failed] = np.fmin(table[self._miss][ids[failed]], LARGEST)[:, None]
         return Scores(costs, violation)
 
 
@@ -72,9 +83,11 @@ def best(scores: Scores, count: int) -> Ids:
     feasible = scores.violation == 0
     if feasible.all():
         return _cheapest(scores.costs, count)
-    rows, others = feasible.nonzero()[0], (~feasible).nonzero()[0]
+    works = scores.violation < np.inf
+    rows, others, failed = map(np.flatnonzero, (feasible, works & ~feasible, ~works))
     rows = rows[_cheapest(scores.costs[rows], count)]
-    return np.concatenate([rows, others[_least(scores.violation[others], count - len(rows))]])
+    rows = np.append(rows, others[_least(scores.violation[others], count - len(rows))])
+    return np.append(rows, failed[_least(scores.costs[failed, 0], count - len(rows))])
 
 
 def _cheapest(costs: Floats, count: int) -> Ids:

@@ -15,6 +15,10 @@ class Function(Model):
     inputs: tuple = ()
     outputs: tuple = ()
 
+    @property
+    def miss(self):
+        return "miss" if any(output.name == "miss" for output in self.outputs) else ""
+
     def evaluate(self, inputs):
         return self.function(**inputs)
 

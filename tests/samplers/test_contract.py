@@ -193,6 +193,20 @@ def test_failed_designs_rank_last(study_of, name):
 
 
 @steered
+def test_the_miss_leads_to_a_tiny_region_that_works(study_of, name):
+    def function(**inputs):
+        x = np.column_stack([*inputs.values()])
+        miss = np.linalg.norm(x - 0.7, axis=1)  # 3 random designs in a billion are within 0.015
+        status = Labels((miss > 0.015).astype(int), ["ok", "does not arrive"])
+        miss[x[:, 0] < 0.2] = np.nan
+        return {"cost": x[:, 0], "risk": x[:, 1], "miss": miss, "status": status}
+
+    study = study_of(function, ["cost", "risk", "miss"], **dict.fromkeys("vwxyz", (0, 1)))
+    steer(study).run(name, 3000)
+    assert np.isfinite(study.table["cost"]).sum() > 100
+
+
+@steered
 @pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 1.0])
 def test_a_run_that_can_learn_nothing_still_spends_its_budget(study_of, name, value):
     study = study_of(lambda x: {"cost": value, "risk": value}, ["cost", "risk"], x=(0, 1))

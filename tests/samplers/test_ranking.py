@@ -15,6 +15,11 @@ def test_feasible_then_less_violation_then_failed():
     assert best(scores, 3).tolist() == [4, 3, 2]
 
 
+def test_failed_designs_are_ranked_by_their_miss():
+    scores = Scores(np.array([[3.0], [1], [9], [2]]), np.array([np.inf, np.inf, 5, np.inf]))
+    assert best(scores, 3).tolist() == [2, 1, 3]
+
+
 @pytest.mark.parametrize("rows", [100, 2000])
 @pytest.mark.parametrize("objectives", [2, 3])
 def test_no_design_is_kept_over_one_on_an_earlier_front(rows, objectives):
