@@ -1,5 +1,6 @@
 """The built-in models, and finding a model by name."""
 
+import os
 import re
 from collections.abc import Mapping
 from importlib import import_module
@@ -10,11 +11,13 @@ from ..engine.errors import TradespaceError, unknown
 from ..engine.model import Model, Preset
 from ..engine.settings import configured, plain_settings, settings_of
 from .function import model_in_file
+from .modelfile import is_model_file, read_model_file
 
 IN_FILE = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
 MODELS = {
     "porkchop": "porkchop:Porkchop",
     "costate": "costate:Costate",
+    "qlaw": "qlaw:Qlaw",
     "zdt1": "textbook:Zdt1",
     "dtlz2": "textbook:Dtlz2",
     "welded-beam": "textbook:WeldedBeam",
@@ -49,14 +52,38 @@ def model_class(name: str) -> type[Model]:
 
 
 def load_model(spec: str, settings: Mapping[str, Any] | None = None) -> Model:
-    """The model `name`, `name:preset` or `file.py:object`, with settings over the preset's."""
-    return titled_model(spec, settings)[1]
+    """The model `name`, `name:preset`, `file.toml` or `file.py:object`, with these settings."""
+    return find_model(spec, settings)[1]
 
 
-def titled_model(
-    spec: str | Model | type[Model], settings: Mapping[str, Any] | None = None
+def find_model(
+    spec: str | os.PathLike[str] | Model | type[Model], settings: Mapping[str, Any] | None = None
+) -> tuple[str, Model, Origin]:
+    """As `load_model`, with a title and how to make the model again."""
+    spec = os.fspath(spec) if isinstance(spec, os.PathLike) else spec
+    if not (isinstance(spec, str) and is_model_file(spec)):
+        title, model = _titled(spec, settings)
+        return title, model, Origin.of(spec, model)
+    try:
+        title, (name, own) = read_model_file(Path(spec).expanduser())
+        model = built_in(name, {**own, **(settings or {})})
+    except TradespaceError as error:
+        given = " with the settings given" if settings else ""
+        raise TradespaceError(f"Cannot use the model file '{spec}'{given}. {error}") from None
+    return title, model, Origin.of(name, model)
+
+
+def built_in(spec: str, settings: Mapping[str, Any]) -> Model:
+    """The model `name` or `name:preset`. Whatever the spec, no file is read or run."""
+    if IN_FILE.fullmatch(spec) or is_model_file(spec):
+        raise TradespaceError(f"'{spec}' is a file. Name a built-in model: {', '.join(MODELS)}.")
+    return _titled(spec, settings)[1]
+
+
+def _titled(
+    spec: str | Model | type[Model], settings: Mapping[str, Any] | None
 ) -> tuple[str, Model]:
-    """As `load_model`, with the preset's title or else the model's name."""
+    """The model, with the preset's title or else its own name."""
     found, preset = _find(spec) if isinstance(spec, str) else (spec, "")
     if isinstance(found, Model):
         own = {each.name: each.value for each in settings_of(found)}

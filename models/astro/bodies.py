@@ -10,6 +10,8 @@ from ... import resources
 
 MU_SUN = 1.32712440018e11
 AU = 149_597_870.7
+G0 = 9.80665e-3
+"""km/s²."""
 DEGREE = math.pi / 180
 
 Planet = Literal[

@@ -72,6 +72,18 @@ class Equinoctial(NamedTuple):
         )
         return np.concatenate([a * r, speed * v])
 
+    def state_at(self, true_longitude: Floats) -> tuple[Floats, Floats]:
+        """Positions and velocities, one column for each longitude."""
+        a, h, k, p, q = self
+        sin, cos, semilatus = (
+            np.sin(true_longitude),
+            np.cos(true_longitude),
+            a * (1 - h * h - k * k),
+        )
+        f, g = (axis.reshape(3, -1) for axis in _plane(p, q))
+        radius = semilatus / (1 + k * cos + h * sin)
+        return radius * (f * cos + g * sin), (g * (cos + k) - f * (sin + h)) / np.sqrt(semilatus)
+
     def jacobian(self, longitude: float) -> Floats:
         """d(a, h, k, p, q, mean longitude) / d(r, v), exact to rounding by complex steps."""
         nudged = np.array([*self, longitude]) + 1e-30j * np.eye(6)

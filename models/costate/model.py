@@ -17,6 +17,7 @@ from ...engine.settings import setting
 from ...engine.table import OK
 from ...engine.variable import Floats, Role, Variable
 from ...engine.view import View
+from ..astro.bodies import G0
 from ..astro.equinoctial import Equinoctial, mean_anomaly
 from ..presets import read_presets
 from . import pictures
@@ -25,7 +26,6 @@ from .extremal import Dynamics, fly, hamiltonian
 MU = 398_601.3
 """km³/s², as Kechichian has it."""
 RADIUS, J2 = 6378.136, 1.08263e-3
-G0 = 9.80665e-3
 SAMPLES = 800
 TRANSVERSALITY_SCALE = 1e4
 

@@ -1,12 +1,12 @@
 """A transfer's element and thrust-angle histories (Jordan's Fig. 4 and 5), and its path."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...engine.model import Curve, Figure
 from ...engine.variable import Floats
+from ..astro.shapes import globe
 
 HISTORIES = {
     "a": ("Semi-major axis", "a (1000 km)", 1e-3),
@@ -33,13 +33,8 @@ def figures(history: Mapping[str, Floats], target: Floats, radius: float) -> Seq
         for name, (title, label, factor) in HISTORIES.items()
     ]
     angles = [Curve(name.title(), hours, history[name]) for name in ("yaw", "pitch")]
-    turn = np.linspace(0, math.tau, 60)
-    ring = radius * np.array([np.cos(turn), np.sin(turn), 0 * turn])
-    earth = [
-        Curve("", x, y, z, "guide") for x, y, z in (np.roll(ring, k, axis=0) for k in range(3))
-    ]
     goal = Curve("Target orbit", target[0], target[1], target[2], "guide")
-    path = [Curve("Transfer", history["x"], history["y"], history["z"]), goal, *earth]
+    path = [Curve("Transfer", history["x"], history["y"], history["z"]), goal, *globe(radius)]
     return (
         Figure("Path", "x (km)", "y (km)", path, spatial=True),
         *elements,

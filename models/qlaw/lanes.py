@@ -1,0 +1,110 @@
+"""What the kernels work on: a problem, and a block of designs that fly side by side.
+
+Units make the central body's mu, the first semi-major axis and the first mass 1.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+LANES = 32
+SCAN = 36
+"""The anomalies at which the best place to thrust is sought."""
+
+A, E, I, RAAN, ARGP, CUT = range(6)  # noqa: E741
+"""Rows of classical elements and their weights. The threshold for thrust follows the weights."""
+P, F, G, H, K, L, MASS, TIME = range(8)
+"""Rows of a state: modified equinoctial elements, the mass and the time."""
+
+Five = tuple[float, float, float, float, float]
+
+
+class Problem(NamedTuple):
+    target: Five
+    tolerance: Five
+    """Infinite for an element that is free."""
+    thrust: float
+    mass_flow: float
+    surface: float
+    deadline: float
+    simple: bool
+    """Whether the law is the simple one."""
+    through_a: bool
+    through_rest: bool
+    """Whether the gradient follows the maximum rates through a, and through the other elements."""
+    blend: float
+    """Petropoulos's b: the weight of the out-of-plane part in the maximum rate of argp."""
+    endgame: bool
+    shortest_arc: float
+    step: float
+    node_gap: float
+    """The time from one node of the splines to the next."""
+
+
+_ROWS = {
+    # The design.
+    "rider": (),  # its index
+    "m": (),
+    "n": (),
+    "r": (),
+    "w_p": (),
+    "k": (),
+    "rp_min": (),
+    "segment": (),
+    "cubic": (6, 4),  # the weights and the threshold over this segment of their splines
+    "may_coast": (),
+    "first_l": (),
+    # Held through a step.
+    "weight": (6,),
+    "stretch": (),  # 2 + dln(S_a) / dln(d_a)
+    "span": (),
+    "throttle": (),
+    # The law at a trial state.
+    "trial": (8,),
+    "a": (),
+    "e": (),
+    "cos_i": (),
+    "sin_i": (),
+    "cos_raan": (),
+    "sin_raan": (),
+    "cos_argp": (),
+    "sin_argp": (),
+    "cos_anomaly": (),
+    "sin_anomaly": (),
+    "cos_l": (),
+    "sin_l": (),
+    "error": (5,),
+    "q": (),
+    "gradient": (5,),
+    "pull": (5,),  # see `law.pull_at`
+    "heading": (3,),  # radial, transverse, normal
+    "rate": (8,),  # under full thrust, less the 1 by which L advances anyway
+    "eta": (),
+    "scan": (SCAN + 2,),
+    "peak": (2,),
+    "peak_at": (2,),
+    "gap": (),  # the square of an estimate of the delta-v that is left
+    "near": (),
+    # Runge-Kutta's sums.
+    "change": (8,),
+    "alignment": (),  # the least cosine between the first heading and a later one
+    # Where the step starts.
+    "state": (8,),
+    "first_rate": (8,),
+    "first_heading": (3,),
+    "first_error": (5,),
+    "first_eta": (),
+    # The flight so far.
+    "event": (),  # what the step was shortened to meet
+    "stride": (),
+    "arc_end": (),  # the longitude up to which the thrust must stay on
+    "least_cut": (),
+    "attempts": (),
+    "least_periapsis": (),
+    "least_gap": (),
+}
+BLOCK = np.dtype([(name, float, (*shape, LANES)) for name, shape in _ROWS.items()])
+"""Every field is at a fixed place in one record. The compiler can then see that no two overlap,
+and it turns each loop over the lanes into vector instructions. No kernel lets it fuse or reorder
+arithmetic, so a design gives the same bits in any lane and on any processor."""
+Block = Any
