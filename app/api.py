@@ -2,9 +2,8 @@
 
 import os
 import threading
-from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -13,9 +12,7 @@ import numpy as np
 from ..engine import formats, study
 from ..engine.designs import Labels
 from ..engine.errors import TradespaceError
-from ..engine.evaluation import Evaluator, usable_cores
 from ..engine.formats import Options
-from ..engine.formats.inputs import input_values
 from ..engine.formats.journal import Journal
 from ..engine.formats.options import checked
 from ..engine.formats.studyfile import StudyFile, is_study
@@ -23,10 +20,12 @@ from ..engine.model import Model
 from ..engine.run import Run
 from ..engine.stacking import source_of, stacked, with_record
 from ..engine.table import Table
-from ..models import Origin, titled_model
+from ..models import Origin, find_model
+from ..models.modelfile import is_model_file
 from ..samplers import make_sampler
 from ..samplers.suggestion import suggest
-from . import archive
+from . import archive, evaluating
+from .evaluating import checked_workers
 from .script import script
 
 if TYPE_CHECKING:
@@ -59,11 +58,11 @@ class Study(study.Study):
         return f"<Study '{self.title}': {len(self):,} designs, {len(self.table.variables)} columns>"
 
     @classmethod
-    def from_model(cls, spec: str | Model, /, **settings: Any) -> Self:
-        """An empty study of `name`, `name:preset`, `file.py:object` or a model itself."""
-        title, model = titled_model(spec, settings)
+    def from_model(cls, spec: FilePath | Model, /, **settings: Any) -> Self:
+        """An empty study of `name`, `name:preset`, `file.toml`, `file.py:object` or a model."""
+        title, model, origin = find_model(spec, settings)
         made = cls(model, title)
-        made.origin = Origin.of(spec, model)
+        made.origin = origin
         return made
 
     @classmethod
@@ -112,37 +111,31 @@ class Study(study.Study):
         **settings: Any,
     ) -> Self:
         """Add at most `n` designs from a sampler. `runs[-1]` then tells its seed and its end."""
-        workers = _checked(workers)
+        workers = checked_workers(workers)
         self.start(sampler, n, seed=seed, **settings).advance(workers=workers)
         return self
 
-    def evaluate(self, designs: Any = None, *, workers: int | None = None) -> Self:
+    def evaluate(
+        self, designs: Any = None, *, verify: bool = False, workers: int | None = None
+    ) -> Self:
         """Add the given designs in order, also outside the bounds; without any, the default one.
 
         They are a file's path, a DataFrame, a dict of columns, a list of dicts or one dict.
-        An absent input takes its default.
+        An absent input takes its default. With `verify`, the model's verifier evaluates them.
         """
-        if self.model is None:
-            why = self.without_model or "It is a table. Open a model to do that."
-            raise TradespaceError(f"This study cannot evaluate designs. {why}")
-        if self.active_run:
-            raise TradespaceError("A run is under way. Stop it, or let it finish.")
-        workers = _checked(workers)
-        if designs is None:
-            values = np.array([[variable.default for variable in self.model.inputs]])
-        else:
-            table, notes = _reading(designs)
-            values = input_values(table, self.model.inputs, notes)
-            self.notes += notes
-        record: dict[str, Any] = {"run": 0, "sampler": Labels(0, ["given"]), "generation": 0}
-        self.designs.reserve(len(values))
-        with (
-            ThreadPoolExecutor(workers) as threads,
-            closing(Evaluator(self.model, threads, workers)(values)) as batches,
-        ):
-            for rows, columns in batches:
-                self.designs.append(rows, columns | record | {"id": len(self) + np.arange(rows)})
-                self.notify()
+        model, workers = evaluating.model_of(self, verify), checked_workers(workers)
+        self.require_idle()
+        values = evaluating.given_values(model, designs, self.notes)
+        evaluating.add_designs(self, values, verify, workers)
+        return self
+
+    def verify(self, ids: Iterable[int] | None = None, *, workers: int | None = None) -> Self:
+        """Add the verifier's results for these designs, the marked ones, or else the front.
+
+        Each takes its design's place on the front. No inputs are verified twice.
+        """
+        values = evaluating.pending_values(self, evaluating.to_verify(self, ids))
+        evaluating.add_designs(self, values, True, checked_workers(workers))
         return self
 
     def stack(self, path: FilePath, **options: Unpack[Options]) -> Self:
@@ -151,8 +144,7 @@ class Study(study.Study):
 
     def stack_read(self, path: Path, reading: formats.Reading, options: Options) -> Self:
         """As `stack`, for a file that has been read."""
-        if self.active_run:
-            raise TradespaceError("A run is under way. Stop it, or let it finish.")
+        self.require_idle()
         base = self.designs.table if self.state.stacked is None else self.state.stacked
         lower = reading.table.take(
             slice(None), [n for n in reading.table.variables if n not in self.state.derived]
@@ -279,6 +271,8 @@ def explore(
     """Open the window on a study, a DataFrame or a file, or else on the start page."""
     from .window.launch import show_window
 
+    if isinstance(source, str | os.PathLike) and is_model_file(source):
+        source = Study.from_model(source)
     if isinstance(source, str | os.PathLike) and not is_study(source):
         path, reading = Path(source), formats.read_table(source, **options)
         if reading.doubts:
@@ -303,31 +297,3 @@ def _columns(columns: Iterable[str] | None) -> list[str] | None:
     if not (names := [columns] if isinstance(columns, str) else list(dict.fromkeys(columns))):
         raise TradespaceError("No column is chosen. Name at least one.")
     return names
-
-
-def _checked(workers: int | None) -> int:
-    if workers is not None and not (workers >= 1 and workers % 1 == 0):
-        raise TradespaceError(f"The workers must be a whole number above 0, not {workers}.")
-    return int(workers or usable_cores())
-
-
-def _reading(designs: Any) -> formats.Reading:
-    if isinstance(designs, Table):
-        return formats.Reading(designs, [])
-    if isinstance(designs, str | os.PathLike):
-        return formats.read_table(designs)
-    import pandas as pd
-
-    if isinstance(designs, pd.Series):
-        designs = designs.to_dict()
-    if isinstance(designs, Mapping) and not any(map(np.ndim, designs.values())):
-        designs = [designs]
-    try:
-        frame = pd.DataFrame(designs)
-    except (TypeError, ValueError) as error:
-        raise TradespaceError(
-            f"These designs are not a table: {error}. Give a DataFrame or a list of dicts."
-        ) from None
-    if not len(frame.columns):
-        return formats.Reading(Table((), {}, len(frame)), [])
-    return formats.from_frame(frame)

@@ -17,7 +17,7 @@ from ..engine.formats.studyjson import Json, text_of
 from ..engine.model import Model
 from ..engine.stacking import source_of
 from ..engine.table import Table
-from ..models import Origin, load_model
+from ..models import Origin, built_in, load_model
 from ..samplers import make_sampler
 
 if TYPE_CHECKING:
@@ -177,7 +177,7 @@ def _model(
             "with --trust, or trust=True."
         )
     try:
-        model = given or load_model(origin.spec(), origin.settings)
+        model = given or (load_model if origin.file else built_in)(origin.spec(), origin.settings)
     except TradespaceError as error:
         return None, f"Its model '{origin.name}' is missing. {error}"
     saved = [(v.name, v.kind, v.levels) for v in table.variables.values() if v.role == "input"]

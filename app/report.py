@@ -21,6 +21,7 @@ from ..engine.formats.writing import check_writable, replacing
 from ..engine.state import History
 from ..engine.study import Study
 from ..engine.table import Table
+from ..engine.twins import VERIFIED, is_verifiable, verified
 from ..engine.variable import Ids, Role, Variable
 from ..engine.view import View
 from .views.kinds import PLOTS, completed, with_views
@@ -76,7 +77,8 @@ def _sections(study: Study, columns: Sequence[str] | None) -> Iterator[Html]:
     state, selection = study.state, study.selection()
     table, preferences = selection.table, selection.preferences
     # What is preferred comes first, where a wide table shows it without scrolling.
-    names = columns or list(dict.fromkeys([*preferences, *table.variables]))
+    leading = [*preferences, *[VERIFIED] * is_verifiable(table)]
+    names = columns or list(dict.fromkeys([*leading, *table.variables]))
     shown = [table.variable(name) for name in names]
     counts = {"designs": len(table), "visible": len(selection.visible)}
     counts |= {"Pareto": len(selection.pareto)} if preferences else {}
@@ -105,6 +107,8 @@ def _sections(study: Study, columns: Sequence[str] | None) -> Iterator[Html]:
         spread = np.linspace(0, len(front) - 1, min(len(front), MOST_PARETO)).round().astype(int)
         yield tag("h2", "Pareto designs")
         lead = "No other visible design beats these on the preferences."
+        if is_verifiable(table):
+            lead += f" Verified: {verified(table, front).sum():,} of {len(front):,}."
         if len(spread) < len(front):
             lead += f" Here are {len(spread)} of the {len(front):,}, from one end to the other."
         yield tag("p", lead, class_="quiet")

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from itertools import takewhile
+from itertools import groupby, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..engine.run import Phase, RunRecord
 from ..engine.sampler import Steering
 from ..engine.settings import plain_settings
 from ..engine.study import Study
+from ..engine.twins import VERIFY
 from ..engine.variable import Kind, Variable
 from ..models import MODELS, Origin, load_model
 
@@ -89,19 +90,22 @@ def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
 
 
 def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
-    """The designs between two runs, which were given or stacked rather than sampled."""
+    """The designs between two runs, which were given, verified or stacked rather than sampled."""
     for ids, (path, options) in stacks.items():
         if start <= ids.start < end:
             yield from _given(study, start, ids.start, {})
             plain = json.loads(json.dumps(options))  # kinds and roles as their words
             yield f"\nstudy.stack({_arguments(str(path), **plain)})"
             start = ids.stop
-    if study.model and start < end:
+    table = study.table
+    maker, codes = table.variable("sampler").format, table["sampler"]
+    for verify, group in groupby(range(start, end), lambda id: maker(codes[id]) == VERIFY):
+        rows = np.fromiter(group, np.intp)
         yield "\nstudy.evaluate({"
-        for variable in study.model.inputs:
-            values = [_literal(variable, value) for value in study.table[variable.name][start:end]]
+        for variable in study.model.inputs if study.model else ():
+            values = [_literal(variable, value) for value in table[variable.name][rows]]
             yield f"    {variable.name!r}: {values!r},"
-        yield "})"
+        yield "}, verify=True)" if verify else "})"
 
 
 class _SteeringWriter:

@@ -23,6 +23,7 @@ from .sampler import Sampler, Steering
 from .selection import Selection, select
 from .state import History, State
 from .table import Table
+from .twins import VERIFIED, Twins, find_twins
 from .variable import Ids, Kind, Role
 from .view import View
 
@@ -43,7 +44,10 @@ class Study:
         self.history = History(State())
         self._derive = Deriver()
         self._steering: tuple[State, Steering] | None = None
-        self._selection: Selection | None = None
+        self._selection: tuple[Selection, Twins] | None = None
+        self._twins: Twins | None = None
+        self.evaluating = False
+        """True while designs are being added outside any run."""
         for constraint in self.model.constraints if self.model else ():
             self.brush(constraint)
         self.history.past.clear()
@@ -72,11 +76,27 @@ class Study:
     def selection(self, state: State | None = None) -> Selection:
         """The visible designs and the Pareto front, worked out once per change."""
         state = state or self.state
-        selection = select(
-            self.table_of(state), state.brushes, self.preferences(state), self._selection
-        )
-        self._selection = selection
+        table, (earlier, known) = self.table_of(state), self._selection or (None, None)
+        selection = select(table, state.brushes, self.preferences(state), earlier)
+        twins = self.twins(table)
+        if selection is not earlier and len(twins.replaced):
+            # A design yields its place on the front to its twin, and those it beat may return.
+            same = known is not None and known.replaced is twins.replaced
+            rivals = twins.without_replaced(selection.rivals if same else selection.visible)
+            selection = Selection(
+                table, state.brushes, selection.preferences, selection.visible, rivals
+            )
+        self._selection = selection, twins
         return selection
+
+    def twins(self, table: Table) -> Twins:
+        """The verified twins in this table of the study."""
+        twins = self._twins = find_twins(table, self._twins)
+        return twins
+
+    @property
+    def can_verify(self) -> bool:
+        return self.model is not None and self.model.verifier is not None
 
     def ids(self, *, visible: bool = False, pareto: bool = False, marked: bool = False) -> Ids:
         """The designs that are all that is asked, in order."""
@@ -171,11 +191,11 @@ class Study:
         )
 
     def mark(self, ids: Iterable[int]) -> Self:
-        return self.change("Mark", marks=self.state.marks | self._known(ids))
+        return self.change("Mark", marks=self.state.marks | self.known(ids))
 
     def unmark(self, ids: Iterable[int] | None = None) -> Self:
         """Take the mark off these designs, or off all."""
-        marks = frozenset() if ids is None else self.state.marks - self._known(ids)
+        marks = frozenset() if ids is None else self.state.marks - self.known(ids)
         return self.change("Unmark", marks=marks)
 
     def toggle_mark(self, id: int) -> Self:
@@ -183,11 +203,11 @@ class Study:
 
     def guide(self, ids: Iterable[int]) -> Self:
         """Make these designs the guides of the `guided` sampler, in place of the marked ones."""
-        return self.change("Choose guides", guides=self._known(ids))
+        return self.change("Choose guides", guides=self.known(ids))
 
     def narrow(self, ids: Iterable[int] | None = None) -> Self:
         """Brush every input to a box just around these designs, or around the marked ones."""
-        chosen = np.array(sorted(self.state.marks if ids is None else self._known(ids)), np.intp)
+        chosen = np.array(sorted(self.state.marks if ids is None else self.known(ids)), np.intp)
         inputs = [each for each in self.table.variables.values() if each.role is Role.INPUT]
         if not len(chosen) or not inputs:
             raise TradespaceError("Narrowing needs inputs, and designs. Mark some of a model's.")
@@ -232,11 +252,10 @@ class Study:
         return known[1]
 
     def _steering_of(self, state: State) -> Steering:
-        """What samplers follow. Brushes on a design's record or standing only filter the views."""
+        """What samplers follow."""
         table, brushes = self.table_of(state), {}
         for key, brush in state.brushes.items():
-            used = [table.variable(name) for name in brush.names]
-            if brush.on and not any(v.role is Role.RECORD or is_standing(v) for v in used):
+            if brush.on and not any(self._only_filters(name, state) for name in brush.names):
                 plain = for_samplers(brush, table)
                 brushes[key if isinstance(plain, Single) else _key(brush_text(plain, table))] = (
                     plain
@@ -249,6 +268,18 @@ class Study:
             {name: text for name, text in state.derived.items() if text not in STANDINGS},
         )
 
+    def _only_filters(self, name: str, state: State) -> bool:
+        """No sampler can aim at a design's record, its standing, or its being verified."""
+        table = self.table_of(state)
+        variable = table.variable(name)
+        if variable.role is Role.RECORD or is_standing(variable):
+            return True
+        names = [name]
+        for each in names:
+            if (formula := state.derived.get(each)) and formula not in STANDINGS:
+                names += set(Expression(formula, table).names).difference(names)
+        return VERIFIED in names and self.can_verify
+
     def guides(self) -> frozenset[int]:
         """Those that a run under way chose for itself, or else the user's."""
         return (run.sampler.own_guides if (run := self.active_run) else None) or self.state.guides
@@ -256,6 +287,13 @@ class Study:
     @property
     def active_run(self) -> Run | None:
         return next((run for run in self.runs[-1:] if isinstance(run, Run) and run.active), None)
+
+    def require_idle(self) -> None:
+        """Only one thread at a time may add designs."""
+        if self.active_run:
+            raise TradespaceError("A run is under way. Stop it, or let it finish.")
+        if self.evaluating:
+            raise TradespaceError("Designs are being evaluated. Stop that, or let it finish.")
 
     def begin(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
         """A new run of at most `budget` evaluations, ready to be advanced."""
@@ -268,8 +306,7 @@ class Study:
         if self.model is None:
             why = self.without_model or "It is a table. Open a model to run a sampler."
             raise TradespaceError(f"This study cannot make new designs. {why}")
-        if self.active_run:
-            raise TradespaceError("A run is under way. Stop it, or let it finish.")
+        self.require_idle()
         if not (budget >= 1 and budget % 1 == 0):
             raise TradespaceError(f"A run needs a whole number of evaluations above 0: {budget}.")
         if seed is not None and not (seed >= 0 and seed % 1 == 0):
@@ -293,7 +330,8 @@ class Study:
         names = sorted(by_name, key=lambda name: (self._places.get(name, math.inf), name))
         return {name: by_name[name] for name in names if state.derived.get(name) not in STANDINGS}
 
-    def _known(self, ids: Iterable[int]) -> frozenset[int]:
+    def known(self, ids: Iterable[int]) -> frozenset[int]:
+        """The ids, which must all be those of designs."""
         wanted = np.fromiter(ids, float)
         stray = wanted[~((wanted >= 0) & (wanted < len(self.table)) & (wanted % 1 == 0))]
         if len(stray):

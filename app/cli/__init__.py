@@ -8,7 +8,7 @@ from pathlib import Path
 import typer
 
 from ...engine.errors import TradespaceError, unknown
-from . import evaluate, export, info, models, plot, run, trace, window
+from . import evaluate, export, info, models, plot, run, trace, verify, window
 from .console import say
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -16,6 +16,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "info": info.info,
     "eval": evaluate.evaluate,
     "run": run.run,
+    "verify": verify.verify,
     "export": export.export,
     "plot": plot.plot,
     "trace": trace.trace,
@@ -26,7 +27,7 @@ Without a command, the window opens:
 
 \b
 tradespace                  on the start page
-tradespace FILE             on a table or a saved study
+tradespace FILE             on a table, a saved study or a model file
 tradespace --model MODEL    on a model, such as porkchop:mars-2005
 """
 HELP_OPTIONS = ["--help", "-h"]

@@ -72,7 +72,7 @@ def models_aside() -> redirect_stdout[Any]:
 
 
 @contextmanager
-def evaluating(study: "Study", total: int, out: str) -> Iterator[None]:
+def evaluating(study: "Study", total: int, out: str, count_failed: bool = True) -> Iterator[None]:
     """Show progress while designs are evaluated, then write them: after Ctrl-C too.
 
     A study's file gets them as they arrive.
@@ -108,10 +108,10 @@ def evaluating(study: "Study", total: int, out: str) -> Iterator[None]:
     except KeyboardInterrupt:
         say("Interrupted.")
         if len(study):
-            _write(study, out)
+            _write(study, out, count_failed)
         raise typer.Exit(INTERRUPTED) from None
     else:
-        _write(study, out)
+        _write(study, out, count_failed)
     finally:
         study.listeners.remove(follow)
         study.close()
@@ -123,14 +123,14 @@ def say_written(rows: int, noun: str, out: str) -> None:
     say(f"Wrote {counted(rows, noun)} to {'standard output' if out == '-' else out}.")
 
 
-def _write(study: "Study", out: str) -> None:
+def _write(study: "Study", out: str, count_failed: bool) -> None:
     import numpy as np
 
     from ...engine.table import OK
 
     say_notes(study.notes)
     say_written(study.export(out), "design", out)
-    if failed := study.table.failed():
+    if count_failed and (failed := study.table.failed()):
         reasons = study.table.variable("status").levels
         counts = np.bincount(study.table["status"].astype(int))
         counts[reasons.index(OK)] = 0

@@ -1,7 +1,11 @@
 """`tradespace eval`"""
 
+from typing import Annotated
+
+import typer
+
 from . import options
-from .console import evaluating
+from .console import evaluating, say
 
 
 def evaluate(
@@ -9,12 +13,19 @@ def evaluate(
     out: options.Out,
     designs: options.Designs = None,
     settings: options.Settings = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Evaluate them with the model's verifier.")
+    ] = False,
     workers: options.Workers = None,
 ) -> None:
     """Evaluate given designs in order, also outside the sampling bounds."""
+    from ..evaluating import model_of, outcome
 
     options.check_out(out)
     study = options.open_model(model, settings)
+    model_of(study, verify)  # a refusal must come before an earlier study's file is replaced
     given = options.open_file(designs).table if designs else None
-    with evaluating(study, 1 if given is None else len(given), out):
-        study.evaluate(given, workers=workers)
+    with evaluating(study, 1 if given is None else len(given), out, count_failed=not verify):
+        study.evaluate(given, verify=verify, workers=workers)
+    if verify:
+        say(outcome(study, study.ids(), 0).text)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from . import options
-from .console import say, say_written
+from .console import say, say_notes, say_written
 from .options import OUT_HELP, Repeated, option
 
 
@@ -30,6 +30,7 @@ def export(
 ) -> None:
     """Write the designs that pass the brushes, their Pareto front, or a report."""
     from ...engine.formats.writing import check_writable
+    from ...engine.twins import is_verifiable, verified
 
     is_report = out.lower().endswith((".html", ".htm"))
     check_writable(out) if is_report else options.check_out(out)
@@ -42,3 +43,7 @@ def export(
     else:
         rows = study.export(out, visible=True, pareto=pareto, marked=marked, columns=names)
         say_written(rows, "design", out)
+        if (pareto or marked) and is_verifiable(study.table):
+            ids = study.ids(visible=True, pareto=pareto, marked=marked)
+            if left := rows - int(verified(study.table, ids).sum()):
+                say_notes([f"Not verified: {left:,} of them."])

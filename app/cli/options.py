@@ -14,7 +14,7 @@ from .console import models_aside, say_notes
 if TYPE_CHECKING:
     from ..api import Study
 
-MODEL_HELP = "A model: name, name:preset or file.py:object."
+MODEL_HELP = "A model: name, name:preset, file.toml or file.py:object."
 
 
 def option(flag: str, metavar: str, help: str, **more: Any) -> Any:

@@ -10,9 +10,11 @@ from .options import Repeated, option, pairs
 
 def run(
     model: options.ModelSpec,
-    sampler: Annotated[str, option("--sampler", "NAME", "A sampler, such as random or pareto.")],
     n: Annotated[int, option("-n", "N", "The most designs to evaluate.", min=1)],
     out: options.Out,
+    sampler: Annotated[
+        str, option("--sampler", "NAME", "Such as random or pareto; else the model's choice.")
+    ] = "",
     minimised: options.Minimised = None,
     maximised: options.Maximised = None,
     weights: options.Weights = None,
@@ -31,12 +33,14 @@ def run(
 ) -> None:
     """Run a sampler on a model or a saved study, and write every design."""
     from ...samplers import make_sampler
+    from ..evaluating import front_warning, model_of
 
     options.check_out(out)
     study = options.open_to_continue(model, settings, trust)
     options.steer(study, brushes, minimised, maximised, weights)
     if attractor:
         study.attract(pairs("--attract", attractor, columns=True))
+    sampler = sampler or model_of(study).sampler
     search = make_sampler(sampler, pairs("--tune", tuning))
     given = options.open_file(guides).table if guides else None
     if given is not None and not 0 < len(given) <= n:
@@ -54,3 +58,5 @@ def run(
             say(f"Running {sampler} on {study.title} with seed {begun.seed}.")
             begun.advance(workers=workers)
             say_notes([begun.note] if begun.note else [])
+    if study.can_verify and (warning := front_warning(study)):
+        say_notes([f"{warning} Use tradespace verify on a study, or eval --verify on a table."])

@@ -15,6 +15,7 @@ def trace(
     import pandas as pd
 
     from ...engine.formats import check_destination, from_frame, write_table
+    from ..evaluating import has_details
 
     check_destination(out)
     study = options.open_model(model, settings)
@@ -27,7 +28,10 @@ def trace(
             raise TradespaceError(f"'{designs}' has no designs. Add a row of inputs to it.")
         if table.failed():
             status = table.variable("status").format(table["status"][0])
-            raise TradespaceError(f"The design fails with the status '{status}'. Trace another.")
+            failure = f"The design fails with the status '{status}'."
+            if not has_details(study.model, table, 0):
+                raise TradespaceError(f"{failure} Trace another.")
+            say_notes([f"{failure} This is its history as far as it got."])
         history = from_frame(pd.DataFrame(dict(study.model.trace(table.design(0))))).table
     write_table(history, out)
     say_written(len(history), "row", out)

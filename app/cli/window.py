@@ -12,7 +12,7 @@ from .options import option
 @options.reads_a_table
 def window(
     file: Annotated[
-        str | None, typer.Argument(metavar="[FILE]", help="A table or a study.")
+        str | None, typer.Argument(metavar="[FILE]", help="A table, a study or a model file.")
     ] = None,
     model: Annotated[str | None, option("--model", "MODEL", options.MODEL_HELP)] = None,
     settings: options.Settings = None,
@@ -22,6 +22,10 @@ def window(
     """Open the window: on the start page, a table or a model."""
     if file and model:
         raise TradespaceError("The window opens on a file or on a model. Give one of the two.")
+    from ...models.modelfile import is_model_file
+
+    if file and is_model_file(file):
+        file, model = None, file
     if settings and not model:
         raise TradespaceError("--set changes a model's settings. Name the model with --model.")
     from ..api import Study, explore

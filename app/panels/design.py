@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from itertools import islice
 
+import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QCheckBox,
     QHBoxLayout,
@@ -15,13 +17,16 @@ from PySide6.QtWidgets import (
 
 from ...engine.model import Figure
 from ...engine.state import State
-from ...engine.table import OK, Table
+from ...engine.table import OK
+from ...engine.twins import caveat, is_verifiable, verified
+from ..evaluating import has_details
 from ..links import GEOMETRY, PICTURES, Link, links_of
+from ..views.scene import Scene
 from ..window.best import Follower
 from ..window.desk import Desk
 from ..window.errand import Errand
 from .gallery import Exhibit, Gallery, Values
-from .widgets import Choice, label
+from .widgets import Choice, label, narrow_button
 
 MOST_OVERLAID = 8
 MOST_AT_ONCE = 9
@@ -40,6 +45,10 @@ class DesignPanel(QWidget):
         self.figures: dict[int, Sequence[Figure]] = {}
         """Of the chosen design, and then of the marked ones that are drawn with it."""
         self.mark = QPushButton("Mark")
+        self.verify = narrow_button("Verify", "")
+        self.verify.hide()
+        self.verdict = label(wrap=True)
+        self.verdict.setContentsMargins(3, 0, 0, 0)
         self.mark.clicked.connect(self._toggle_mark)
         self.overlay = QCheckBox("Marked")
         self.overlay.setToolTip(f"Draw the marked designs too, up to {MOST_OVERLAID} in all")
@@ -62,6 +71,7 @@ class DesignPanel(QWidget):
         header, footer = QHBoxLayout(), QHBoxLayout()
         header.addWidget(self.page, 1)
         header.addStretch()
+        header.addWidget(self.verify)
         header.addWidget(self.mark)
         footer.addWidget(self.follow_best, 1)
         footer.addWidget(self.overlay)
@@ -69,10 +79,25 @@ class DesignPanel(QWidget):
         column.setContentsMargins(0, 4, 6, 4)
         column.setSpacing(3)
         column.addLayout(header)
+        column.addWidget(self.verdict)
         column.addWidget(self._stack, 1)
         column.addLayout(footer)
         desk.frames.drawn.connect(self._follow)
         self._follow()
+
+    def offer_verifying(self, action: QAction) -> None:
+        def follow() -> None:
+            self.verify.setEnabled(action.isEnabled())
+            self.verify.setToolTip(action.toolTip())
+
+        self.verify.clicked.connect(action.trigger)
+        action.changed.connect(follow)
+        follow()
+        self.verify.show()
+
+    @property
+    def caveat(self) -> str:
+        return caveat(*self._values) if self._values else ""
 
     @property
     def exhibits(self) -> list[Exhibit]:
@@ -91,6 +116,8 @@ class DesignPanel(QWidget):
         chosen, marks = state.chosen, state.marks if self.overlay.isChecked() else frozenset()
         self.mark.setText("Unmark" if chosen in state.marks else "Mark")
         self._hint.setText(self._why_empty())
+        self.verdict.setText(_verdict(scene, chosen) if scene and model else "")
+        self.verdict.setVisible(bool(self.verdict.text()))
         shown = chosen, marks, self._desk.frames.theme, tuple(map(table.lineage, table.variables))
         if shown == self._shown:
             return
@@ -98,7 +125,7 @@ class DesignPanel(QWidget):
         self._values = None if chosen is None or chosen >= len(table) else Values(table, chosen)
         self.mark.setVisible(chosen is not None)
         self.setWindowTitle("Design" if chosen is None else f"Design {chosen}")
-        if self._values is None or model is None or not _is_ok(*self._values):
+        if self._values is None or model is None or not has_details(model, *self._values):
             self._drawing.drop()
             self._set_figures({})
             return
@@ -106,7 +133,7 @@ class DesignPanel(QWidget):
 
         def draw() -> dict[int, Sequence[Figure]]:
             ids = dict.fromkeys([first, *sorted(marks)])
-            sound = islice((id for id in ids if _is_ok(table, id)), MOST_OVERLAID)
+            sound = islice((id for id in ids if has_details(model, table, id)), MOST_OVERLAID)
             return {id: figures for id in sound if (figures := model.details(table.design(id)))}
 
         if self.page.currentIndex() <= 0:  # the values need not wait for the pictures
@@ -162,5 +189,19 @@ def _is_drawn(link: Link) -> bool:
     return link.path is not None and link.path.suffix.lower() in PICTURES | GEOMETRY
 
 
-def _is_ok(table: Table, id: int) -> bool:
-    return table.variable("status").format(table["status"][id]) == OK
+def _verdict(scene: Scene, id: int | None) -> str:
+    """Whether a design works and is verified, which its pictures do not tell."""
+    table = scene.table
+    if id is None or id >= len(table):
+        return ""
+    twin = scene.twins.of.get(id)
+    status = table.variable("status").format(table["status"][id if twin is None else twin])
+    if twin not in (None, id):
+        if status == OK:
+            return f"Replaced by its verified twin, design {twin}"
+        return f"Failed verification, as design {twin}: {status}"
+    if status != OK:
+        return f"{'Failed' if twin is None else 'Failed verification'}: {status}"
+    if not is_verifiable(table):
+        return ""
+    return "Verified" if verified(table, np.array([id]))[0] else "Not verified"

@@ -26,6 +26,7 @@ class SettingsForm(QWidget):
         self.editors: dict[str, QWidget] = {}
         self.input_editors: dict[str, QLineEdit] = {}
         self._readers: dict[str, Callable[[], Any]] = {}
+        self._about = {each.name: f"{each.name} {each.help}".lower() for each in settings}
         self._form = form_layout(self)
         for setting in settings:
             if setting.type is InputValues:
@@ -38,6 +39,12 @@ class SettingsForm(QWidget):
 
     def values(self) -> dict[str, Any]:
         return {name: read() for name, read in self._readers.items()}
+
+    def show_matching(self, words: str) -> None:
+        """Show only the settings that have all these words in their names or their help."""
+        for name, editor in self.editors.items():
+            about = self._about[name]
+            self._form.setRowVisible(editor, all(word in about for word in words.lower().split()))
 
     def fill(self, values: Mapping[str, str]) -> None:
         """Put texts into the boxes of the model's inputs."""

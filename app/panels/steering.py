@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 from ...engine.errors import TradespaceError
 from ...engine.run import Phase, RunRecord
 from ...engine.settings import Setting, settings_of
+from ...engine.twins import caveat
 from ...samplers import SAMPLERS
 from ..views.scene import Scene
 from ..window.desk import Desk
@@ -56,8 +57,10 @@ class SteeringPanel(QWidget):
     def survey(self) -> None:
         """Fill an empty study with as many random designs as its model suggests."""
         if self._model.survey:
+            self.sampler.setCurrentText("random")
             self.budget.setText(f"{self._model.survey:,}")
             self.start()
+            self.sampler.setCurrentText(self._model.sampler)
 
     def start(self) -> None:
         name, self._complaint = self.sampler.currentText(), ""
@@ -76,6 +79,7 @@ class SteeringPanel(QWidget):
     def _settings(self) -> QVBoxLayout:
         self.sampler = Choice()
         self.sampler.addItems(list(SAMPLERS))
+        self.sampler.setCurrentText(self._model.sampler)
         self.sampler.currentTextChanged.connect(self._choose)
         self._summary = label(style="quiet", wrap=True)
         self.forms = {
@@ -186,8 +190,9 @@ class SteeringPanel(QWidget):
             list(scene.selection.preferences.items())[:MOST_BEST] if len(front) else ()
         ):
             variable, values = table.variable(name), table[name][front]
-            word, best = ("Least", values.min()) if weight < 0 else ("Most", values.max())
-            lines.append(f"{word} {variable.bare_name}: {variable.format(best)} {variable.unit}")
+            word, k = ("Least", values.argmin()) if weight < 0 else ("Most", values.argmax())
+            best = f"{variable.format(values[k])} {variable.unit}".rstrip()
+            lines.append(f"{word} {variable.bare_name}: {best}{caveat(table, front[k])}")
         self.best.setText("\n".join(lines))
         self.best.setVisible(bool(lines))
 

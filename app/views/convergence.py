@@ -1,6 +1,6 @@
 """The convergence plot: the best visible design of each generation, and the best so far."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,13 +9,15 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from ...engine.cohort import generation_starts
 from ...engine.jit import kernel
 from ...engine.table import Extent
+from ...engine.twins import caveat
 from ...engine.variable import Floats, Ids, Kind, Variable
 from ...engine.view import DISTANCE, PREFERENCE
 from ..raster.pixels import solid
 from ..raster.points import points
 from ..raster.scale import OUTSIDE, STEPS, Positions, fit
 from . import rulers
-from .plot import MARGIN, Plot, point_in
+from .plot import MARGIN, Plot, Span, point_in
+from .references import WithReferences, draw_references, is_near, shown_by
 
 GENERATION = Variable("generations, over all runs", Kind.INTEGER)
 
@@ -26,6 +28,10 @@ class Convergence(Plot):
     brief = "Convergence"
     channels = ("y",)
     measures = (PREFERENCE, DISTANCE)
+
+    @dataclass(frozen=True)
+    class Options(WithReferences):
+        pass
 
     def draw(self, area: QRectF) -> None:
         scene, sketch, name = self.scene, self.sketch, self.view.y
@@ -39,7 +45,10 @@ class Convergence(Plot):
         generations = np.searchsorted(self._starts, self._ids, "right").astype(float) - 1
         self._x = fit(GENERATION, Extent(low=0, high=max(len(self._starts) - 1, 10)))
         unbounded = replace(variable, bounds=(-np.inf, np.inf))
-        y = fit(unbounded, Extent().including(self._values), name in self.view.log)
+        extent, log = Extent().including(self._values), name in self.view.log
+        references = shown_by(self, name)
+        near = [values[name] for _, values in references if is_near(values[name], extent, log)]
+        y = fit(unbounded, extent.including(np.array(near, float)), log)
         self._positions = self._x.positions(generations), y.positions(self._values)
 
         caption = QPointF(area.left(), area.top() - 4)
@@ -58,6 +67,8 @@ class Convergence(Plot):
         records = np.flatnonzero(so_far < np.append(np.inf, so_far[:-1]))
         self._draw_best_so_far(records)
         self.highlight(rect, self._place)
+        upward = Span(y, False, rect.bottom(), -rect.height())
+        draw_references(sketch, rect, [upward], references, self._positions)
         sketch.frame(rect, self.theme.line)
         rulers.bottom_axis(sketch, rect, x_ticks, GENERATION)
         rulers.left_axis(sketch, rect, y_ticks, variable, room)
@@ -77,8 +88,8 @@ class Convergence(Plot):
         return name == PREFERENCE or self.scene.selection.preferences.get(name, 0) > 0
 
     def _bests(self, sign: float) -> tuple[Ids, Floats]:
-        visible = self.scene.visible
-        values = self.scene.values(self.view.y)
+        visible = self.scene.twins.without_replaced(self.scene.visible)
+        values = self.scene.values(self.view.y, visible)
         rows = _least_of_each(values, sign, np.searchsorted(visible, self._starts))
         return visible[rows], values[rows]
 
@@ -123,6 +134,7 @@ class Convergence(Plot):
         if not len(records):
             return "", False
         id, best = self._ids[records[-1]], variable.format(self._values[records[-1]])
+        best += caveat(self.scene.table, id)
         since = len(self._starts) - np.searchsorted(self._starts, id, "right")
         for run in self.scene.runs[-1:]:
             if run.stalls and run.first_id + run.stalls[-1] > id:

@@ -1,6 +1,7 @@
 """Histograms: the visible designs in front of all of them."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..raster.scale import SLOT, Scale
 from ..raster.ticks import slot_ticks
 from . import rulers
 from .plot import Plot
+from .references import WithReferences, axes_with, draw_references, shown_by
 from .scene import Memo, Scene
 
 COUNT = Variable("designs", Kind.INTEGER)
@@ -109,6 +111,10 @@ class Histograms(WithBars):
     channels = ("columns", "color")
     column_count = 4
 
+    @dataclass(frozen=True)
+    class Options(WithReferences):
+        pass
+
     def draw(self, area: QRectF) -> None:
         self.tallies = {}
         names = self.view.columns
@@ -121,7 +127,7 @@ class Histograms(WithBars):
         width = (area.width() + gap) / across
         height = (area.height() + gap) / math.ceil(len(names) / across)
         sketch, tall = self.sketch, height - gap - rulers.bottom_room(self.sketch)
-        tallies = [self.tally(self.axis(name), width) for name in names]
+        tallies = [self.tally(axes_with(self, name)[0], width) for name in names]
         y_ticks = [rulers.upward(sketch, Scale(COUNT, 0, t.top(self.scene)), tall) for t in tallies]
         room = max(rulers.left_room(sketch, ticks) for ticks in y_ticks)
         for k, (tally, ticks) in enumerate(zip(tallies, y_ticks, strict=True)):
@@ -133,6 +139,7 @@ class Histograms(WithBars):
             rulers.grid(sketch, rect, [], ticks)
             sketch.frame(rect, self.theme.line)
             self.histogram(rect, tally)
+            draw_references(sketch, rect, self.cells[-1].spans, shown_by(self, scale.name))
             marks = rulers.across(sketch, scale, rect.width(), 4)
             marks = rulers.facing(marks, self.flipped(tally.axis))
             rulers.bottom_axis(sketch, rect, marks, scale.variable)

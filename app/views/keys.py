@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from ...engine.cohort import Cohort
 from ...engine.table import thinned
+from ...engine.twins import is_verifiable, verified
 from ...engine.variable import Ids
 from ...engine.view import View
 from ..raster.pixels import blank, solid
@@ -52,7 +53,9 @@ def size_key(sketch: Sketch, row: QRectF, scale: Scale, radius: float, ratio: fl
 def _symbols(scene: Scene, greys: bool) -> list[Look]:
     """The special kinds of design in a plot, and what they are called."""
     theme, looks = scene.theme, []
-    for look, _ in scene.highlights:
+    for look, ids in scene.highlights:
+        if look == theme.pareto and is_verifiable(scene.table):
+            look = look._replace(label=f"Pareto ({verified(scene.table, ids).sum():,} verified)")
         cohorts = [_named(c) for c, tint in scene.state.tints.items() if theme.tint(tint) == look]
         looks.append(look._replace(label=", ".join(cohorts) or look.label))
     if scene.shows_brushed_out and greys:

@@ -1,7 +1,7 @@
 """The base of every kind of plot: one picture of one view at one moment."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -251,8 +251,8 @@ class Plot(ABC):
         """Its own entries for a right-click."""
         return []
 
-    def axis(self, name: str) -> Axis:
-        return self.scene.axis(name, name in self.view.log, self.view.limits.get(name))
+    def axis(self, name: str, beside: Sequence[float] = ()) -> Axis:
+        return self.scene.axis(name, name in self.view.log, self.view.limits.get(name), beside)
 
     def flipped(self, axis: Axis | None) -> bool:
         return axis is not None and axis.scale.name in self.view.flipped

@@ -11,6 +11,8 @@ from PySide6.QtGui import QPainter, QPen
 from ...engine.errors import TradespaceError
 from ...engine.settings import configured, setting
 from ...engine.study import Study
+from ...engine.table import thinned
+from ...engine.twins import caveat
 from ...engine.variable import Floats, Ids, Kind, Variable
 from ...engine.view import PREFERENCE, View
 from ..raster.axis import Axis
@@ -24,6 +26,7 @@ from .contours import LINE, Contours, draw_contours, find_contours, label_levels
 from .labels import REACH, write_labels
 from .look import color
 from .plot import MARGIN, PICK_RADIUS, Cell, Plot
+from .references import WithReferences, axes_with, draw_references, shown_by
 
 DEGREES = {"linear": 1, "quadratic": 2, "cubic": 3}
 MOST_DOTTED = 1000
@@ -63,7 +66,7 @@ class Scatter(TwoAxes):
     channels = ("x", "y", "color", "size", "label")
 
     @dataclass(frozen=True)
-    class Options:
+    class Options(WithReferences):
         shading: Literal["designs", "density", "contours"] = setting(
             "designs",
             "Colour each design by its value or by how crowded it is, or fill contours of the "
@@ -87,7 +90,7 @@ class Scatter(TwoAxes):
 
     def colors(self) -> Coloring:
         scene, view, options = self.scene, self.view, self.options
-        x, y = self.axis(view.x), self.axis(view.y)
+        x, y = axes_with(self, view.x, view.y)
         if options.shading == "density":
             return self.memo(
                 "density", (x, y, scene.visible, self.theme), lambda: self._crowds(x, y)
@@ -105,7 +108,7 @@ class Scatter(TwoAxes):
 
     def draw(self, area: QRectF) -> None:
         sketch, view, found = self.sketch, self.view, self.contours
-        x, y = self.axis(view.x), self.axis(view.y)
+        x, y = axes_with(self, view.x, view.y)
         size = self.axis(view.size) if view.size and not found else None
         cell = self.lay_out(area.adjusted(0, keys.ROW - 4 if size else 0, 0, 0), x, y)
         self._notes: list[list[str]] = []
@@ -124,9 +127,12 @@ class Scatter(TwoAxes):
             keys.write_notes(sketch, cell, self._notes, self.scene.visible)
         if found and found.least is not None and (at := cell.locate(found.least)) is not None:
             (value,) = self.scene.values(view.color, np.array([found.least]))
-            mark_least(
-                sketch, cell.rect, at, f"min {self.scene.variable(view.color).format(value, 5)}"
-            )
+            least = self.scene.variable(view.color).format(value, 5)
+            mark_least(sketch, cell.rect, at, f"min {least}{caveat(self.scene.table, found.least)}")
+        if references := shown_by(self, view.x, view.y):
+            groups = self.scene.visible, self.scene.selection.pareto
+            crowd = cell.place(np.concatenate([thinned(ids) for ids in groups]))
+            draw_references(sketch, cell.rect, cell.spans, references, crowd)
         if found:
             label_levels(sketch, cell, found)
         if view.label:

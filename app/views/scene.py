@@ -1,6 +1,6 @@
 """One moment of a study, with the work that its views can share."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from functools import cached_property, lru_cache
 from threading import Lock
@@ -102,6 +102,8 @@ class Scene:
             self.selection = study.selection(self.state)
         self.table, self.visible = self.selection.table, self.selection.visible
         self.guides, self.runs = study.guides(), tuple(study.runs)
+        self.twins = study.twins(table)
+        self.references = study.model.references if study.model else ()
         self._axes: WeakValueDictionary[tuple[Scale, object], Axis] = (
             earlier._axes if earlier else WeakValueDictionary()
         )
@@ -147,9 +149,20 @@ class Scene:
         ]
         return [group for group in groups if len(group.ids)]
 
-    def axis(self, name: str, log: bool = False, limits: tuple[float, float] | None = None) -> Axis:
-        """The axis lives, and is only extended as designs arrive, while any plot holds it."""
-        scale = fit(self.table.variable(name), self.table.extent(name), log, limits)
+    def axis(
+        self,
+        name: str,
+        log: bool = False,
+        limits: tuple[float, float] | None = None,
+        beside: Sequence[float] = (),
+    ) -> Axis:
+        """Without `limits`, it spans the designs and the values `beside` them.
+
+        The axis lives, and is only extended as designs arrive, while any plot holds it.
+        """
+        extent = self.table.extent(name)
+        extent = extent.including(np.array(beside, float)) if beside else extent
+        scale = fit(self.table.variable(name), extent, log, limits)
         axis = self._axes.setdefault((scale, self.table.lineage(name)), Axis(scale))
         axis.extend(self.table)
         return axis

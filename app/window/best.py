@@ -2,29 +2,16 @@
 
 from collections.abc import Callable
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from ...engine.preference import costs, scorer
-from ...engine.table import CHUNK
+from ..best import best_among
 from ..views.scene import Memo, Scene
 from .desk import Desk
 
 
 def best_of(scene: Scene) -> int | None:
-    """The first of the visible designs with the highest preference score."""
-    table, preferences = scene.table, scene.selection.preferences
-    if not preferences:
-        return None
-    score, best, most = scorer(table, preferences), None, -np.inf
-    for start in range(0, len(scene.visible), CHUNK):
-        ids = scene.visible[start : start + CHUNK]
-        # One preference goes by its values, whose last digits a score would round away.
-        merit = score(table, ids) if len(preferences) > 1 else -costs(table, preferences, ids)[:, 0]
-        k = np.argmax(np.fmax(merit, -np.inf))
-        if merit[k] > most:
-            best, most = int(ids[k]), merit[k]
-    return best
+    contenders = scene.twins.without_replaced(scene.visible)
+    return best_among(scene.table, scene.selection.preferences, contenders)
 
 
 class Follower(QObject):

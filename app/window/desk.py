@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -13,6 +14,8 @@ from ..views.look import Theme
 from .frames import Frames
 from .pool import Pool
 
+T = TypeVar("T")
+
 
 class Desk(QObject):
     """What the views and panels of one window share."""
@@ -20,6 +23,7 @@ class Desk(QObject):
     sampler_wanted = Signal(str, bool)
     """A sampler's name, and whether to start it or only to offer it."""
     run_ended = Signal()
+    closing = Signal()
     troubled = Signal(str)
 
     def __init__(self, study: Study, theme: Theme) -> None:
@@ -33,14 +37,19 @@ class Desk(QObject):
         """True until the run's last rows are in, which may be a moment after it is stopped."""
 
     def drive(self, run: Run) -> None:
-        def ended(future: Future[None]) -> None:
+        self.add_designs(lambda: run.advance(None, self.workers.size, self.workers), self.succeeded)
+
+    def add_designs(self, work: Callable[[], T], then: Callable[[Future[T]], object]) -> None:
+        """Do a run or a verification, during which the desk is `running`."""
+
+        def ended(future: Future[T]) -> None:
             self.running = False
             self.frames.request()
             self.run_ended.emit()
-            self.succeeded(future)
+            then(future)
 
         self.running = True
-        self.errands.call(lambda: run.advance(None, self.workers.size, self.workers), ended)
+        self.errands.call(work, ended)
 
     def attempt(self, change: Callable[..., object], *arguments: object) -> None:
         """Make a change, or tell the user why it cannot be made."""
@@ -61,6 +70,7 @@ class Desk(QObject):
     def close(self) -> None:
         if run := self.study.active_run:
             run.stop()
+        self.closing.emit()
         self.errands.shutdown()
         self.workers.shutdown()
         self.frames.close()

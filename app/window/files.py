@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 MOST_RECENT = 6
 OPENED = {
     "Studies": "study",
+    "Model files": "toml",
     "Text tables": "csv tsv txt dat gz set resultfile pf reference NSGAII emtg_archive reccsv",
     "Workbooks": "xlsx xlsm xlsb xls ods",
     "Parquet and JSON": "parquet json jsonl ndjson",
@@ -29,7 +30,7 @@ def remember(path: Path) -> None:
 
 def ask_what_to_open(parent: QWidget) -> Path | None:
     folder = next((str(path.parent) for path in recent_files()), "")
-    groups = {"Tables and studies": " ".join(OPENED.values())} | OPENED
+    groups = {"Tables, studies and models": " ".join(OPENED.values())} | OPENED
     kinds = [f"{kind} (*.{' *.'.join(endings.split())})" for kind, endings in groups.items()]
     name, _ = QFileDialog.getOpenFileName(
         parent,

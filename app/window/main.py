@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from ...engine.errors import TradespaceError
 from ...engine.formats import Options, Reading
 from ...engine.formats.studyfile import is_study
+from ...models.modelfile import is_model_file
 from ..api import Study
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
@@ -42,6 +43,7 @@ from .preview import Preview, read_or_ask
 from .saving import Saving
 from .start import StartPage
 from .status import Counts
+from .verifying import Verification
 from .viewarea import ViewArea
 
 Keys, Side = QKeySequence.StandardKey, Qt.DockWidgetArea
@@ -81,7 +83,7 @@ class MainWindow(QMainWindow):
             self.open_file(path)
 
     def browse_with_options(self) -> None:
-        if (path := ask_what_to_open(self)) and is_study(path):
+        if (path := ask_what_to_open(self)) and not _is_table(path):
             self.open_file(path)
         elif path:
             self.ask_how_to_read(path, {})
@@ -92,10 +94,11 @@ class MainWindow(QMainWindow):
         dialog.open()
 
     def open_file(self, path: Path) -> None:
-        if is_study(path):
-            self._load(path.name, partial(Study.open, path), partial(remember, path))
-        else:
+        if _is_table(path):
             read_or_ask(self, self.loader, path, partial(self._open_table, path), self.complain)
+        else:
+            make = Study.open if is_study(path) else Study.from_model
+            self._load(path.name, partial(make, path), partial(remember, path))
 
     def ask_how_to_read(self, path: Path, options: Options, known: Reading | None = None) -> None:
         Preview(self, path, options, partial(self._open_table, path), known).open()
@@ -120,6 +123,10 @@ class MainWindow(QMainWindow):
         self.drawer = Drawer(self, desk)
         self.drawer.add_actions(self._menus, self.study_actions.toolbar)
         self._add_panels(desk)
+        if study.can_verify:
+            self.verification = Verification(desk, self._menus["steer"])
+            self.statusBar().addWidget(self.verification)
+            self.design.offer_verifying(self.verification.action)
         self.drawer.setObjectName("Drawer")
         self.study_actions.toolbar.setObjectName("Tools")
         self.animation = AnimationBar(self, desk, self.views, self.design, self._menus["tools"])
@@ -155,7 +162,7 @@ class MainWindow(QMainWindow):
         for url in event.mimeData().urls():
             if url.isLocalFile():
                 path = Path(url.toLocalFile())
-                (self.stack_file if self.desk and not is_study(path) else self.open_file)(path)
+                (self.stack_file if self.desk and _is_table(path) else self.open_file)(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self in self.shell.windows:
@@ -299,3 +306,7 @@ class MainWindow(QMainWindow):
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.open()
         return box
+
+
+def _is_table(path: Path) -> bool:
+    return not (is_study(path) or is_model_file(path))

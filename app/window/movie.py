@@ -103,7 +103,7 @@ class Movie:
                 left = self._whole.width() + GAP
                 painter.drawPixmap(left, CAPTION, self._gallery.grab())
                 title = self._design.windowTitle()
-                title += ", the best" * self._design.follower.on
+                title += f", the best{self._design.caveat}" * self._design.follower.on
                 side = Qt.AlignmentFlag.AlignLeft if self._places else Qt.AlignmentFlag.AlignRight
                 corner = band.adjusted(left - GAP, 0, 0, 0)
                 painter.drawText(corner, side | Qt.AlignmentFlag.AlignVCenter, title)

@@ -1,8 +1,7 @@
 """The start page: open a file, or try an example."""
 
 import inspect
-from collections.abc import Callable, Iterator
-from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -11,29 +10,39 @@ from PySide6.QtWidgets import (
     QLabel,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
 
 from ...models import MODELS, model_class
 from .. import recovery
-from ..panels.widgets import label, styled
+from ..panels.widgets import ElidedLabel, label, styled
 from ..plaintext import for_menu, tip
 from .files import recent_files
 from .theme import icon
 from .unsaved import UnsavedList
 
 ACROSS = 3
+PRESETS_ACROSS = 4
+SMALL_MODELS = "Test problems", "Small models with known answers, for trying the samplers."
 
 
-def examples() -> Iterator[tuple[str, str, str]]:
-    """The name, the title and the summary of each preset, and of each model that has none."""
-    for name in MODELS:
-        kind = model_class(name)
-        for preset, (title, summary, _) in kind.presets().items():
-            yield f"{name}:{preset}", title, summary
-        if not kind.presets():
-            yield name, name, (inspect.getdoc(kind) or "").partition("\n")[0]
+class Example(NamedTuple):
+    spec: str
+    title: str
+    summary: str
+
+
+def examples(name: str) -> list[Example]:
+    """A model's presets or, if it has none, the model itself."""
+    presets = model_class(name).presets()
+    found = [Example(f"{name}:{key}", each.title, each.summary) for key, each in presets.items()]
+    return found or [Example(name, name, _summary(name))]
+
+
+def _summary(name: str) -> str:
+    return (inspect.getdoc(model_class(name)) or "").partition("\n")[0]
 
 
 class StartPage(QScrollArea):
@@ -45,7 +54,7 @@ class StartPage(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.cards: dict[str, QPushButton] = {}
-        page = QWidget(maximumWidth=1040)
+        page = QWidget(maximumWidth=1180)
         column = QVBoxLayout(page)
         column.setContentsMargins(32, 20, 32, 20)
         column.setSpacing(10)
@@ -58,14 +67,49 @@ class StartPage(QScrollArea):
         self.unsaved.chosen.connect(self.file_chosen)
         column.addWidget(self.unsaved)
         column.addWidget(label("Examples", "heading"))
-        grid = QGridLayout()
-        for k, (spec, title, summary) in enumerate(examples()):
-            self.cards[spec] = _card(title, summary, partial(self.example_chosen.emit, spec))
-            grid.addWidget(self.cards[spec], k // ACROSS, k % ACROSS)
-        column.addLayout(grid)
+        column.addLayout(self._examples())
         column.addStretch(2)
         self.setWidget(page)
         self.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+
+    def _examples(self) -> QGridLayout:
+        """A band for each model with presets, and one for all the others."""
+        rich = [name for name in MODELS if model_class(name).presets()]
+        bands = [(name, _summary(name), examples(name)) for name in rich]
+        bands.append((*SMALL_MODELS, [examples(name)[0] for name in MODELS if name not in rich]))
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(16)
+        grid.setVerticalSpacing(12)
+        for row, (name, summary, members) in enumerate(bands):
+            title, words, cards = label(name), QVBoxLayout(), QGridLayout()
+            title.setStyleSheet("font-weight: 600")
+            words.setSpacing(0)
+            words.addWidget(title)
+            words.addWidget(label(summary, "quiet", wrap=True))
+            words.addStretch()
+            cards.setSpacing(6)
+            for k, example in enumerate(members):
+                cards.addWidget(self._card(example), *divmod(k, PRESETS_ACROSS))
+            for k in range(PRESETS_ACROSS):
+                cards.setColumnStretch(k, 1)
+            grid.addLayout(words, row, 0)
+            grid.addLayout(cards, row, 1, Qt.AlignmentFlag.AlignTop)
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 5)
+        return grid
+
+    def _card(self, example: Example) -> QPushButton:
+        card = self.cards[example.spec] = styled(QPushButton(), "card")
+        card.setAccessibleName(example.title)
+        card.setToolTip(tip(example.title, example.summary))
+        card.setCursor(Qt.CursorShape.PointingHandCursor)
+        card.setMinimumHeight(card.fontMetrics().height() + 18)
+        card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        card.clicked.connect(lambda: self.example_chosen.emit(example.spec))
+        row = QHBoxLayout(card)
+        row.setContentsMargins(10, 0, 6, 0)
+        row.addWidget(ElidedLabel(example.title))
+        return card
 
     def _banner(self) -> QHBoxLayout:
         logo, name = QLabel(), label("Tradespace")
@@ -109,20 +153,3 @@ class StartPage(QScrollArea):
                 grid.setColumnStretch(k, 1)
             column.addLayout(grid)
         return column
-
-
-def _card(title: str, summary: str, chosen: Callable[[], None]) -> QPushButton:
-    card = styled(QPushButton(), "card")
-    card.setAccessibleName(title)
-    card.setCursor(Qt.CursorShape.PointingHandCursor)
-    card.setMinimumHeight(4 * card.fontMetrics().height() + 24)
-    card.clicked.connect(lambda: chosen())
-    name = label(title)
-    name.setStyleSheet("font-weight: 600")
-    column = QVBoxLayout(card)
-    column.setContentsMargins(14, 10, 14, 8)
-    column.setSpacing(3)
-    column.addWidget(name)
-    column.addWidget(label(summary, "quiet", wrap=True))
-    column.addStretch()
-    return card

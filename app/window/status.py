@@ -7,6 +7,7 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...engine.table import Table
+from ...engine.twins import is_verifiable, verified
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import markers, radii
 from ..raster.scale import STEPS
@@ -40,11 +41,15 @@ class Counts(QWidget):
 
     def present(self, result: Counted) -> None:
         self._theme, counts, is_draft, symbols = result
-        for name, count in counts.items():
+        for name in NAMES:
+            count = counts[name]
             about = "≈" * (is_draft and name in ("visible", "Pareto"))
             self.labels[name].setText(
                 f"{about}{count:,} {name.removesuffix('s') if count == 1 else name}"
             )
+        if "verified" in counts:
+            front = self.labels["Pareto"]
+            front.setText(f"{front.text()} ({counts['verified']:,} verified)")
         for widget in (self.labels["guides"], self._symbols["guides"]):
             widget.setVisible(counts["guides"] > 0)
         for name, image in symbols.items():
@@ -65,6 +70,8 @@ class Counts(QWidget):
         )
         counts = dict(zip(NAMES, (*map(len, groups), self._failed[1]), strict=True))
         counts["visible"] = round(counts["visible"] * scene.weight)
+        if counts["Pareto"] and is_verifiable(scene.table):
+            counts["verified"] = int(verified(scene.table, scene.selection.pareto).sum())
         looks = () if theme is self._theme else (theme.pareto, theme.marked, theme.guides)
         return theme, counts, scene.weight > 1, {look.label: _symbol(look) for look in looks}
 

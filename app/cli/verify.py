@@ -1,0 +1,52 @@
+"""`tradespace verify`"""
+
+from typing import Annotated
+
+import typer
+
+from ...engine.errors import TradespaceError
+from . import options
+from .console import evaluating, say
+from .options import Repeated, option
+
+
+def verify(
+    file: Annotated[str, typer.Argument(metavar="STUDY", help="A .study file.")],
+    out: options.Out,
+    ids: Annotated[Repeated, option("--ids", "A,B,C", "The designs to verify.")] = None,
+    pareto: Annotated[
+        bool, typer.Option("--pareto", help="Verify the front, even if designs are marked.")
+    ] = False,
+    brushes: options.Brushes = None,
+    minimised: options.Minimised = None,
+    maximised: options.Maximised = None,
+    weights: options.Weights = None,
+    workers: options.Workers = None,
+    trust: options.Trust = False,
+) -> None:
+    """Check a study's marked designs, or else its front, with the model's verifier."""
+    from ...engine.formats.studyfile import is_study
+    from ..evaluating import front_to_verify, outcome, pending_values, to_verify
+
+    if not is_study(file):
+        raise TradespaceError(
+            f"'{file}' is not a study. For a table's designs, use "
+            "tradespace eval MODEL --designs FILE --verify."
+        )
+    if ids and pareto:
+        raise TradespaceError("--ids and --pareto both choose the designs. Give one of the two.")
+    options.check_out(out)
+    study = options.open_to_continue(file, None, trust)
+    options.steer(study, brushes, minimised, maximised, weights)
+    chosen = to_verify(study, front_to_verify(study) if pareto else _ids(ids) if ids else None)
+    first = len(study)
+    with evaluating(study, len(pending_values(study, chosen)), out, count_failed=False):
+        study.verify(chosen, workers=workers)
+    say(outcome(study, chosen, first).text)
+
+
+def _ids(given: list[str]) -> list[int]:
+    words = ",".join(given).replace(",", " ").split()
+    if not words or not all(word.isdecimal() and len(word) < 16 for word in words):
+        raise TradespaceError(f"--ids takes whole numbers such as 3,17, not '{','.join(given)}'.")
+    return [int(word) for word in words]

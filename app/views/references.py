@@ -1,0 +1,209 @@
+"""A model's published results and bounds, as labelled crosses and dotted lines."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from ...engine.model import Reference
+from ...engine.settings import setting
+from ...engine.table import Extent
+from ..raster.axis import Axis
+from ..raster.scale import OUTSIDE, STEPS, Positions
+from .labels import Room
+from .look import color
+from .plot import Plot, Span
+from .sketch import Sketch
+
+ARM = 4.0
+WIDEST = 220
+GAPS = 8, 22, 36, 52, 70, 92, 120
+"""Pixels from a reference to its label. Beyond the first, a leader joins the two."""
+DIRECTIONS = (1, 0), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1), (0, -1), (0, 1)
+TILE = 6
+NOWHERE: Positions = np.empty(0, np.uint16)
+COVERING, CROSSING = 90, 60
+"""As pixels of distance: the cost of a label all over designs, and of each line that it cuts."""
+
+
+@dataclass(frozen=True)
+class WithReferences:
+    """The option of every kind of plot that draws them."""
+
+    references: bool = setting(True, "Draw the model's published results and bounds.")
+
+
+def shown_by(plot: Plot, *names: str) -> list[Reference]:
+    """Those with values on both of two axes, or with one value only, which is on an axis."""
+    return [
+        Reference(label, {name: values[name] for name in names if name in values})
+        for label, values in (plot.scene.references if plot.options.references else ())
+        if (len({*names}) > 1 and values.keys() >= {*names})
+        or (len(values) == 1 and values.keys() <= {*names})
+    ]
+
+
+def axes_with(plot: Plot, *names: str) -> list[Axis]:
+    """The axes of one cell, which take in its references if they are near the designs."""
+    extent, log = plot.scene.table.extent, plot.view.log
+    near = [
+        values
+        for _, values in shown_by(plot, *names)
+        if all(is_near(value, extent(name), name in log) for name, value in values.items())
+    ]
+    return [plot.axis(name, [each[name] for each in near if name in each]) for name in names]
+
+
+def is_near(value: float, extent: Extent, log: bool) -> bool:
+    """Whether an axis can take in the value by growing to twice its length."""
+    low, high = extent.least_positive if log else extent.low, extent.high
+    if not math.isfinite(value) or (log and value <= 0):
+        return False
+    if not low <= high:
+        return True
+    low, high, value = map(math.log, (low, high, value)) if log else (low, high, value)
+    reach = high - low or (1 if log else abs(high) / 2)
+    return low - reach <= value <= high + reach
+
+
+def draw_references(
+    sketch: Sketch,
+    rect: QRectF,
+    spans: Sequence[Span],
+    references: Sequence[Reference],
+    designs: tuple[Positions, Positions] = (NOWHERE, NOWHERE),
+) -> None:
+    """Labels keep clear of all other text and, where they can, of these designs."""
+    placed = ((each.label, _shape(rect, spans, each)) for each in references)
+    shapes = [(label, at) for label, at in placed if at is not None]
+    if not shapes:
+        return
+    lines = [at for _, at in shapes if not at.isNull()]
+    points = [at.p1() for _, at in shapes if at.isNull()]
+    arms = [
+        QLineF(at - arm, at + arm)
+        for at in points
+        for arm in (QPointF(ARM, s) for s in (ARM, -ARM))
+    ]
+    _stroke(sketch, lines, 1.1, Qt.PenStyle.DotLine)
+    _stroke(sketch, arms, 1.7, Qt.PenStyle.SolidLine)
+    for at in points:
+        sketch.reserve(QRectF(at, at).adjusted(-ARM - 1, -ARM - 1, ARM + 1, ARM + 1))
+    labeller = _Labeller(sketch, rect, lines, designs)
+    # A line's label can go anywhere along it, so points choose first.
+    for label, shape in sorted(shapes, key=lambda each: not each[1].isNull()):
+        labeller.write(label, shape)
+
+
+def _shape(rect: QRectF, spans: Sequence[Span], reference: Reference) -> QLineF | None:
+    """A point is a line of no length."""
+    pixels = {}
+    for span in spans:
+        if span.scale.name in reference.values:
+            place = float(span.scale.place(reference.values[span.scale.name]))
+            if not span.scale.layout.start <= place <= span.scale.layout.end:
+                return None
+            pixels[span.horizontal] = span.pixel(place)
+    left, right = [pixels[True]] * 2 if True in pixels else (rect.left(), rect.right())
+    top, bottom = [pixels[False]] * 2 if False in pixels else (rect.top(), rect.bottom())
+    return QLineF(left, top, right, bottom) if pixels else None
+
+
+def _stroke(sketch: Sketch, lines: list[QLineF], width: float, style: Qt.PenStyle) -> None:
+    halo = QPen(color(sketch.theme.paper, 0.75), width + 1.8)
+    pens = halo, QPen(color(sketch.theme.ink), width, style)
+
+    def stroke(painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for pen in pens:
+            painter.setPen(pen)
+            painter.drawLines(lines)
+
+    if lines:
+        sketch.add(stroke)
+
+
+class _Spot(NamedTuple):
+    cost: float
+    source: QPointF
+    direction: tuple[int, int]
+    gap: float
+
+
+class _Labeller:
+    def __init__(
+        self,
+        sketch: Sketch,
+        rect: QRectF,
+        lines: list[QLineF],
+        designs: tuple[Positions, Positions],
+    ) -> None:
+        self._sketch, self._rect, self._lines = sketch, rect, list(lines)
+        self._room = Room(sketch, rect.adjusted(2, 1, -2, -1))
+        self._boxes: list[QRectF] = []
+        inside = (designs[0] != OUTSIDE) & (designs[1] != OUTSIDE)
+        x, y = (at[inside] / STEPS for at in designs)
+        self._busy = np.zeros((int(rect.height() / TILE) + 1, int(rect.width() / TILE) + 1), bool)
+        rows, columns = (1 - y) * rect.height() / TILE, x * rect.width() / TILE
+        self._busy[rows.astype(np.intp), columns.astype(np.intp)] = True
+
+    def write(self, label: str, shape: QLineF) -> None:
+        """At the cheapest spot that is free. Without any, there is no label."""
+        sketch, best, least = self._sketch, None, math.inf
+        if not (words := sketch.elided(label, min(WIDEST, self._rect.width() * 0.75))):
+            return
+        for cost, source, (across, down), gap in sorted(self._spots(shape), key=lambda s: s.cost):
+            if cost >= least:
+                break
+            at = source + QPointF(across, down) * (gap / math.hypot(across, down))
+            box = sketch.box(words, at, ((1 - across) / 2, (1 - down) / 2), False)
+            if self._room.fits(box):
+                leader = QLineF(source, at)
+                leader.setP1(leader.pointAt((ARM + 2 if shape.isNull() else 0.5) / gap))
+                if (cost := cost + self._harm(box, leader)) < least:
+                    best, least = (box, leader, gap > GAPS[0]), cost
+        if best:
+            box, leader, is_far = best
+            # Among lines that are close together, even a near label must point out its own.
+            if is_far or (shape.dx() == 0 and not shape.isNull()):
+                sketch.lines([leader], sketch.theme.quiet, smooth=True)
+                self._lines.append(leader)
+            sketch.text(words, box.topLeft(), (0, 0), sketch.theme.ink, backed=True)
+            self._room.take(box, 3)
+            self._boxes.append(box)
+
+    def _spots(self, shape: QLineF) -> Iterator[_Spot]:
+        if shape.isNull():
+            for gap in GAPS:
+                yield from (_Spot(gap + k, shape.p1(), d, gap) for k, d in enumerate(DIRECTIONS))
+        elif shape.dx():
+            for k, share in enumerate(np.linspace(0.99, 0.1, 10).tolist()):
+                for gap in (2, *GAPS[1:4]):
+                    for direction in ((-1, -1), (-1, 1)):
+                        yield _Spot(gap + 2 * k, shape.pointAt(share), direction, gap)
+        else:
+            step = self._sketch.line_height + 2
+            for k, down in enumerate(np.arange(step * 0.7, shape.dy(), step).tolist()):
+                for gap in GAPS[:3]:
+                    for direction in DIRECTIONS[:2]:
+                        yield _Spot(gap + 2 * k, shape.p1() + QPointF(0, down), direction, gap)
+
+    def _harm(self, box: QRectF, leader: QLineF) -> float:
+        tiles = box.translated(-self._rect.topLeft())
+        top, bottom, left, right = (
+            int(edge / TILE) for edge in (tiles.top(), tiles.bottom(), tiles.left(), tiles.right())
+        )
+        covered = float(self._busy[top : bottom + 1, left : right + 1].mean())
+        cuts = sum(_cuts(line, box) for line in self._lines)
+        cuts += sum(_cuts(leader, other) for other in self._boxes)
+        return COVERING * math.sqrt(covered) + CROSSING * cuts
+
+
+def _cuts(line: QLineF, box: QRectF) -> bool:
+    diagonals = QLineF(box.topLeft(), box.bottomRight()), QLineF(box.bottomLeft(), box.topRight())
+    met = QLineF.IntersectionType.BoundedIntersection
+    return any(line.intersects(diagonal)[0] == met for diagonal in diagonals)

@@ -1,0 +1,109 @@
+"""Verifying designs from the window: the action, its progress in the status bar, its outcome."""
+
+from collections.abc import Collection
+from concurrent.futures import Future
+from threading import Event
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QMessageBox, QProgressBar, QToolButton, QWidget
+
+from ...engine.brush import Levels
+from ...engine.formats.notes import counted
+from ...engine.twins import VERIFIED
+from ..evaluating import Outcome, add_designs, front_to_verify, outcome, pending_values
+from ..panels.widgets import label, styled
+from .desk import Desk
+from .menus import add_action
+
+SHORTCUT = "Ctrl+Shift+V"
+ONLY_VERIFIED = Levels(VERIFIED, frozenset({"yes"}))
+
+
+class Verification(QWidget):
+    """It shows only while it works."""
+
+    def __init__(self, desk: Desk, menu: QMenu) -> None:
+        super().__init__()
+        self._desk, self._study = desk, desk.study
+        self._rows: range | None = None
+        """Those that the verification under way will add."""
+        self._stop = Event()
+        menu.addSeparator()
+        self.action = add_action(menu, "", self.start, SHORTCUT)
+        self.title, self.bar = label(), QProgressBar(textVisible=False)
+        self.bar.setFixedWidth(160)
+        self.stop_button = styled(QToolButton(), "small")
+        self.stop_button.setText("Stop")
+        self.stop_button.clicked.connect(self._stop.set)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 0, 6, 0)
+        for widget in (self.title, self.bar, self.stop_button):
+            row.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
+        desk.closing.connect(self._stop.set)
+        desk.frames.changed.connect(self._follow)
+        desk.frames.drawn.connect(self._name)
+        self._follow()
+        self._name()
+
+    def start(self) -> None:
+        desk, study = self._desk, self._study
+        if desk.running:
+            return
+        first, (_, picked) = len(study), self._subject()
+
+        def work() -> Outcome:
+            ids = front_to_verify(study) if picked is None else np.array(sorted(picked), np.intp)
+            values = pending_values(study, ids)
+            self._rows = range(first, first + len(values))
+            study.notify()
+            add_designs(study, values, True, desk.workers.size, desk.workers, self._stop)
+            return outcome(study, ids, first)
+
+        self._stop.clear()
+        self._rows = range(first, first)
+        desk.add_designs(work, self._ended)
+        self._follow()
+
+    def _ended(self, future: Future[Outcome]) -> None:
+        self._rows = None
+        self._follow()
+        if not self._desk.succeeded(future):
+            return
+        study, (text, shown) = self._study, future.result()
+        if shown is not None:
+            study.change("Choose design", chosen=shown)
+        icon, close = QMessageBox.Icon.NoIcon, QMessageBox.StandardButton.Close
+        box = QMessageBox(icon, "Verification", text, close, self.window())
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.setDefaultButton(close)
+        if study.state.brushes.get(VERIFIED) != ONLY_VERIFIED and shown is not None:
+            button = box.addButton("Show only verified designs", QMessageBox.ButtonRole.ActionRole)
+            button.clicked.connect(lambda: study.rebrush("Brush", {VERIFIED: ONLY_VERIFIED}))
+        box.open()
+
+    def _follow(self) -> None:
+        rows = self._rows
+        self.setVisible(rows is not None)
+        self.action.setEnabled(not self._desk.running and len(self._study) > 0)
+        if rows is not None:
+            done = len(self._study) - rows.start
+            self.title.setText(f"Verifying: {done:,} of {len(rows):,}" if rows else "Verifying…")
+            self.bar.setMaximum(len(rows) if done else 0)
+            self.bar.setValue(done)
+
+    def _name(self) -> None:
+        what, _ = self._subject()
+        self.action.setText(f"&Verify {what}")
+        self.action.setToolTip(f"Verify {what} ({SHORTCUT})")
+
+    def _subject(self) -> tuple[str, Collection[int] | None]:
+        """What would be verified. Designs that are done give way to the next choice."""
+        state, scene = self._study.state, self._desk.frames.scene
+        done = scene.twins.of if scene else {}
+        if any(id not in done for id in state.marks):
+            return f"the {counted(len(state.marks), 'marked design')}", state.marks
+        if state.chosen is not None and state.chosen not in done:
+            return f"design {state.chosen}", [state.chosen]
+        return "the Pareto front", None
