@@ -9,6 +9,7 @@ import moocore
 import numpy as np
 from measure import best_seconds, report
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
@@ -40,10 +41,22 @@ class Valley(Model):
         return {"f": abs(offsets @ self._MATRIX.T).sum(axis=1)}
 
 
-def ours(name: str, budget: int, seed: int) -> tuple[Floats, float]:
+@dataclass(frozen=True)
+class Rastrigin(Model):
+    """A bowl with a local minimum near each whole point."""
+
+    name = "rastrigin"
+    inputs = tuple(Variable(f"x{k}", role=Role.INPUT, bounds=(-5, 5)) for k in range(12))
+    outputs = (Variable("f"),)
+
+    def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
+        return {"f": sum(x**2 + 10 - 10 * np.cos(2 * np.pi * x) for x in inputs.values())}
+
+
+def ours(name: str, budget: int, seed: int, sampler: str = "pareto") -> tuple[Floats, float]:
     """Every evaluated design's objectives, and the seconds per evaluation."""
     study, start = Study(load_model(name)), time.perf_counter()
-    study.begin(make_sampler("pareto"), budget, seed).advance()
+    study.begin(make_sampler(sampler), budget, seed).advance()
     seconds = time.perf_counter() - start
     return study.table.matrix(study.preferences(), slice(None)), seconds / budget
 
@@ -77,6 +90,30 @@ def fronts(name: str, problem: Problem) -> Iterator[bool]:
     ratio = min(their_times) / min(our_times)
     figure = f"{min(our_times) * 1e6:.1f} µs, {ratio:.1f} times faster than NSGA-II"
     yield report(f"pareto on {name}, time per evaluation", figure, "5 times", ratio >= 5)
+    runs, times = zip(*(ours(name, 10_000, seed, "nsga2") for seed in SEEDS), strict=True)
+    figure, peer = hypervolume(runs, 10_000), hypervolume(their_runs, 10_000)
+    yield report(
+        f"nsga2 on {name}, hypervolume after 10,000 evaluations",
+        f"{figure:.4f}, {min(their_times) / min(times):.1f} times faster",
+        f"99% of pymoo's {peer:.4f}",
+        figure >= 0.99 * peer,
+    )
+
+
+def rugged() -> Iterator[bool]:
+    """Against pymoo's particle swarm, with the same population and evaluations."""
+    problem = get_problem("rastrigin", n_var=len(Rastrigin.inputs))
+    runs = [minimize(problem, PSO(pop_size=100), ("n_eval", 10_000), seed=seed) for seed in SEEDS]
+    peer = np.median([run.F[0] for run in runs])
+    for name in "annealing", "eeda", "swarm":
+        least = []
+        for seed in SEEDS:
+            study = Study(Rastrigin()).prefer(f=-1)
+            study.begin(make_sampler(name), 10_000, seed).advance()
+            least.append(study.table["f"].min())
+        figure = np.median(least)
+        what = f"{name} on Rastrigin's function, median after 10,000 evaluations"
+        yield report(what, f"{figure:.1f}", f"{peer:.1f}, pymoo's swarm's", figure <= peer)
 
 
 def valley(name: str) -> bool:
@@ -123,6 +160,7 @@ def main() -> int:
         *fronts("zdt1", get_problem("zdt1")),
         *fronts("dtlz2", get_problem("dtlz2", n_var=12, n_obj=3)),
         *map(valley, ["pareto", "preference", "guided"]),
+        *rugged(),
         proposing(),
     ]
     return 0 if all(met) else 1

@@ -6,12 +6,16 @@ from typing import Any
 from ..engine.errors import unknown
 from ..engine.sampler import Sampler
 from ..engine.settings import configured
+from .annealing import Annealing
 from .attractor import Attractor
+from .eeda import Eeda
 from .guided import Guided
 from .manual import Manual
+from .nsga2 import Nsga2
 from .pareto import Pareto
 from .preference import Preference
 from .random import Random
+from .swarm import Swarm
 
 SAMPLERS: dict[str, type[Sampler]] = {
     "random": Random,
@@ -20,6 +24,10 @@ SAMPLERS: dict[str, type[Sampler]] = {
     "preference": Preference,
     "pareto": Pareto,
     "guided": Guided,
+    "nsga2": Nsga2,
+    "annealing": Annealing,
+    "eeda": Eeda,
+    "swarm": Swarm,
 }
 
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,13 +10,16 @@ from ..engine.sampler import Sampler, Search
 from ..engine.selection import NOBODY
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
-from .population import FEWEST, Population
+from .population import FEWEST, Differential, Population
 from .ranking import Judge, Objectives, best, constraints
 
 
 @dataclass
 class Evolution(Sampler):
-    """Differential evolution on the objectives that a subclass reads from the steering."""
+    """Evolves a population on the objectives that a subclass reads from the steering."""
+
+    usual_size: ClassVar[int] = 0
+    """The population where the budget allows, or 0 for one that suits differential evolution."""
 
     population: int | None = setting(
         None,
@@ -36,6 +40,10 @@ class Evolution(Sampler):
 
     @abstractmethod
     def objectives(self, search: Search) -> Objectives: ...
+
+    def populate(self, search: Search, ids: Ids) -> Population:
+        """These designs, under the sampler's method of search."""
+        return Differential(search, self.judge(search), ids)
 
     def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
         """A population: designs of the study, and claimed ones that are yet to be evaluated."""
@@ -81,7 +89,7 @@ class Evolution(Sampler):
         """Begin a population: now, or once its newcomers have been evaluated."""
         self._founders, self._population, self.generation = founders, None, 0
         if len(founders) and not len(newcomers):
-            self._population = Population(search, self.judge(search), founders)
+            self._population = self.populate(search, founders)
         return newcomers
 
     def _breed(self, search: Search) -> Floats:
@@ -95,16 +103,18 @@ class Evolution(Sampler):
     def tell(self, search: Search, ids: Ids) -> None:
         if self._population is None:
             members = np.concatenate([self._founders, ids])
-            self._population = Population(search, self.judge(search), members)
+            self._population = self.populate(search, members)
         else:
             self._population.select(search, ids)
 
     def judge(self, search: Search) -> Judge:
-        return Judge(search, self.objectives(search))
+        return Judge(search, self.objectives)
 
     def _size(self, search: Search) -> int:
         if self.population:
             return self.population
+        if self.usual_size:
+            return min(self.usual_size, max(self._budget // 100, 20), max(self._budget // 10, 10))
         # A front keeps its members apart; a single objective needs numbers to do so.
         several = self.objectives(search)(search.table, NOBODY).shape[1] > 1
         usual = 40 if several else min(max(10 * len(search.space.free), 20), 100)

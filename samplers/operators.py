@@ -48,12 +48,9 @@ class Shade:
         )
         return children
 
-    def mutate(self, children: Floats, rows: Ids) -> None:
-        """Change one input of each of these children, in place."""
+    def forget(self, rows: Ids) -> None:
+        """These children were changed afterwards, so they teach nothing."""
         self._trials[rows] = 0
-        picks, steps = self._rng.random((2, len(rows)))
-        k = self._free[(picks * len(self._free)).astype(np.intp)]
-        children[rows, k] = _mutated(children[rows, k], self._reach[k], steps)
 
     def learn(self, winners: Ids) -> None:
         """These children beat their parents."""
@@ -79,7 +76,7 @@ def _children(
         lot, for_input, for_step, for_slot, up, down, for_leader, for_one, for_other = dice[row]
         always = free[int(for_input * len(free))]
         if lot < MUTANTS:
-            children[row, always] = _mutated(parents[row, always], reach[always], for_step)
+            children[row, always] = mutated(parents[row, always], reach[always], for_step)
             continue
         slot = int(for_slot * MEMORY)
         f = min(max(memory[slot, 0] + 0.1 * np.tan(np.pi * (for_step - 0.5)), 0.3), 1.0)
@@ -106,6 +103,6 @@ def _children(
 
 
 @register_jitable
-def _mutated(x: Floats, reach: Floats, share: Floats) -> Floats:
+def mutated(x: Floats, reach: Floats, share: Floats) -> Floats:
     """A Cauchy step, mostly short but now and then long, mirrored at the bounds."""
     return 1 - abs((x + reach * np.tan(np.pi * (share - 0.5))) % 2 - 1)

@@ -1,15 +1,18 @@
-"""A population under differential evolution, with one objective or several."""
+"""A population: what every search method shares, and differential evolution."""
+
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from ..engine.sampler import Search
 from ..engine.variable import Floats, Ids
+from .moves import Moves
 from .operators import Shade
-from .ranking import Judge, best
+from .ranking import Judge, Scores, best
 
 FEWEST = 4
 PATIENCE = 25
-"""Generations in which no child beats its parent."""
+"""Generations in which no child earns a place."""
 LONG_PATIENCE = 100
 """Generations in which the best design of a single objective stays the best."""
 NARROWEST = 1e-10
@@ -17,16 +20,31 @@ NARROWEST = 1e-10
 RETRIES = 3
 
 
-class Population:
-    """Designs inside the box, kept best first."""
+class Population(ABC):
+    """Designs inside the box, kept best first. A subclass says how they breed and who survives."""
 
     def __init__(self, search: Search, judge: Judge, ids: Ids) -> None:
-        self._judge, self._shade = judge, Shade(search.space, search.rng)
+        self._judge, self._rng, self._moves = judge, search.rng, Moves(search.space, search.rng)
         scores = judge(search.table, ids)
         order = best(scores, len(ids))
         self._unit = search.space.unit(search.table.matrix(search.space.names, ids[order]))
         self._scores = scores.take(order)
         self._age = self._idle = self._reign = 0
+
+    @abstractmethod
+    def _propose(self) -> Floats:
+        """As many children as there are members, in the unit cube."""
+
+    def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
+        """Who stays, best first, of the members and then the children; and whether that is a gain.
+
+        The children are the rows `_born` of `_children`.
+        """
+        rows = best(pool, len(self._unit))
+        return rows, rows.max() >= len(self._unit)
+
+    def _mutate(self, rows: Ids) -> None:
+        self._moves.mutate(self._children, rows)
 
     @property
     def collapsed(self) -> bool:
@@ -38,37 +56,61 @@ class Population:
 
     def breed(self, search: Search) -> Floats:
         """Claim a child for each member. One that was evaluated before mutates until it is new."""
-        self._children = children = self._shade.children(self._unit)
+        if not len(search.space.free):
+            return self._unit[:0]
+        self._children: Floats = self._propose()
+        children = self._children
         values = search.space.values(children)
-        self._parents = search.claim(values)
+        self._born = search.claim(values)
         for _ in range(RETRIES):
-            if not (room := min(len(children), search.remaining) - len(self._parents)):
+            if not (room := min(len(children), search.remaining) - len(self._born)):
                 break
-            repeats = np.delete(np.arange(len(children)), self._parents)
-            self._shade.mutate(children, repeats)
+            repeats = np.delete(np.arange(len(children)), self._born)
+            self._mutate(repeats)
             values[repeats] = search.space.values(children[repeats])
-            self._parents = np.append(self._parents, repeats[search.claim(values[repeats], room)])
-        return values[self._parents]
+            self._born = np.append(self._born, repeats[search.claim(values[repeats], room)])
+        return values[self._born]
 
     def select(self, search: Search, ids: Ids) -> None:
+        pool = self._scores.joined(self._judge(search.table, ids))
+        rows, gained = self._survivors(pool)
+        self._age += 1
+        self._idle = 0 if gained else self._idle + 1
+        unbeaten = self._scores.take(np.arange(1)).covers(pool.take(rows[:1]))[0]
+        self._reign = self._reign + 1 if unbeaten and pool.costs.shape[1] == 1 else 0
+        self._unit = np.concatenate([self._unit, self._children[self._born]])[rows]
+        self._scores = pool.take(rows)
+
+    def _newborn(self, pool: Scores) -> Scores:
+        return pool.take(np.arange(len(self._unit), len(pool.costs)))
+
+
+class Differential(Population):
+    """Differential evolution, with one objective or several."""
+
+    def __init__(self, search: Search, judge: Judge, ids: Ids) -> None:
+        super().__init__(search, judge, ids)
+        self._shade = Shade(search.space, search.rng)
+
+    def _propose(self) -> Floats:
+        return self._shade.children(self._unit)
+
+    def _mutate(self, rows: Ids) -> None:
+        self._shade.forget(rows)
+        super()._mutate(rows)
+
+    def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
         """A child replaces a parent that it matches or beats, and is dropped if it is beaten.
 
         Where each is better in some way both stay, and the worst of all make room, as in GDE3.
         With one objective that never happens, and this is plain differential evolution.
         """
-        size, parents = len(self._unit), self._parents
-        old, new = self._scores.take(parents), self._judge(search.table, ids)
+        size, parents = len(self._unit), self._born
+        old, new = pool.take(parents), self._newborn(pool)
         wins, loses = new.covers(old), old.covers(new)
         winners = parents[wins & ~loses]
         self._shade.learn(winners)
-        self._age += 1
-        self._idle = 0 if len(winners) else self._idle + 1
-
-        alive = np.ones(size + len(ids), bool)
+        alive = np.ones(len(pool.costs), bool)
         alive[parents], alive[size:] = ~wins, wins | ~loses
-        rows, scores = alive.nonzero()[0], self._scores.joined(new)
-        rows = rows[best(scores.take(rows), size)]
-        self._unit = np.concatenate([self._unit, self._children[parents]])[rows]
-        unbeaten = self._scores.take(np.arange(1)).covers(scores.take(rows[:1]))[0]
-        self._reign = self._reign + 1 if unbeaten and scores.costs.shape[1] == 1 else 0
-        self._scores = scores.take(rows)
+        rows = alive.nonzero()[0]
+        return rows[best(pool.take(rows), size)], len(winners) > 0

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..engine.preference import scorer
+from ..engine.preference import Preferences, costs, scorer
 from ..engine.sampler import Search
+from ..engine.table import Table
 from .pareto import Pareto
 from .ranking import Objectives
 
@@ -19,8 +20,13 @@ class Preference(Pareto):
         return search.steering.preferences
 
     def objectives(self, search: Search) -> Objectives:
-        if len(search.steering.preferences) == 1:
-            # The same order as the score's, whose offset would round away a tiny variable.
-            return super().objectives(search)
-        score = scorer(search.table, search.steering.preferences)
-        return lambda table, ids: -score(table, ids)[:, None]
+        return weighted(search.table, search.steering.preferences)
+
+
+def weighted(table: Table, preferences: Preferences) -> Objectives:
+    """The preference score as one cost, on this table's yardstick."""
+    if len(preferences) == 1:
+        # The same order as the score's, whose offset would round away a tiny variable.
+        return lambda table, ids: costs(table, preferences, ids)
+    score = scorer(table, preferences)
+    return lambda table, ids: -score(table, ids)[:, None]

@@ -39,6 +39,9 @@ class Scores(NamedTuple):
     def take(self, rows: Ids) -> "Scores":
         return Scores(self.costs[rows], self.violation[rows])
 
+    def put(self, rows: Ids | Mask, other: "Scores") -> None:
+        self.costs[rows], self.violation[rows] = other
+
     def joined(self, other: "Scores") -> "Scores":
         return Scores(*map(np.concatenate, zip(self, other, strict=True)))
 
@@ -56,18 +59,25 @@ def constraints(search: Search) -> list[Brush]:
 
 
 class Judge:
-    """Scores designs on one fixed yardstick, so that generations can be compared."""
+    """Scores designs on one fixed yardstick, so that generations can be compared.
 
-    def __init__(self, search: Search, objectives: Objectives) -> None:
-        self._objectives, self._miss = objectives, search.miss
-        self._violations = [brush.violation(search.table) for brush in constraints(search)]
+    Failed designs give no yardstick, so it is taken when the first design that works is scored.
+    """
+
+    def __init__(self, search: Search, objectives: Callable[[Search], Objectives]) -> None:
+        self._search, self._measure, self._miss = search, objectives, search.miss
+        self._fixed = False
 
     def __call__(self, table: Table, ids: Ids) -> Scores:
+        failed = table["status"][ids] != table.variable("status").levels.index(OK)
+        if not self._fixed:
+            self._objectives = self._measure(self._search)
+            self._violations = [brush.violation(table) for brush in constraints(self._search)]
+            self._fixed = not failed.all()
         costs = self._objectives(table, ids).clip(-LARGEST, LARGEST)
         violation = np.zeros(len(ids))
         for each in self._violations:
             violation += each(table, ids)
-        failed = table["status"][ids] != table.variable("status").levels.index(OK)
         useless = failed | (violation == np.inf)
         for cost in costs.T:
             useless |= np.isnan(cost)
@@ -88,6 +98,26 @@ def best(scores: Scores, count: int) -> Ids:
     rows = rows[_cheapest(scores.costs[rows], count)]
     rows = np.append(rows, others[_least(scores.violation[others], count - len(rows))])
     return np.append(rows, failed[_least(scores.costs[failed, 0], count - len(rows))])
+
+
+def standing(scores: Scores) -> Ids:
+    """All rows, best first, and within each front the least crowded first."""
+    order = best(scores, len(scores.costs))
+    rows = order[scores.violation[order] == 0]
+    if scores.costs.shape[1] == 1 or not len(rows):
+        return order
+    costs = scores.costs[rows]
+    ranks, room = moocore.pareto_rank(costs), np.zeros(len(rows))
+    for cost in costs.T:
+        along = np.lexsort((cost, ranks))
+        values, fronts, ordered = cost[along], ranks[along], np.sort(cost)
+        width = ordered[-1 - len(rows) // 20] - ordered[len(rows) // 20]
+        gaps = np.full(len(rows), np.inf)
+        with np.errstate(over="ignore"):
+            between = (values[2:] - values[:-2]) / (width or np.inf)
+        gaps[1:-1] = np.where(fronts[2:] == fronts[:-2], between, np.inf)
+        room[along] += gaps
+    return np.append(rows[np.lexsort((-room, ranks))], order[len(rows) :])
 
 
 def _cheapest(costs: Floats, count: int) -> Ids:

@@ -14,7 +14,11 @@ from tradespace.samplers.evolution import Evolution
 
 JUNE = to_seconds("2005-06-01")
 CASES = [(name, {}) for name in SAMPLERS if name != "manual"]
-CASES += [("manual", {"sweep": "x"}), ("guided", {"box": "narrowed"})]
+CASES += [
+    ("manual", {"sweep": "x"}),
+    ("guided", {"box": "narrowed"}),
+    ("annealing", {"ladder": "cost"}),
+]
 CASES += [("random", {"method": method}) for method in ("latin-hypercube", "sobol", "grid")]
 
 every = pytest.mark.parametrize(("name", "settings"), CASES, ids=str)
@@ -204,6 +208,23 @@ def test_the_miss_leads_to_a_tiny_region_that_works(study_of, name):
     study = study_of(function, ["cost", "risk", "miss"], **dict.fromkeys("vwxyz", (0, 1)))
     steer(study).run(name, 3000)
     assert np.isfinite(study.table["cost"]).sum() > 100
+
+
+@steered
+def test_units_do_not_decide_when_the_first_designs_all_fail(study_of, name):
+    def rows(scale):
+        def function(x, y):
+            miss = np.hypot(x - 0.7, y - 0.7)
+            status = Labels((miss > 0.01).astype(int), ["ok", "does not arrive"])
+            return {"cost": x, "risk": y * scale, "miss": miss, "status": status}
+
+        study = study_of(function, ["cost", "risk", "miss"], x=(0, 1), y=(0, 1))
+        steer(study, scale).run(name, 700, population=20)
+        assert np.isnan(study.table["cost"][:32]).all()
+        assert np.isfinite(study.table["cost"]).sum() > 20
+        return study.inputs().tolist()
+
+    assert rows(1) == rows(2.0**20)
 
 
 @steered

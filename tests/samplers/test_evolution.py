@@ -14,7 +14,7 @@ def gap(study, point, start=0):
 @pytest.mark.parametrize(
     ("name", "lack"),
     [("attractor", "an attractor")]
-    + [(n, "a preference") for n in ("preference", "pareto", "guided")],
+    + [(n, "a preference") for n in ("preference", "pareto", "guided", "nsga2", "annealing")],
 )
 def test_missing_steering_is_named(plane, name, lack):
     with pytest.raises(TradespaceError, match=f"The {name} sampler needs {lack}"):

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from tradespace.samplers.ranking import Scores, best
+from tradespace.samplers.ranking import Scores, best, standing
 
 
 def feasible(costs):
@@ -38,6 +39,14 @@ def test_crowding_keeps_the_ends_and_thins_a_clump():
     x = np.array([0.5, 0.49, 0, 0.51, 1, 0.25, 0.75])
     kept = np.sort(x[best(feasible(np.column_stack([x, -1e6 * x])), 5)])
     np.testing.assert_allclose(kept, [0, 0.25, 0.5, 0.75, 1], atol=0.011)
+
+
+def test_standing_is_by_front_and_then_by_crowding_distance():
+    x = np.random.default_rng(0).random(15)
+    front = np.column_stack([x, 100 * (1 - x) ** 3])
+    order = standing(feasible(front))
+    assert (np.diff(np.fmin(calc_crowding_distance(front)[order], 9)) <= 0).all()
+    assert set(standing(feasible(np.vstack([front + 200, front])))[:15]) == set(range(15, 30))
 
 
 def test_a_large_front_keeps_its_ends():
