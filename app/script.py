@@ -97,15 +97,14 @@ def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
             plain = json.loads(json.dumps(options))  # kinds and roles as their words
             yield f"\nstudy.stack({_arguments(str(path), **plain)})"
             start = ids.stop
-    table = study.table
-    maker, codes = table.variable("sampler").format, table["sampler"]
-    for verify, group in groupby(range(start, end), lambda id: maker(codes[id]) == VERIFY):
-        rows = np.fromiter(group, np.intp)
+    table, sampler = study.table, study.table.variable("sampler")
+    for name, group in groupby(map(sampler.format, table["sampler"][start:end])):
+        rows = slice(start, start := start + len(list(group)))
         yield "\nstudy.evaluate({"
         for variable in study.model.inputs if study.model else ():
             values = [_literal(variable, value) for value in table[variable.name][rows]]
             yield f"    {variable.name!r}: {values!r},"
-        yield "}, verify=True)" if verify else "})"
+        yield "}, verify=True)" if name == VERIFY else "})"
 
 
 class _SteeringWriter:

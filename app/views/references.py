@@ -21,12 +21,12 @@ from .sketch import Sketch
 
 ARM = 4.0
 WIDEST = 220
-GAPS = 8, 22, 36, 52, 70, 92, 120
+GAPS = 8, 22, 36, 52, 68, 84, 102, 120, 140
 """Pixels from a reference to its label. Beyond the first, a leader joins the two."""
 DIRECTIONS = (1, 0), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1), (0, -1), (0, 1)
+SLANTS = (0.35, 1), (-0.35, 1), (0.35, -1), (-0.35, -1)
 TILE = 6
-NOWHERE: Positions = np.empty(0, np.uint16)
-COVERING, CROSSING = 90, 60
+COVERING, CROSSING = 200, 90
 """As pixels of distance: the cost of a label all over designs, and of each line that it cuts."""
 
 
@@ -75,9 +75,9 @@ def draw_references(
     rect: QRectF,
     spans: Sequence[Span],
     references: Sequence[Reference],
-    designs: tuple[Positions, Positions] = (NOWHERE, NOWHERE),
+    *crowds: tuple[Positions, Positions],
 ) -> None:
-    """Labels keep clear of all other text and, where they can, of these designs."""
+    """Labels keep clear of all other text and, where they can, of these crowds of designs."""
     placed = ((each.label, _shape(rect, spans, each)) for each in references)
     shapes = [(label, at) for label, at in placed if at is not None]
     if not shapes:
@@ -93,7 +93,7 @@ def draw_references(
     _stroke(sketch, arms, 1.7, Qt.PenStyle.SolidLine)
     for at in points:
         sketch.reserve(QRectF(at, at).adjusted(-ARM - 1, -ARM - 1, ARM + 1, ARM + 1))
-    labeller = _Labeller(sketch, rect, lines, designs)
+    labeller = _Labeller(sketch, rect, lines, crowds)
     # A line's label can go anywhere along it, so points choose first.
     for label, shape in sorted(shapes, key=lambda each: not each[1].isNull()):
         labeller.write(label, shape)
@@ -130,7 +130,7 @@ def _stroke(sketch: Sketch, lines: list[QLineF], width: float, style: Qt.PenStyl
 class _Spot(NamedTuple):
     cost: float
     source: QPointF
-    direction: tuple[int, int]
+    direction: tuple[float, float]
     gap: float
 
 
@@ -140,20 +140,23 @@ class _Labeller:
         sketch: Sketch,
         rect: QRectF,
         lines: list[QLineF],
-        designs: tuple[Positions, Positions],
+        crowds: Sequence[tuple[Positions, Positions]],
     ) -> None:
-        self._sketch, self._rect, self._lines = sketch, rect, list(lines)
+        self._sketch, self._rect, self._lines = sketch, rect, lines
         self._room = Room(sketch, rect.adjusted(2, 1, -2, -1))
+        self._leaders: list[QLineF] = []
         self._boxes: list[QRectF] = []
-        inside = (designs[0] != OUTSIDE) & (designs[1] != OUTSIDE)
-        x, y = (at[inside] / STEPS for at in designs)
-        self._busy = np.zeros((int(rect.height() / TILE) + 1, int(rect.width() / TILE) + 1), bool)
-        rows, columns = (1 - y) * rect.height() / TILE, x * rect.width() / TILE
-        self._busy[rows.astype(np.intp), columns.astype(np.intp)] = True
+        self._busy = np.zeros((int(rect.height() / TILE) + 1, int(rect.width() / TILE) + 1))
+        for across, up in crowds:
+            inside = (across != OUTSIDE) & (up != OUTSIDE)
+            rows = (1 - up[inside] / STEPS) * rect.height() / TILE
+            columns = across[inside] / STEPS * rect.width() / TILE
+            self._busy[rows.astype(np.intp), columns.astype(np.intp)] += 1  # once a crowd
 
     def write(self, label: str, shape: QLineF) -> None:
         """At the cheapest spot that is free. Without any, there is no label."""
         sketch, best, least = self._sketch, None, math.inf
+        inner = self._rect.adjusted(3, 0, -3, 0)
         if not (words := sketch.elided(label, min(WIDEST, self._rect.width() * 0.75))):
             return
         for cost, source, (across, down), gap in sorted(self._spots(shape), key=lambda s: s.cost):
@@ -161,7 +164,9 @@ class _Labeller:
                 break
             at = source + QPointF(across, down) * (gap / math.hypot(across, down))
             box = sketch.box(words, at, ((1 - across) / 2, (1 - down) / 2), False)
-            if self._room.fits(box):
+            if down and gap > GAPS[0]:  # above or below, it can slide in from the edge
+                box.moveLeft(min(max(box.left(), inner.left()), inner.right() - box.width()))
+            if inner.contains(at) and self._room.fits(box):
                 leader = QLineF(source, at)
                 leader.setP1(leader.pointAt((ARM + 2 if shape.isNull() else 0.5) / gap))
                 if (cost := cost + self._harm(box, leader)) < least:
@@ -171,7 +176,7 @@ class _Labeller:
             # Among lines that are close together, even a near label must point out its own.
             if is_far or (shape.dx() == 0 and not shape.isNull()):
                 sketch.lines([leader], sketch.theme.quiet, smooth=True)
-                self._lines.append(leader)
+                self._leaders.append(leader)
             sketch.text(words, box.topLeft(), (0, 0), sketch.theme.ink, backed=True)
             self._room.take(box, 3)
             self._boxes.append(box)
@@ -179,7 +184,8 @@ class _Labeller:
     def _spots(self, shape: QLineF) -> Iterator[_Spot]:
         if shape.isNull():
             for gap in GAPS:
-                yield from (_Spot(gap + k, shape.p1(), d, gap) for k, d in enumerate(DIRECTIONS))
+                ways = (*DIRECTIONS, *SLANTS) if gap > GAPS[1] else DIRECTIONS
+                yield from (_Spot(gap + k, shape.p1(), d, gap) for k, d in enumerate(ways))
         elif shape.dx():
             for k, share in enumerate(np.linspace(0.99, 0.1, 10).tolist()):
                 for gap in (2, *GAPS[1:4]):
@@ -189,8 +195,8 @@ class _Labeller:
             step = self._sketch.line_height + 2
             for k, down in enumerate(np.arange(step * 0.7, shape.dy(), step).tolist()):
                 for gap in GAPS[:3]:
-                    for direction in DIRECTIONS[:2]:
-                        yield _Spot(gap + 2 * k, shape.p1() + QPointF(0, down), direction, gap)
+                    for cost, direction in ((gap + 2 * k, (1, 0)), (gap + 2 * k + 12, (-1, 0))):
+                        yield _Spot(cost, shape.p1() + QPointF(0, down), direction, gap)
 
     def _harm(self, box: QRectF, leader: QLineF) -> float:
         tiles = box.translated(-self._rect.topLeft())
@@ -198,12 +204,21 @@ class _Labeller:
             int(edge / TILE) for edge in (tiles.top(), tiles.bottom(), tiles.left(), tiles.right())
         )
         covered = float(self._busy[top : bottom + 1, left : right + 1].mean())
-        cuts = sum(_cuts(line, box) for line in self._lines)
+        along = leader.translated(-self._rect.topLeft())
+        passed = (
+            along.pointAt(k * TILE / along.length()) for k in range(int(along.length() / TILE))
+        )
+        hidden = sum(self._busy[int(at.y() / TILE), int(at.x() / TILE)] ** 2 for at in passed)
+        cuts = sum(_cuts(line, box) for line in (*self._lines, *self._leaders))
         cuts += sum(_cuts(leader, other) for other in self._boxes)
-        return COVERING * math.sqrt(covered) + CROSSING * cuts
+        cuts += sum(_meet(leader, line) for line in self._leaders)
+        return COVERING * math.sqrt(covered) + CROSSING * cuts + 2 * hidden
 
 
 def _cuts(line: QLineF, box: QRectF) -> bool:
     diagonals = QLineF(box.topLeft(), box.bottomRight()), QLineF(box.bottomLeft(), box.topRight())
-    met = QLineF.IntersectionType.BoundedIntersection
-    return any(line.intersects(diagonal)[0] == met for diagonal in diagonals)
+    return any(_meet(line, diagonal) for diagonal in diagonals)
+
+
+def _meet(a: QLineF, b: QLineF) -> bool:
+    return a.intersects(b)[0] == QLineF.IntersectionType.BoundedIntersection

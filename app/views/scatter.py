@@ -131,8 +131,8 @@ class Scatter(TwoAxes):
             mark_least(sketch, cell.rect, at, f"min {least}{caveat(self.scene.table, found.least)}")
         if references := shown_by(self, view.x, view.y):
             groups = self.scene.visible, self.scene.selection.pareto
-            crowd = cell.place(np.concatenate([thinned(ids) for ids in groups]))
-            draw_references(sketch, cell.rect, cell.spans, references, crowd)
+            crowds = [cell.place(thinned(ids)) for ids in groups]
+            draw_references(sketch, cell.rect, cell.spans, references, *crowds)
         if found:
             label_levels(sketch, cell, found)
         if view.label:

@@ -54,7 +54,7 @@ class StartPage(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.cards: dict[str, QPushButton] = {}
-        page = QWidget(maximumWidth=1180)
+        page = QWidget(maximumWidth=1240)
         column = QVBoxLayout(page)
         column.setContentsMargins(32, 20, 32, 20)
         column.setSpacing(10)
@@ -79,7 +79,7 @@ class StartPage(QScrollArea):
         bands.append((*SMALL_MODELS, [examples(name)[0] for name in MODELS if name not in rich]))
         grid = QGridLayout()
         grid.setHorizontalSpacing(16)
-        grid.setVerticalSpacing(12)
+        grid.setVerticalSpacing(14)
         for row, (name, summary, members) in enumerate(bands):
             title, words, cards = label(name), QVBoxLayout(), QGridLayout()
             title.setStyleSheet("font-weight: 600")
@@ -90,12 +90,14 @@ class StartPage(QScrollArea):
             cards.setSpacing(6)
             for k, example in enumerate(members):
                 cards.addWidget(self._card(example), *divmod(k, PRESETS_ACROSS))
+            for k in range(len(members), PRESETS_ACROSS):  # an empty column would have no gap
+                cards.addWidget(QWidget(), 0, k)
             for k in range(PRESETS_ACROSS):
                 cards.setColumnStretch(k, 1)
             grid.addLayout(words, row, 0)
             grid.addLayout(cards, row, 1, Qt.AlignmentFlag.AlignTop)
-        grid.setColumnStretch(0, 2)
-        grid.setColumnStretch(1, 5)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 3)
         return grid
 
     def _card(self, example: Example) -> QPushButton:
