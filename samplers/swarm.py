@@ -11,6 +11,9 @@ from .population import Population
 from .preference import Preference
 from .ranking import Judge, Scores, best
 
+FASTEST = 0.2
+"""The longest step on any input, as a share of the box."""
+
 
 @dataclass
 class Swarm(Preference):
@@ -19,12 +22,9 @@ class Swarm(Preference):
     name = "swarm"
     usual_size = 100
 
-    inertia: float = setting(0.5, "The share of its velocity that a particle keeps", low=0, high=1)
+    inertia: float = setting(0.7, "The share of its velocity that a particle keeps", low=0, high=1)
     pull: float = setting(
-        1.5, "How hard its own best design and its informants' draw a particle", low=0, high=4
-    )
-    informants: int = setting(
-        10, "Particles that each asks for their best: more converge sooner", low=1, high=2000
+        1.5, "How hard its own best design and the swarm's draw a particle", low=0, high=4
     )
 
     def populate(self, search: Search, ids: Ids) -> Population:
@@ -40,13 +40,11 @@ class Particles(Population):
         self._velocities = (self._rng.permutation(self._unit) - self._unit) / 2
 
     def _propose(self) -> Floats:
-        settings, rng, here, size = self._settings, self._rng, self._positions, len(self._unit)
-        # The members are sorted, so the best of some random informants is the least of their rows.
-        rows = (size * rng.beta(1, settings.informants, size)).astype(np.intp)
-        leaders = self._unit[np.minimum(rows, np.arange(size))]
+        settings, rng, here = self._settings, self._rng, self._positions
         own, social = settings.pull * rng.random((2, *here.shape))
         steps = settings.inertia * self._velocities
-        steps += own * (self._unit - here) + social * (leaders - here)
+        steps += own * (self._unit - here) + social * (self._unit[0] - here)
+        steps.clip(-FASTEST, FASTEST, out=steps)
         return self._moves.inside(self._moves.stirred(here + steps), here)
 
     def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
