@@ -22,7 +22,7 @@ from ..engine.formats.notes import counted
 from ..engine.model import Model
 from ..engine.study import Study
 from ..engine.table import OK, Table
-from ..engine.twins import VERIFIED, VERIFY, verified
+from ..engine.twins import VERIFY, verified
 from ..engine.variable import Floats, Ids
 from .best import best_among
 
@@ -108,10 +108,11 @@ def front_to_verify(study: Study) -> Ids:
         raise TradespaceError(
             "There is no Pareto front to verify. State a preference, or mark some designs."
         )
-    brushes = {key: brush for key, brush in study.state.brushes.items() if key != VERIFIED}
-    if len(brushes) == len(study.state.brushes):
-        return study.selection().pareto
-    return study.selection(replace(study.state, brushes=brushes)).pareto
+    state = study.state
+    brushes = {
+        k: brush for k, brush in state.brushes.items() if not study.is_on_verified(brush, state)
+    }
+    return study.selection(replace(state, brushes=brushes)).pareto
 
 
 def pending(study: Study, ids: Ids) -> Ids:

@@ -255,7 +255,7 @@ class Study:
         """What samplers follow."""
         table, brushes = self.table_of(state), {}
         for key, brush in state.brushes.items():
-            if brush.on and not any(self._only_filters(name, state) for name in brush.names):
+            if brush.on and not self._only_filters(brush, state):
                 plain = for_samplers(brush, table)
                 brushes[key if isinstance(plain, Single) else _key(brush_text(plain, table))] = (
                     plain
@@ -268,15 +268,18 @@ class Study:
             {name: text for name, text in state.derived.items() if text not in STANDINGS},
         )
 
-    def _only_filters(self, name: str, state: State) -> bool:
+    def _only_filters(self, brush: Brush, state: State) -> bool:
         """No sampler can aim at a design's record, its standing, or its being verified."""
-        table = self.table_of(state)
-        variable = table.variable(name)
-        if variable.role is Role.RECORD or is_standing(variable):
+        used = map(self.table_of(state).variable, brush.names)
+        if any(variable.role is Role.RECORD or is_standing(variable) for variable in used):
             return True
-        names = [name]
-        for each in names:
-            if (formula := state.derived.get(each)) and formula not in STANDINGS:
+        return self.is_on_verified(brush, state)
+
+    def is_on_verified(self, brush: Brush, state: State) -> bool:
+        """Whether a brush looks at `verified`, directly or through derived columns."""
+        names, table = list(brush.names), self.table_of(state)
+        for name in names:
+            if (formula := state.derived.get(name)) and formula not in STANDINGS:
                 names += set(Expression(formula, table).names).difference(names)
         return VERIFIED in names and self.can_verify
 

@@ -210,7 +210,7 @@ class _Labeller:
         )
         hidden = sum(self._busy[int(at.y() / TILE), int(at.x() / TILE)] ** 2 for at in passed)
         cuts = sum(_cuts(line, box) for line in (*self._lines, *self._leaders))
-        cuts += sum(_cuts(leader, other) for other in self._boxes)
+        cuts += 3 * sum(_cuts(leader, other) for other in self._boxes)  # it would strike out words
         cuts += sum(_meet(leader, line) for line in self._leaders)
         return COVERING * math.sqrt(covered) + CROSSING * cuts + 2 * hidden
 

@@ -204,7 +204,7 @@ def test_the_window_opens_on_the_start_page_a_file_or_a_model(command, monkeypat
         ("models porkshop", "Did you mean 'porkchop'"),
         ("eval porkchop --set target --out -", "--set takes"),
         ("eval porkchop --set target=moon --out -", "no target 'moon'"),
-        ("run zdt1 -n 5 --out -", "--sampler"),
+        ("run zdt1 --out -", "-n"),
         ("run zdt1 --sampler random -n 0 --out -", "-n"),
         ("run zdt1 --sampler best -n 5 --out -", "no sampler 'best'"),
         ("run zdt1 --sampler random --tune n=3 -n 5 --out -", "no setting 'n'"),
