@@ -68,7 +68,7 @@ class Convergence(Plot):
         self._draw_best_so_far(records)
         self.highlight(rect, self._place)
         upward = Span(y, False, rect.bottom(), -rect.height())
-        draw_references(sketch, rect, [upward], references, self._positions)
+        draw_references(self, rect, [upward], self._positions)
         sketch.frame(rect, self.theme.line)
         rulers.bottom_axis(sketch, rect, x_ticks, GENERATION)
         rulers.left_axis(sketch, rect, y_ticks, variable, room)

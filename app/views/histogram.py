@@ -16,7 +16,7 @@ from ..raster.scale import SLOT, Scale
 from ..raster.ticks import slot_ticks
 from . import rulers
 from .plot import Plot
-from .references import WithReferences, axes_with, draw_references, shown_by
+from .references import WithReferences, axes_with, draw_references
 from .scene import Memo, Scene
 
 COUNT = Variable("designs", Kind.INTEGER)
@@ -139,7 +139,7 @@ class Histograms(WithBars):
             rulers.grid(sketch, rect, [], ticks)
             sketch.frame(rect, self.theme.line)
             self.histogram(rect, tally)
-            draw_references(sketch, rect, self.cells[-1].spans, shown_by(self, scale.name))
+            draw_references(self, rect, self.cells[-1].spans)
             marks = rulers.across(sketch, scale, rect.width(), 4)
             marks = rulers.facing(marks, self.flipped(tally.axis))
             rulers.bottom_axis(sketch, rect, marks, scale.variable)

@@ -71,13 +71,10 @@ def is_near(value: float, extent: Extent, log: bool) -> bool:
 
 
 def draw_references(
-    sketch: Sketch,
-    rect: QRectF,
-    spans: Sequence[Span],
-    references: Sequence[Reference],
-    *crowds: tuple[Positions, Positions],
+    plot: Plot, rect: QRectF, spans: Sequence[Span], *crowds: tuple[Positions, Positions]
 ) -> None:
     """Labels keep clear of all other text and, where they can, of these crowds of designs."""
+    sketch, references = plot.sketch, shown_by(plot, *(span.scale.name for span in spans))
     placed = ((each.label, _shape(rect, spans, each)) for each in references)
     shapes = [(label, at) for label, at in placed if at is not None]
     if not shapes:
@@ -93,10 +90,20 @@ def draw_references(
     _stroke(sketch, arms, 1.7, Qt.PenStyle.SolidLine)
     for at in points:
         sketch.reserve(QRectF(at, at).adjusted(-ARM - 1, -ARM - 1, ARM + 1, ARM + 1))
-    labeller = _Labeller(sketch, rect, lines, crowds)
-    # A line's label can go anywhere along it, so points choose first.
-    for label, shape in sorted(shapes, key=lambda each: not each[1].isNull()):
-        labeller.write(label, shape)
+
+    def lay_out() -> list[_Label]:
+        labeller = _Labeller(sketch, rect, lines, crowds)
+        # A line's label can go anywhere along it, so points choose first.
+        ordered = sorted(shapes, key=lambda each: not each[1].isNull())
+        return [label for each in ordered if (label := labeller.place(*each))]
+
+    # Labels stay put under a moving brush, and until the designs have grown by a fifth.
+    growth = int(4 * math.log2(len(plot.scene.table) + 1))
+    others = [text.box for text in sketch.texts if text.box.intersects(rect)]
+    depends = shapes, rect, others, growth, plot.scene.selection.preferences
+    for words, box, leader in plot.memo(("references", spans[0].scale.name), depends, lay_out):
+        sketch.lines([] if leader is None else [leader], sketch.theme.quiet, smooth=True)
+        sketch.text(words, box.topLeft(), (0, 0), sketch.theme.ink, backed=True)
 
 
 def _shape(rect: QRectF, spans: Sequence[Span], reference: Reference) -> QLineF | None:
@@ -127,6 +134,12 @@ def _stroke(sketch: Sketch, lines: list[QLineF], width: float, style: Qt.PenStyl
         sketch.add(stroke)
 
 
+class _Label(NamedTuple):
+    words: str
+    box: QRectF
+    leader: QLineF | None
+
+
 class _Spot(NamedTuple):
     cost: float
     source: QPointF
@@ -153,12 +166,12 @@ class _Labeller:
             columns = across[inside] / STEPS * rect.width() / TILE
             self._busy[rows.astype(np.intp), columns.astype(np.intp)] += 1  # once a crowd
 
-    def write(self, label: str, shape: QLineF) -> None:
+    def place(self, label: str, shape: QLineF) -> _Label | None:
         """At the cheapest spot that is free. Without any, there is no label."""
         sketch, best, least = self._sketch, None, math.inf
         inner = self._rect.adjusted(3, 0, -3, 0)
         if not (words := sketch.elided(label, min(WIDEST, self._rect.width() * 0.75))):
-            return
+            return None
         for cost, source, (across, down), gap in sorted(self._spots(shape), key=lambda s: s.cost):
             if cost >= least:
                 break
@@ -171,15 +184,16 @@ class _Labeller:
                 leader.setP1(leader.pointAt((ARM + 2 if shape.isNull() else 0.5) / gap))
                 if (cost := cost + self._harm(box, leader)) < least:
                     best, least = (box, leader, gap > GAPS[0]), cost
-        if best:
-            box, leader, is_far = best
-            # Among lines that are close together, even a near label must point out its own.
-            if is_far or (shape.dx() == 0 and not shape.isNull()):
-                sketch.lines([leader], sketch.theme.quiet, smooth=True)
-                self._leaders.append(leader)
-            sketch.text(words, box.topLeft(), (0, 0), sketch.theme.ink, backed=True)
-            self._room.take(box, 3)
-            self._boxes.append(box)
+        if best is None:
+            return None
+        box, leader, is_far = best
+        self._room.take(box, 3)
+        self._boxes.append(box)
+        # Among upright lines that are close together, even a near label must point out its own.
+        if not (is_far or shape.dy()):
+            return _Label(words, box, None)
+        self._leaders.append(leader)
+        return _Label(words, box, leader)
 
     def _spots(self, shape: QLineF) -> Iterator[_Spot]:
         if shape.isNull():

@@ -11,7 +11,7 @@ from PySide6.QtGui import QPainter, QPen
 from ...engine.errors import TradespaceError
 from ...engine.settings import configured, setting
 from ...engine.study import Study
-from ...engine.table import thinned
+from ...engine.table import SAMPLE, thinned
 from ...engine.twins import caveat
 from ...engine.variable import Floats, Ids, Kind, Variable
 from ...engine.view import PREFERENCE, View
@@ -129,10 +129,11 @@ class Scatter(TwoAxes):
             (value,) = self.scene.values(view.color, np.array([found.least]))
             least = self.scene.variable(view.color).format(value, 5)
             mark_least(sketch, cell.rect, at, f"min {least}{caveat(self.scene.table, found.least)}")
-        if references := shown_by(self, view.x, view.y):
-            groups = self.scene.visible, self.scene.selection.pareto
+        if shown_by(self, view.x, view.y):
+            rows = len(self.scene.table)
+            groups = np.arange(0, rows, 1 + rows // SAMPLE), self.scene.selection.pareto
             crowds = [cell.place(thinned(ids)) for ids in groups]
-            draw_references(sketch, cell.rect, cell.spans, references, *crowds)
+            draw_references(self, cell.rect, cell.spans, *crowds)
         if found:
             label_levels(sketch, cell, found)
         if view.label:
