@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from ...engine.jit import kernel
+from .series import polynomial
 
 LN2 = math.log(2)
 ONE = 1023 << 52
 """The bits of 1.0. Those from the 52nd up are a number's exponent."""
 ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
-_EXP = np.array([1 / math.factorial(k) for k in range(12)][::-1])
-_ATANH = np.array([2 / (2 * k + 1) for k in range(9)][::-1])
+_EXP = tuple(1 / math.factorial(k) for k in range(12))
+_ATANH = tuple(2 / (2 * k + 1) for k in range(9))
 
 
 @kernel(forceinline=True)
@@ -20,10 +21,7 @@ def exp(x: float) -> float:
     """Good to 1e-13. It levels off beyond ±700, so it never overflows."""
     x = min(max(x, -700.0), 700.0)
     doublings = np.rint(x * (1 / LN2))
-    x -= doublings * LN2
-    series = 0.0
-    for k in range(len(_EXP)):
-        series = series * x + _EXP[k]
+    series = polynomial(x - doublings * LN2, _EXP)
     return series * np.int64(ONE + (np.int64(doublings) << 52)).view(np.float64)
 
 
@@ -34,7 +32,4 @@ def log(x: float) -> float:
     doublings = (bits - ROOT_HALF) >> 52
     rest = np.int64(bits - (doublings << 52)).view(np.float64)
     t = (rest - 1) / (rest + 1)
-    series = 0.0
-    for k in range(len(_ATANH)):
-        series = series * (t * t) + _ATANH[k]
-    return float(doublings) * LN2 + t * series
+    return float(doublings) * LN2 + t * polynomial(t * t, _ATANH)

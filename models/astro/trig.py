@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from ...engine.jit import kernel
+from .series import polynomial
 
 LARGEST_ANGLE = 1e6
 """Radians. Up to here, a whole number of quarter turns is taken off exactly."""
@@ -17,10 +18,10 @@ LARGEST_ANGLE = 1e6
 _HEAD = round(math.pi / 2 * 2**31) / 2**31
 _TAIL = math.pi / 2 - _HEAD + math.cos(math.pi / 2)
 
-# Taylor's coefficients in x², the highest first.
-_SIN = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(8)][::-1])
-_COS = np.array([(-1) ** k / math.factorial(2 * k) for k in range(9)][::-1])
-_ATAN = np.array([(-1) ** k / (2 * k + 1) for k in range(19)][::-1])
+# Taylor's coefficients in x².
+_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8))
+_COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
+_ATAN = tuple((-1) ** k / (2 * k + 1) for k in range(19))
 
 
 @kernel(forceinline=True)
@@ -28,11 +29,7 @@ def sincos(angle: float) -> tuple[float, float]:
     """The sine and the cosine; NaN beyond LARGEST_ANGLE."""
     quarters = np.rint(angle * (2 / math.pi))
     x = angle - quarters * _HEAD - quarters * _TAIL if abs(angle) <= LARGEST_ANGLE else math.nan
-    sin = cos = 0.0
-    for k in range(len(_SIN)):
-        sin = sin * (x * x) + _SIN[k]
-    for k in range(len(_COS)):
-        cos = cos * (x * x) + _COS[k]
+    sin, cos = polynomial(x * x, _SIN), polynomial(x * x, _COS)
     # Turn back by -2 to 2 quarters, whose own sine and cosine are 0, 1 or -1.
     quarters -= 4 * np.rint(quarters / 4)
     turn_sin, turn_cos = quarters * (2 - abs(quarters)), 1 - abs(quarters)
@@ -47,9 +44,6 @@ def atan2(y: float, x: float) -> float:
     # Measure from the nearer of 0 and 45°, where the series converges fast.
     far = small > math.tan(math.pi / 8) * large
     t = (small - large if far else small) / (small + large if far else large)
-    series = 0.0
-    for k in range(len(_ATAN)):
-        series = series * (t * t) + _ATAN[k]
-    angle = t * series + (math.pi / 4 if far else 0.0)
+    angle = t * polynomial(t * t, _ATAN) + (math.pi / 4 if far else 0.0)
     angle = math.pi / 2 - angle if steep else angle
     return math.copysign(math.pi - angle if x < 0 else angle, y)

@@ -8,22 +8,21 @@ import numpy as np
 
 from ...engine.jit import kernel
 from ...engine.variable import Floats
-from .lanes import BLOCK, CUT, LANES, MASS, TIME, A, Block, L, P, Problem
-from .law import lanewise
+from .lanes import CUT, LANES, MASS, TIME, Block, L, P, Problem, lanewise, new_block
 from .step import attempt
 
 FINEST = 1 / 32
 """Of the step: how far it is halved where the heading turns by over 30° within it."""
 ALIGNED, WELL_ALIGNED = math.cos(math.radians(30)), math.cos(math.radians(15))
 MOST_REVOLUTIONS = 20_000
-SPARE_REVOLUTIONS = 1000
+SPARE_REVOLUTIONS = 200
 """A flight may take twice the steps of its revolutions, and those of so many more."""
 MOST_ECCENTRIC = math.sqrt(0.998)
 DRY_MASS = 0.05
 POOR_ETA, ENDGAME_CUT = 0.7, 0.8
 RECORDED_ANGLE = math.radians(4.9)
 
-START, NOTHING, SWITCH, ENTRY = range(4)
+START, NOTHING, ROUGH_SWITCH, SWITCH, ENTRY = range(5)
 """What a step is to meet. A flight starts with a step of no length, which applies the law."""
 
 
@@ -74,9 +73,9 @@ def history(design: Designs, problem: Problem) -> Floats:
 
 
 def _flown(designs: Designs, problem: Problem, rows: Floats) -> tuple[Ends, int]:
-    count, block = len(designs.start), np.zeros(1, BLOCK)
+    count = len(designs.start)
     ends = Ends(np.empty((count, 8)), np.empty(count), np.empty(count), np.empty(count))
-    return ends, _fly(block, block.view(float).reshape(-1, LANES), designs, problem, ends, rows)
+    return ends, _fly(*new_block(), designs, problem, ends, rows)
 
 
 @kernel
@@ -84,8 +83,9 @@ def _fly(
     block: Block, fields: Floats, designs: Designs, problem: Problem, ends: Ends, rows: Floats
 ) -> int:
     """A lane that is done takes the next design, so a slow one holds up no other."""
-    b, lanes, waiting, recorded, due = block[0], 0, 0, 0, -math.inf
-    nodes, last_segment = designs.nodes, max(designs.nodes.shape[2] - 2, 0)
+    b, nodes, due = block[0], designs.nodes, -math.inf
+    last_segment = max(nodes.shape[2] - 2, 0)
+    lanes = waiting = recorded = len(nodes) * 0  # for a plain 0, numba compiles callees twice
     while lanes or waiting < len(designs.start):
         while lanes < LANES and waiting < len(designs.start):
             for field in range(len(fields)):
@@ -123,7 +123,7 @@ def _board(b: Block, k: int, designs: Designs, rider: int, problem: Problem) -> 
         b.state[j, k] = designs.start[rider, j]
     for cut in designs.nodes[rider, CUT]:
         b.may_coast[k] = max(b.may_coast[k], cut > 0)
-    _enter_segment(b, k, designs.nodes[rider], 0)
+    _enter_segment(b, k, designs.nodes[rider], int(b.segment[k]))
 
 
 @kernel
@@ -184,8 +184,13 @@ def _decide(b: Block, k: int, problem: Problem) -> int:
     if event == NOTHING:
         switch, entry = _switch(b, k, eta, cut), _entry(b, k, problem)
         if min(switch, entry) < 1:
-            b.span[k], b.event[k] = span * min(switch, entry), SWITCH if switch < entry else ENTRY
+            b.span[k], b.far_span[k], b.far_eta[k] = span * min(switch, entry), span, eta
+            crossing = switch == (b.first_eta[k] - cut) / (b.first_eta[k] - eta)
+            b.event[k] = ENTRY if entry <= switch else ROUGH_SWITCH if crossing else SWITCH
             return Fate.FLYING.value
+    if event == ROUGH_SWITCH:
+        b.span[k], b.event[k] = _refined(b, k, eta, cut), SWITCH
+        return Fate.FLYING.value
 
     fate = _keep(b, k, eta, problem)
     if problem.endgame and b.near[k] and eta < POOR_ETA:
@@ -208,6 +213,18 @@ def _switch(b: Block, k: int, eta: float, cut: float) -> float:
     if b.throttle[k]:
         return max(share, (b.arc_end[k] - b.state[L, k]) / (b.trial[L, k] - b.state[L, k]))
     return share
+
+
+@lanewise
+def _refined(b: Block, k: int, eta: float, cut: float) -> float:
+    """The span to a switch, by Newton's step on the parabola through the three etas now known.
+
+    A straight line alone always errs to one side, by enough to miss a deadline at fine steps.
+    """
+    near, far = b.span[k], b.far_span[k]
+    before, after = (eta - b.first_eta[k]) / near, (b.far_eta[k] - eta) / (far - near)
+    span = near - (eta - cut) * far / (before * (far - near) + after * near)
+    return span if 0 < span < far else near
 
 
 @lanewise
@@ -237,7 +254,7 @@ def _keep(b: Block, k: int, eta: float, problem: Problem) -> int:
     b.first_eta[k] = eta
     b.least_periapsis[k] = min(b.least_periapsis[k], b.a[k] * (1 - b.e[k]))
     b.least_gap[k] = min(b.least_gap[k], b.gap[k])
-    if b.state[P, k] < problem.surface * (1 + b.e[k] * b.cos_anomaly[k]):
+    if b.state[P, k] < problem.surface * (1 + b.e[k] * b.anomaly[1, k]):
         return Fate.CRASHED.value
     if b.state[TIME, k] > problem.deadline:
         return Fate.LATE.value

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...engine.jit import kernel
+from ...engine.variable import Floats
+
 LANES = 32
 SCAN = 36
 """The anomalies at which the best place to thrust is sought."""
@@ -17,6 +20,7 @@ P, F, G, H, K, L, MASS, TIME = range(8)
 """Rows of a state: modified equinoctial elements, the mass and the time."""
 
 Five = tuple[float, float, float, float, float]
+lanewise = kernel(forceinline=True)
 
 
 class Problem(NamedTuple):
@@ -29,6 +33,8 @@ class Problem(NamedTuple):
     deadline: float
     simple: bool
     """Whether the law is the simple one."""
+    plain: bool
+    """Whether no design has a penalty, and raan and argp are free."""
     through_a: bool
     through_rest: bool
     """Whether the gradient follows the maximum rates through a, and through the other elements."""
@@ -56,27 +62,17 @@ _ROWS = {
     "first_l": (),
     # Held through a step.
     "weight": (6,),
-    "stretch": (),  # 2 + dln(S_a) / dln(d_a)
+    "scale": (),  # S_a
+    "stretch": (),
     "span": (),
     "throttle": (),
     # The law at a trial state.
     "trial": (8,),
     "a": (),
     "e": (),
-    "cos_i": (),
-    "sin_i": (),
-    "cos_raan": (),
-    "sin_raan": (),
-    "cos_argp": (),
-    "sin_argp": (),
-    "cos_anomaly": (),
-    "sin_anomaly": (),
-    "cos_l": (),
-    "sin_l": (),
+    "anomaly": (2,),  # its sine and cosine
     "error": (5,),
-    "q": (),
-    "gradient": (5,),
-    "pull": (5,),  # see `law.pull_at`
+    "pull": (6,),
     "heading": (3,),  # radial, transverse, normal
     "rate": (8,),  # under full thrust, less the 1 by which L advances anyway
     "eta": (),
@@ -96,6 +92,8 @@ _ROWS = {
     "first_eta": (),
     # The flight so far.
     "event": (),  # what the step was shortened to meet
+    "far_span": (),  # before it was shortened
+    "far_eta": (),
     "stride": (),
     "arc_end": (),  # the longitude up to which the thrust must stay on
     "least_cut": (),
@@ -108,3 +106,12 @@ BLOCK = np.dtype([(name, float, (*shape, LANES)) for name, shape in _ROWS.items(
 and it turns each loop over the lanes into vector instructions. No kernel lets it fuse or reorder
 arithmetic, so a design gives the same bits in any lane and on any processor."""
 Block = Any
+
+
+def new_block() -> tuple[Any, Floats]:
+    """A block in an array of one, and the same memory as rows of lanes. It starts a cache line."""
+    size = BLOCK.itemsize // 8
+    memory = np.zeros(size + 8)
+    start = -memory.ctypes.data % 64 // 8
+    rows = memory[start : start + size]
+    return rows.view(BLOCK), rows.reshape(-1, LANES)

@@ -28,6 +28,7 @@ from .transfer import ELEMENTS, Transfer
 FINE_STEPS = (1.0, 0.25)
 AGREEMENT = 1e-3
 SHAPE = ("m", "n", "r", "w_p", "k", "rp_min")
+PENALTY = SHAPE.index("w_p")
 REASONS = (
     OK,
     "does not arrive in time",
@@ -73,7 +74,7 @@ class Qlaw(Transfer, Model):
 
     name = "qlaw"
     survey = 1000
-    lanes = LANES
+    lanes = 2 * LANES  # flights differ in length, so some must wait to fill the lanes
     miss = "miss"
 
     tolerance_a: float = setting(10.0, "Arrival: the error allowed in a", unit="km", low=1e-6)
@@ -108,7 +109,7 @@ class Qlaw(Transfer, Model):
         super().__post_init__()
         if (self.periapsis_floor or 0) > min(map(self.periapsis, ("start", "target"))):
             raise TradespaceError(
-                "The start or the target orbit is below periapsis_floor. Lower it, or set it to auto."
+                "The start or the target is below periapsis_floor. Lower it, or set it to auto."
             )
 
     @classmethod
@@ -220,7 +221,7 @@ class Qlaw(Transfer, Model):
         return outputs
 
     def _fly(self, designs: Designs, step: float) -> dict[str, Floats]:
-        ends = fly(designs, self._problem(step))
+        ends = fly(designs, self._problem(designs, step))
         gap = np.where(np.isinf(ends.least_gap), np.nan, np.sqrt(ends.least_gap))
         return {
             "tof_days": ends.state[:, TIME] * self.time_unit / DAY,
@@ -248,7 +249,7 @@ class Qlaw(Transfer, Model):
             step = next((each for each in steps if self._fly(one, each)["status"][0]), steps[-1])
         else:
             step = steps[-1 if verified else 0]
-        rows = history(one, self._problem(step))
+        rows = history(one, self._problem(one, step))
         if not rows[0].any():
             raise TradespaceError("This design's inputs give no direction. Choose another.")
         return pictures.columns(rows, self)
@@ -268,7 +269,7 @@ class Qlaw(Transfer, Model):
         start[:, L] = np.radians(self.start_raan + self.start_argp + inputs["anomaly"])
         return Designs(start, nodes, shape)
 
-    def _problem(self, step: float) -> Problem:
+    def _problem(self, designs: Designs, step: float) -> Problem:
         units = (1 / self.start_a, 1.0, *[math.pi / 180] * 3)
         allowed = (self.tolerance_a, self.tolerance_e, *[self.tolerance_angle] * 3)
         target: Any = tuple(
@@ -287,6 +288,7 @@ class Qlaw(Transfer, Model):
             surface=self.surface / self.start_a,
             deadline=self.max_days * day,
             simple=self.law == "simple",
+            plain=not ({"raan", "argp"} & {*self.targets} or designs.shape[:, PENALTY].any()),
             through_a=self.gradient != "frozen",
             through_rest=self.gradient == "full",
             blend=float(self.argp_blend),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...engine.model import Curve, Figure
 from ...engine.table import thinned
-from ...engine.variable import DAY, Floats
+from ...engine.variable import DAY, Floats, Mask
 from ..astro.equinoctial import Equinoctial
 from ..astro.shapes import globe
 from .flight import ETA, HEADING, THROTTLE, WEIGHTS
@@ -27,7 +27,7 @@ HISTORIES = {
 
 
 def columns(rows: Floats, transfer: Transfer) -> dict[str, Floats]:
-    """From the rows of `flight.history`. Yaw is outward in the orbit's plane; pitch is out of it."""
+    """From `flight.history`. Yaw is outward in the orbit's plane; pitch is out of it."""
     p, f, g, h, k, longitude, mass, time = rows[:, :8].T
     orbit = Equinoctial(p / (1 - f * f - g * g), g, f, k, h)
     r, v = orbit.state_at(longitude)
@@ -80,16 +80,17 @@ def _unwrapped(history: Mapping[str, Floats], name: str) -> Floats:
     return np.unwrap(history[name], period=360) if name in ("raan", "argp") else history[name]
 
 
-def _some_turns(revolutions: Floats) -> Floats:
+def _some_turns(revolutions: Floats) -> Mask:
     """Whether each row is in one of MOST_TURNS whole revolutions, from the first to the last."""
     turn = revolutions.astype(int)
     return np.isin(turn, np.linspace(0, turn[-1], MOST_TURNS).round())
 
 
-def _path(history: Mapping[str, Floats], shown: Floats, transfer: Transfer) -> Figure:
+def _path(history: Mapping[str, Floats], shown: Mask, transfer: Transfer) -> Figure:
     place, on = np.array([history[axis] for axis in "xyz"]), history["throttle"] > 0
-    arcs = []
-    for label, during in (("Thrust", on), ("Coast", ~on)):
+    arcs, turns = [], int(history["revolutions"][-1]) + 1
+    part = f", {MOST_TURNS} of {turns:,} turns" if turns > MOST_TURNS else ""
+    for label, during in ((f"Thrust{part}", on), ("Coast", ~on)):
         starts = during & shown
         drawn = starts | np.append(False, starts[:-1])  # an arc runs on to the row that ends it
         kept = drawn | np.append(False, drawn[:-1])  # and one missing point parts it from the next
@@ -99,7 +100,5 @@ def _path(history: Mapping[str, Floats], shown: Floats, transfer: Transfer) -> F
     goal, _ = Equinoctial.of_classical(**last | transfer.targets).state_at(
         np.linspace(0, math.tau, 361)
     )
-    turns = int(history["revolutions"][-1]) + 1
-    title = f"Path: {MOST_TURNS} of its turns" if turns > MOST_TURNS else "Path"
     target = Curve("Target orbit", goal[0], goal[1], goal[2], "guide")
-    return Figure(title, "x (km)", "y (km)", [*arcs, target, *globe(transfer.surface)], True)
+    return Figure("Path", "x (km)", "y (km)", [*arcs, target, *globe(transfer.surface)], True)

@@ -87,4 +87,4 @@ class Transfer:
 
     @property
     def _body(self) -> tuple[float, float]:
-        return OTHER_BODIES.get(self.body) or body(self.body)[:2]  # type: ignore[arg-type]
+        return OTHER_BODIES.get(self.body) or body(self.body)[:2]
