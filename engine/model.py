@@ -112,6 +112,19 @@ class Model(ABC):
         """
         return None
 
+    @property
+    def isolated(self) -> bool:
+        """Whether it holds the GIL or may crash, and so is evaluated in worker processes.
+
+        It is sent to them by cloudpickle, and each calls `evaluate` from one thread.
+        """
+        return False
+
+    @property
+    def time_limit(self) -> float | None:
+        """The seconds that a design may take. Then its worker is killed, with all it started."""
+        return None
+
     @abstractmethod
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         """Every output's column and, if a design can fail, `Labels` under "status".
