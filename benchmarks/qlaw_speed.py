@@ -38,9 +38,8 @@ def main() -> bool:
     inputs["anomaly"] = np.linspace(0, 360, BATCH)
     one = {name: column[:1] for name, column in inputs.items()}
     days, theirs = peer(), best_seconds(peer, 2)
-    print(
-        f"pyqlaw: {days:.1f} days in {len(LAW.times):,} steps, arrived: {LAW.converge}, {theirs * 1e3:,.0f} ms"
-    )
+    assert LAW.converge
+    print(f"pyqlaw: {days:.1f} days in {len(LAW.times):,} steps, {theirs * 1e3:,.0f} ms")
     print(f"qlaw: {MODEL.evaluate(one)['tof_days'][0]:.1f} days")
     met = []
     for what, designs in (("alone", one), (f"in a batch of {BATCH}", inputs)):
