@@ -2,6 +2,7 @@
 
 import os
 import threading
+import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -12,12 +13,13 @@ import numpy as np
 from ..engine import formats, study
 from ..engine.designs import Labels
 from ..engine.errors import TradespaceError
+from ..engine.executors.choice import Where, check_choice
 from ..engine.formats import Options
 from ..engine.formats.journal import Journal
 from ..engine.formats.options import checked
 from ..engine.formats.studyfile import StudyFile, is_study
 from ..engine.model import Model
-from ..engine.run import Run
+from ..engine.run import Phase, Run
 from ..engine.stacking import source_of, stacked, with_record
 from ..engine.table import Table
 from ..models import Origin, find_model
@@ -25,7 +27,6 @@ from ..models.modelfile import is_model_file
 from ..samplers import make_sampler
 from ..samplers.suggestion import suggest
 from . import archive, evaluating
-from .evaluating import checked_workers
 from .script import script
 
 if TYPE_CHECKING:
@@ -108,34 +109,49 @@ class Study(study.Study):
         *,
         seed: int | None = None,
         workers: int | None = None,
+        cluster: Where = None,
         **settings: Any,
     ) -> Self:
-        """Add at most `n` designs from a sampler. `runs[-1]` then tells its seed and its end."""
-        workers = checked_workers(workers)
-        self.start(sampler, n, seed=seed, **settings).advance(workers=workers)
+        """Add at most `n` designs from a sampler. `runs[-1]` then tells its seed and its end.
+
+        `cluster` is "threads", "processes", "local" or a Dask scheduler's address.
+        """
+        check_choice(workers, cluster)
+        run = self.start(sampler, n, seed=seed, **settings)
+        run.advance(workers=workers, cluster=cluster)
+        if run.phase is Phase.STOPPED and run.note:
+            warnings.warn(run.note, RuntimeWarning, stacklevel=2)
         return self
 
     def evaluate(
-        self, designs: Any = None, *, verify: bool = False, workers: int | None = None
+        self,
+        designs: Any = None,
+        *,
+        verify: bool = False,
+        workers: int | None = None,
+        cluster: Where = None,
     ) -> Self:
         """Add the given designs in order, also outside the bounds; without any, the default one.
 
         They are a file's path, a DataFrame, a dict of columns, a list of dicts or one dict.
         An absent input takes its default. With `verify`, the model's verifier evaluates them.
         """
-        model, workers = evaluating.model_of(self, verify), checked_workers(workers)
+        model = evaluating.model_of(self, verify)
+        check_choice(workers, cluster)
         self.require_idle()
         values = evaluating.given_values(model, designs, self.notes)
-        evaluating.add_designs(self, values, verify, workers)
+        evaluating.add_designs(self, values, verify, workers, cluster)
         return self
 
-    def verify(self, ids: Iterable[int] | None = None, *, workers: int | None = None) -> Self:
+    def verify(
+        self, ids: Iterable[int] | None = None, *, workers: int | None = None, cluster: Where = None
+    ) -> Self:
         """Add the verifier's results for these designs, the marked ones, or else the front.
 
         Each takes its design's place on the front. No inputs are verified twice.
         """
         values = evaluating.pending_values(self, evaluating.to_verify(self, ids))
-        evaluating.add_designs(self, values, True, checked_workers(workers))
+        evaluating.add_designs(self, values, True, workers, cluster)
         return self
 
     def stack(self, path: FilePath, **options: Unpack[Options]) -> Self:

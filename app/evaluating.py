@@ -3,8 +3,8 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import closing, nullcontext
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import replace
 from threading import Event
 from typing import Any, NamedTuple
@@ -16,7 +16,8 @@ from ..engine.brush import passing
 from ..engine.brushtext import brush_text
 from ..engine.designs import Labels
 from ..engine.errors import TradespaceError
-from ..engine.evaluation import Evaluator, usable_cores
+from ..engine.executors.choice import Where, open_workers
+from ..engine.executors.evaluator import Evaluator
 from ..engine.formats.inputs import input_values
 from ..engine.formats.notes import counted
 from ..engine.model import Model
@@ -48,12 +49,6 @@ def has_details(model: Model, table: Table, id: int) -> bool:
     return model.miss in table.variables and not np.isnan(table[model.miss][id])
 
 
-def checked_workers(workers: int | None) -> int:
-    if workers is not None and not (workers >= 1 and workers % 1 == 0):
-        raise TradespaceError(f"The workers must be a whole number above 0, not {workers}.")
-    return int(workers or usable_cores())
-
-
 def given_values(model: Model, designs: Any, notes: list[str]) -> Floats:
     """The inputs of designs in any form that `Study.evaluate` takes. It adds to the notes."""
     if designs is None:
@@ -68,8 +63,9 @@ def add_designs(
     study: Study,
     values: Floats,
     verify: bool,
-    workers: int,
-    executor: Executor | None = None,
+    workers: int | None = None,
+    cluster: Where = None,
+    threads: Executor | None = None,
     stop: Event | None = None,
 ) -> None:
     """Evaluate one design a row, and append the results as they come."""
@@ -81,12 +77,11 @@ def add_designs(
     try:
         designs.reserve(len(values))
         with (
-            nullcontext(executor) if executor else ThreadPoolExecutor(workers) as threads,
-            closing(Evaluator(model, threads, workers)(values)) as batches,
+            open_workers(model, workers, cluster, threads) as opened,
+            closing(Evaluator(opened)(values, (stop or Event()).is_set)) as batches,
         ):
-            for rows, columns in batches:
-                ids = len(designs.table) + np.arange(rows)
-                designs.append(rows, columns | record | {"id": ids})
+            for batch in batches:
+                batch.append_to(designs, record)
                 study.notify()
                 if stop and stop.is_set():
                     break

@@ -1,13 +1,13 @@
 """Whole porkchop designs against lamberthub's bare Lambert solves, and two workers against one."""
 
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from lamberthub import izzo2015
 from measure import best_seconds, report
 
-from tradespace.engine.evaluation import Evaluator
+from tradespace.engine.executors.evaluator import Evaluator
+from tradespace.engine.executors.workers import Threads
 from tradespace.models import load_model
 from tradespace.models.astro.bodies import MU_SUN, body
 from tradespace.models.astro.ephemeris import planet_state
@@ -39,8 +39,8 @@ def main() -> bool:
         return PEER_CALLS / best_seconds(solve, 1)
 
     def rate(workers: int) -> float:
-        with ThreadPoolExecutor(workers) as threads:
-            evaluator = Evaluator(model, threads, workers)
+        with Threads(model, workers) as threads:
+            evaluator = Evaluator(threads)
             return DESIGNS / best_seconds(lambda: sum(b.rows for b in evaluator(values)), 1)
 
     # In turns, so that a busy spell on the machine does not fall on one side alone.

@@ -1,24 +1,17 @@
-"""Evaluating designs on an executor, so that a failure costs only its own design."""
+"""Evaluating designs so that a failure costs only its own design, and recording them."""
 
 import os
-import time
-from collections import deque
-from collections.abc import Generator, Mapping
-from concurrent.futures import Executor, Future
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .designs import Labels
+from .designs import Designs, Labels
 from .errors import TradespaceError
+from .faults import Fault, bounded, fault
 from .model import Model
 from .table import OK, Table
 from .variable import Floats, Kind, Role, Variable
-
-SHORTEST_JOB = 0.001
-"""Seconds. Less work than this is not worth sharing among workers."""
-LONGEST_JOB = 0.05
-"""Seconds. Jobs are cut to this, so that rows stream in and a stop is prompt."""
 
 ID = Variable("id", Kind.INTEGER, Role.RECORD)
 RECORDS = (
@@ -34,6 +27,24 @@ class Batch(NamedTuple):
 
     rows: int
     columns: dict[str, Any]
+
+    def head(self, rows: int) -> "Batch":
+        if rows == self.rows:
+            return self
+
+        def cut(column: Any) -> Any:
+            if not isinstance(column, Labels):
+                return column[:rows]
+            codes = np.asarray(column.codes)[:rows]
+            return Labels(codes, column.levels[: codes.max() + 1])
+
+        return Batch(rows, {name: cut(column) for name, column in self.columns.items()})
+
+    def append_to(self, designs: Designs, record: Mapping[str, Any]) -> None:
+        table = designs.table
+        status = bounded(self.columns["status"], table.variable("status").levels)
+        ids = len(table) + np.arange(self.rows)
+        designs.append(self.rows, {**self.columns, **record, "status": status, "id": ids})
 
 
 def empty_table(model: Model) -> Table:
@@ -52,55 +63,21 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Evaluator:
-    """Shares designs among an executor's workers, in jobs sized to the model's speed."""
-
-    def __init__(self, model: Model, executor: Executor, workers: int) -> None:
-        self._model, self._executor, self._workers = model, executor, workers
-        self._seconds_each = LONGEST_JOB
-
-    def __call__(self, values: Floats) -> Generator[Batch, None, None]:
-        """Results in the order of `values`, which has one column per input."""
-        jobs: deque[Future[tuple[list[Batch], float]]] = deque()
-        start = 0
-        try:
-            while jobs or start < len(values):
-                while start < len(values) and len(jobs) < 2 * self._workers:
-                    end = start + self._share(len(values) - start, len(values))
-                    jobs.append(self._executor.submit(_timed, self._model, values[start:end]))
-                    start = end
-                batches, seconds = jobs.popleft().result()
-                self._seconds_each = (seconds + 1e-9) / sum(batch.rows for batch in batches)
-                yield from batches
-        finally:
-            for job in jobs:
-                job.cancel()
-
-    def _share(self, left: int, total: int) -> int:
-        """The size of the next job. Jobs shrink toward the end, so that workers finish together."""
-        shortest, longest = (
-            max(1, int(job / self._seconds_each)) for job in (SHORTEST_JOB, LONGEST_JOB)
-        )
-        side_by_side = min(self._model.lanes, -(-total // self._workers))
-        return max(min(max(left // self._workers, shortest), longest), side_by_side)
-
-
-def _timed(model: Model, values: Floats) -> tuple[list[Batch], float]:
-    start = time.perf_counter()
-    return evaluate(model, values), time.perf_counter() - start
-
-
 def evaluate(model: Model, values: Floats) -> list[Batch]:
     """Evaluate designs here and now. A batch that raises is halved until the culprit is alone."""
     rows = len(values)
     inputs = {v.name: np.array(values[:, k]) for k, v in enumerate(model.inputs)}
     try:
         return [Batch(rows, inputs | _checked(model, model.evaluate(inputs), rows))]
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if rows > 1:
             return evaluate(model, values[: rows // 2]) + evaluate(model, values[rows // 2 :])
-        reason = f"{type(error).__name__}: {error}".splitlines()[0][:120]
-        return [Batch(rows, inputs | {"status": Labels(0, [reason])})]
+        return [failure(model, values[0], fault(error))]
+
+
+def failure(model: Model, design: Floats, reason: Fault) -> Batch:
+    inputs = {v.name: design[k : k + 1] for k, v in enumerate(model.inputs)}
+    return Batch(1, inputs | {"status": Labels(0, [reason])})
 
 
 def _checked(model: Model, results: Mapping[str, Any], rows: int) -> dict[str, Any]:
@@ -118,8 +95,10 @@ def _checked(model: Model, results: Mapping[str, Any], rows: int) -> dict[str, A
             columns[output.name] = Labels(np.where(failed, -1, column.codes), column.levels)
             continue
         column = np.asarray(column, float)
-        if column.shape != (rows,):
+        if not column.ndim:
             column = np.broadcast_to(column, rows)
+        elif column.shape != (rows,):
+            raise ValueError(f"'{output.name}' has the shape {column.shape}, not ({rows},)")
         blanked = any_failed and output.name != model.miss
         columns[output.name] = np.where(failed, np.nan, column) if blanked else column
     return columns

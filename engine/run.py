@@ -2,9 +2,10 @@
 
 import threading
 import time
+import weakref
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import closing
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
@@ -15,7 +16,9 @@ import numpy as np
 from .derived import Deriver
 from .designs import Designs, Labels
 from .errors import TradespaceError
-from .evaluation import Evaluator, usable_cores
+from .executors.choice import Where, check_choice, open_workers
+from .executors.evaluator import Evaluator
+from .faults import Patience
 from .model import Model
 from .sampler import Sampler, Search, Steering
 from .table import Table
@@ -51,7 +54,7 @@ class RunRecord:
     seconds: float = 0.0
     phase: Phase = Phase.RUNNING
     note: str = ""
-    """Why the sampler ended the run early, or why it cannot follow the latest change."""
+    """Why the run ended early, or why the sampler cannot follow the latest change."""
     stalls: list[int] = field(default_factory=list)
     """The evaluations made at each stall."""
 
@@ -94,6 +97,12 @@ class Run(RunRecord):
         self._model, self._designs, self._notify = model, designs, notify
         self._limit, self._derive = budget, Deriver()
         self._wake = threading.Condition()
+        self._patience = Patience(budget, designs.table.failed(), bool(model.time_limit))
+        self._advancing, self._since = False, 0.0
+        # Workers are kept from one `advance` to the next, but not for a run that is forgotten.
+        self._workers = ExitStack()
+        self._evaluator: tuple[object, Evaluator] | None = None
+        weakref.finalize(self, self._workers.close)
         # With the count of rows in the seed, a second run does not replay the first.
         rng = np.random.default_rng([seed, self.first_id])
         self._search = Search(
@@ -112,34 +121,62 @@ class Run(RunRecord):
         self._limit = min(at, self._limit)
         if at <= self.done:
             self._enter(Phase.STOPPED)
+            if not self._advancing:
+                self._dismiss_workers()
 
     def advance(
-        self, until: int | None = None, workers: int | None = None, executor: Executor | None = None
+        self,
+        until: int | None = None,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        *,
+        cluster: Where = None,
     ) -> None:
         """Work until the run ends or, in whole generations, has made `until` evaluations.
 
-        The rows depend on neither the executor nor the number of workers.
+        The rows depend on neither `cluster` nor `workers`. If the model is evaluated on threads,
+        `executor` may supply them.
         """
-        workers = workers or usable_cores()
-        if executor is None:
-            with ThreadPoolExecutor(workers) as threads:
-                return self.advance(until, workers, threads)
-        evaluator = Evaluator(self._model, executor, workers)
+        check_choice(workers, cluster)
+        self._advancing = True
         try:
             self._designs.reserve(min(self.budget - self.done, MOST_RESERVED))
             while (until is None or self.done < until) and self._may_go_on():
-                start = time.perf_counter()
-                self._generation(evaluator)
-                self.seconds += time.perf_counter() - start
+                self._since = time.perf_counter()
+                self._generation(self._evaluator_on(workers, cluster, executor))
+                self._count_time()
         except BaseException:
             self.done = len(self._designs.table) - self.first_id  # Ctrl-C may fall in mid-batch
             self.stop()
             raise
         finally:
+            self._advancing = False
             if not self.active:
+                self._dismiss_workers()
                 self._search.end()
                 self._derive = Deriver()
-        return None
+
+    def _evaluator_on(self, *choice: Any) -> Evaluator:
+        if self._evaluator is None or self._evaluator[0] != choice:
+            self._dismiss_workers()
+            workers = self._workers.enter_context(open_workers(self._model, *choice))
+            self._evaluator = choice, Evaluator(workers)
+        return self._evaluator[1]
+
+    def _dismiss_workers(self) -> None:
+        with self._wake:
+            self._evaluator, workers = None, self._workers.pop_all()
+        workers.close()
+
+    def _count_time(self) -> None:
+        since, self._since = self._since, time.perf_counter()
+        if self.phase is not Phase.PAUSED:
+            self.seconds += self._since - since
+
+    def _is_paused(self) -> bool:
+        """Asked often in a long generation, which is thus timed as it goes."""
+        self._count_time()
+        return self.phase is Phase.PAUSED
 
     def _generation(self, evaluator: Evaluator) -> None:
         search, sampler, designs = self._search, self.sampler, self._designs
@@ -156,14 +193,20 @@ class Run(RunRecord):
             "sampler": Labels(0, [sampler.name]),
             "generation": sampler.generation,
         }
-        with closing(evaluator(values[: max(0, self._limit - self.done)])) as batches:
-            for rows, columns in batches:
-                if self.phase is Phase.STOPPED:
-                    return None
-                ids = len(designs.table) + np.arange(rows)
-                designs.append(rows, columns | record | {"id": ids})
-                self.done += rows
+        values = values[: max(0, self._limit - self.done)]
+        with closing(evaluator(values, lambda: not self.active, self._is_paused)) as batches:
+            for batch in batches:
+                if not self.active:
+                    break
+                batch = batch.head(self._patience.lasts(batch.columns["status"], batch.rows))
+                batch.append_to(designs, record)
+                self.done += batch.rows
+                if self._patience.complaint and self.done < self.budget:
+                    self.note = self._patience.complaint
+                    self.stop()
                 self._notify()
+        if not self.active:
+            return None
         if self.done >= self._limit:
             return self._enter(Phase.FINISHED if self.done == self.budget else Phase.STOPPED)
         search.table = self._table(search.steering)

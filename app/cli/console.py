@@ -1,10 +1,13 @@
 """What the commands print. Results go to standard output, and all else to standard error."""
 
+import ctypes
 import json
+import os
 import re
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -13,6 +16,8 @@ from rich.console import Console
 from rich.table import Table
 
 if TYPE_CHECKING:
+    from ...engine.executors.workers import Workers
+    from ...engine.model import Model
     from ...engine.variable import Variable
     from ..api import Study
 
@@ -66,9 +71,36 @@ def json_value(variable: "Variable", value: float) -> float | str | None:
     return int(value) if variable.kind == "integer" else float(value)
 
 
-def models_aside() -> redirect_stdout[Any]:
+@contextmanager
+def models_aside() -> Iterator[None]:
     """Send what a user's model prints to standard error, clear of a table on standard output."""
-    return redirect_stdout(sys.stderr)
+    with ExitStack() as undo:
+        with suppress(OSError):  # compiled code and programs write to the descriptor itself
+            _flush_output()
+            undo.callback(os.close, output := os.dup(1))
+            undo.callback(os.dup2, output, 1)
+            undo.callback(_flush_output)
+            os.dup2(2, 1)
+        with redirect_stdout(sys.stderr):
+            yield
+
+
+def _flush_output() -> None:
+    if sys.stdout:
+        sys.stdout.flush()
+    if os.name == "posix":
+        ctypes.CDLL(None).fflush(None)
+
+
+@contextmanager
+def ready_workers(model: "Model", count: int | None, cluster: str | None) -> Iterator["Workers"]:
+    """Workers that answer, so that a wrong address replaces no earlier study's file."""
+    from ...engine.executors.choice import open_workers
+
+    with open_workers(model, count, cluster) as workers:
+        while not workers.ready():
+            time.sleep(0.05)
+        yield workers
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from . import options
-from .console import evaluating, say
+from .console import evaluating, ready_workers, say
 
 
 def evaluate(
@@ -17,15 +17,20 @@ def evaluate(
         bool, typer.Option("--verify", help="Evaluate them with the model's verifier.")
     ] = False,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Evaluate given designs in order, also outside the sampling bounds."""
     from ..evaluating import model_of, outcome
 
     options.check_out(out)
     study = options.open_model(model, settings)
-    model_of(study, verify)  # a refusal must come before an earlier study's file is replaced
+    # A refusal must come before an earlier study's file is replaced.
+    used = model_of(study, verify)
     given = options.open_file(designs).table if designs else None
-    with evaluating(study, 1 if given is None else len(given), out, count_failed=not verify):
-        study.evaluate(given, verify=verify, workers=workers)
+    with (
+        ready_workers(used, workers, cluster) as ready,
+        evaluating(study, 1 if given is None else len(given), out, count_failed=not verify),
+    ):
+        study.evaluate(given, verify=verify, cluster=ready)
     if verify:
         say(outcome(study, study.ids(), 0).text)

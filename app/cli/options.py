@@ -40,7 +40,11 @@ Weights = Annotated[
 Trust = Annotated[bool, typer.Option("--trust", help="Run the Python file that a study names.")]
 Workers = Annotated[
     int | None,
-    option("--workers", "N", "How many threads evaluate; one a core if not given.", min=1),
+    option("--workers", "N", "How many designs to evaluate at once; else one a core.", min=1),
+]
+Cluster = Annotated[
+    str | None,
+    option("--cluster", "WHERE", "threads, processes, local, or a Dask scheduler's address."),
 ]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from ...engine.errors import TradespaceError
 from . import options
-from .console import evaluating, say, say_notes
+from .console import evaluating, ready_workers, say, say_notes
 from .options import Repeated, option, pairs
 
 
@@ -29,6 +29,7 @@ def run(
     tuning: Annotated[Repeated, option("--tune", "KEY=VALUE", "A setting of the sampler.")] = None,
     seed: Annotated[int | None, option("--seed", "K", "Makes the run repeatable.", min=0)] = None,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     trust: options.Trust = False,
 ) -> None:
     """Run a sampler on a model or a saved study, and write every design."""
@@ -50,13 +51,13 @@ def run(
     first = len(study)
     if given is None:  # a run that cannot start must not replace an earlier study's file
         study.prepare(search, n)
-    with evaluating(study, n, out):
+    with ready_workers(model_of(study), workers, cluster) as ready, evaluating(study, n, out):
         if given is not None:
-            study.evaluate(given, workers=workers).guide(range(first, len(study)))
+            study.evaluate(given, cluster=ready).guide(range(first, len(study)))
         if left := first + n - len(study):
             begun = study.begin(search, left, seed)
             say(f"Running {sampler} on {study.title} with seed {begun.seed}.")
-            begun.advance(workers=workers)
+            begun.advance(cluster=ready)
             say_notes([begun.note] if begun.note else [])
     if study.can_verify and (warning := front_warning(study)):
         say_notes([f"{warning} Use tradespace verify on a study, or eval --verify on a table."])

@@ -6,7 +6,7 @@ import typer
 
 from ...engine.errors import TradespaceError
 from . import options
-from .console import evaluating, say
+from .console import evaluating, ready_workers, say
 from .options import Repeated, option
 
 
@@ -22,11 +22,12 @@ def verify(
     maximised: options.Maximised = None,
     weights: options.Weights = None,
     workers: options.Workers = None,
+    cluster: options.Cluster = None,
     trust: options.Trust = False,
 ) -> None:
     """Check a study's marked designs, or else its front, with the model's verifier."""
     from ...engine.formats.studyfile import is_study
-    from ..evaluating import front_to_verify, outcome, pending_values, to_verify
+    from ..evaluating import front_to_verify, model_of, outcome, pending_values, to_verify
 
     if not is_study(file):
         raise TradespaceError(
@@ -40,8 +41,11 @@ def verify(
     options.steer(study, brushes, minimised, maximised, weights)
     chosen = to_verify(study, front_to_verify(study) if pareto else _ids(ids) if ids else None)
     first = len(study)
-    with evaluating(study, len(pending_values(study, chosen)), out, count_failed=False):
-        study.verify(chosen, workers=workers)
+    with (
+        ready_workers(model_of(study, verify=True), workers, cluster) as ready,
+        evaluating(study, len(pending_values(study, chosen)), out, count_failed=False),
+    ):
+        study.verify(chosen, cluster=ready)
     say(outcome(study, chosen, first).text)
 
 

@@ -1,6 +1,7 @@
 """The steering panel: choose a sampler, start, pause and stop it, and watch it work."""
 
 import inspect
+from contextlib import suppress
 
 from PySide6.QtWidgets import (
     QHBoxLayout,
@@ -12,8 +13,10 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.errors import TradespaceError
+from ...engine.executors.choice import NAMES, check_choice, usual_choice
+from ...engine.model import Model
 from ...engine.run import Phase, RunRecord
-from ...engine.settings import Setting, settings_of
+from ...engine.settings import AUTO, Setting, settings_of
 from ...engine.twins import caveat
 from ...samplers import SAMPLERS
 from ..views.scene import Scene
@@ -25,6 +28,11 @@ from .widgets import Choice, label, scrolling, styled
 BUDGET = Setting("evaluations", int, (), 0, "The most designs to evaluate", "", 1, 1e9)
 SEED = Setting(
     "seed", int, (), 0, "One seed gives one result. Leave it empty for a new one.", "", 0, 2**53
+)
+WORKERS = Setting("workers", int, (), 0, "How many designs to evaluate at once", "", 1, 1e5)
+CLUSTER_HELP = (
+    "Where to evaluate: on threads, in worker processes, on a local Dask cluster, or on the "
+    "cluster whose scheduler's address you type, such as tcp://head:8786"
 )
 USUAL_BUDGET = 10_000
 MOST_BEST = 4
@@ -67,6 +75,7 @@ class SteeringPanel(QWidget):
         try:
             budget = BUDGET.parse(self.budget.text().replace(",", "") or USUAL_BUDGET)
             seed = SEED.parse(self.seed.text()) if self.seed.text().strip() else None
+            self._place()
             if "guides" in SAMPLERS[name].follows:  # marks that stand in for guides get their rings
                 self._study.guide(self._study.steering().guides)
             self._desk.drive(
@@ -111,10 +120,34 @@ class SteeringPanel(QWidget):
             *self.aims.values(),
             self._size,
             *self.forms.values(),
+            self._placing(),
         ):
             column.addWidget(widget)
         column.addStretch()
         return column
+
+    def _placing(self) -> QWidget:
+        self.cluster, self.workers = Choice(), QLineEdit(placeholderText=AUTO)
+        self.cluster.addItems(NAMES)
+        self.cluster.setEditable(True)
+        self.cluster.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        self.cluster.setCurrentText(usual_choice(self._model))
+        for changed in (self.cluster.currentTextChanged, self.workers.textChanged):
+            changed.connect(self._try_place)  # a verification goes there too
+        form = form_layout(rows := QWidget())
+        add_row(form, "Cluster", self.cluster, CLUSTER_HELP)
+        add_row(form, "Workers", self.workers, WORKERS.help)
+        return rows
+
+    def _place(self) -> None:
+        desk, count = self._desk, self.workers.text().strip()
+        desk.cluster = self.cluster.currentText().strip() or None
+        desk.worker_count = None if count in ("", AUTO) else WORKERS.parse(count)
+        check_choice(desk.worker_count, desk.cluster)
+
+    def _try_place(self) -> None:
+        with suppress(TradespaceError):  # it may be half typed
+            self._place()
 
     def _buttons(self) -> QHBoxLayout:
         self.start_button = styled(QPushButton("Start"), "primary")
@@ -180,7 +213,7 @@ class SteeringPanel(QWidget):
         self.pause_button.setText("Resume" if run and run.phase is Phase.PAUSED else "Pause")
         self.copy_chosen.setEnabled(self._study.state.chosen is not None)
         self.progress.setValue(1000 * run.done // run.budget if run else 0)
-        self.status.setText(_progress(run) if run else "No run yet.")
+        self.status.setText(_progress(run, self._model) if run else "No run yet.")
         self.trouble.setText(self._complaint)
         self.trouble.setVisible(bool(self._complaint))
 
@@ -197,10 +230,17 @@ class SteeringPanel(QWidget):
         self.best.setVisible(bool(lines))
 
 
-def _progress(run: RunRecord) -> str:
+def _progress(run: RunRecord, model: Model) -> str:
     if run.phase is Phase.RUNNING and not run.done:
-        return "Starting. A model's first use compiles it…"
-    rate = f", {run.done / run.seconds:,.0f}/s" if run.seconds else ""
+        return "Starting…" if model.isolated else "Starting. A model's first use compiles it…"
+    rate = f", {_rate(run.done / run.seconds)}" if run.done and run.seconds else ""
     count = f"{run.done:,}" + f" of {run.budget:,}" * (run.done < run.budget)
     stalls = f", stalled {len(run.stalls)}×" * bool(run.stalls)
     return f"{run.phase.capitalize()}: {count}{rate}{stalls}\n{run.note}".strip()
+
+
+def _rate(per_second: float) -> str:
+    for unit, seconds in (("s", 1), ("min", 60)):
+        if per_second * seconds >= 2:
+            return f"{per_second * seconds:,.0f}/{unit}"
+    return f"{per_second * 3600:.3g}/h"

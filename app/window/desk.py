@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
@@ -33,11 +34,20 @@ class Desk(QObject):
         self.workers = Pool(usable_cores())
         self.errands = Pool(3)
         """For the run loop, exports and a design's details, none of which may wait for another."""
+        self.cluster: str | None = None
+        """Where to evaluate, as the user typed it. No study holds it."""
+        self.worker_count: int | None = None
         self.running = False
         """True until the run's last rows are in, which may be a moment after it is stopped."""
 
+    @property
+    def threads(self) -> Pool | None:
+        """The window's own, unless the user asks for another number of them."""
+        return self.workers if self.worker_count is None else None
+
     def drive(self, run: Run) -> None:
-        self.add_designs(lambda: run.advance(None, self.workers.size, self.workers), self.succeeded)
+        work = partial(run.advance, None, self.worker_count, self.threads, cluster=self.cluster)
+        self.add_designs(work, self.succeeded)
 
     def add_designs(self, work: Callable[[], T], then: Callable[[Future[T]], object]) -> None:
         """Do a run or a verification, during which the desk is `running`."""

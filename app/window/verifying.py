@@ -51,13 +51,14 @@ class Verification(QWidget):
         if desk.running:
             return
         first, (_, picked) = len(study), self._subject()
+        where = desk.worker_count, desk.cluster, desk.threads
 
         def work() -> Outcome:
             ids = front_to_verify(study) if picked is None else np.array(sorted(picked), np.intp)
             values = pending_values(study, ids)
             self._rows = range(first, first + len(values))
             study.notify()
-            add_designs(study, values, True, desk.workers.size, desk.workers, self._stop)
+            add_designs(study, values, True, *where, self._stop)
             return outcome(study, ids, first)
 
         self._stop.clear()

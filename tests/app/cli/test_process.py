@@ -69,3 +69,28 @@ def test_without_a_display_the_window_says_what_to_do():
     done = subprocess.run(COMMAND, capture_output=True, text=True, env=environment, timeout=60)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert "no display" in done.stderr
+
+
+NOISY = """
+import ctypes, os
+import tradespace
+
+os.write(1, b"loading\\n")
+
+@tradespace.model(inputs={"x": (0, 1)}, outputs=["y"])
+def noisy(x):
+    ctypes.CDLL(None).printf(b"\\xff from C\\n")
+    raise OSError("no licence")
+"""
+
+
+@posix_only
+@pytest.mark.parametrize("where", ["threads", "processes"])
+def test_a_noisy_broken_model_spoils_no_table_and_stops_early(tmp_path, where):
+    (tmp_path / "noisy.py").write_text(NOISY)
+    words = ["run", "noisy.py", "-n", "5000", "--cluster", where, "--out", "-"]
+    done = subprocess.run([*COMMAND, *words], cwd=tmp_path, capture_output=True)
+    header, *rows = done.stdout.decode().splitlines()
+    assert (header, len(rows)) == ("id,x,y,status,run,sampler,generation", 100)
+    assert b"from C" in done.stderr
+    assert b"all failed, most often with 'OSError: no licence'" in done.stderr

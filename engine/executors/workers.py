@@ -1,0 +1,116 @@
+"""What every executor is, and the simplest: threads."""
+
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, NamedTuple, Self, TypeVar
+
+from ..evaluation import Batch, evaluate
+from ..faults import Crash
+from ..model import Model
+from ..variable import Floats
+
+T = TypeVar("T")
+
+GRACE = 1.0
+"""Seconds that workers are given to end by themselves."""
+
+
+class Result(NamedTuple):
+    """What came of a job. With neither batches nor a crash, its worker left before it was done."""
+
+    batches: Sequence[Batch] = ()
+    seconds: float = 0.0
+    crash: Crash | None = None
+
+
+def timed(model: Model, values: Floats) -> Result:
+    start = time.perf_counter()
+    return Result(evaluate(model, values), time.perf_counter() - start)
+
+
+class Workers(ABC):
+    """They evaluate one model, a job of some designs at a time, until they are closed."""
+
+    shortest_job = 0.001
+    """Seconds. Less work than this is not worth sharing among workers."""
+    longest_job = 0.05
+    """Seconds. Jobs are cut to this, so that rows stream in."""
+    queues = True
+    """Whether more jobs than workers may be submitted, without more running at once."""
+
+    def __init__(self, model: Model, size: int) -> None:
+        self.model, self.size = model, size
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def ready(self) -> bool:
+        """Whether jobs can be submitted now. It raises if they never can."""
+        return True
+
+    @abstractmethod
+    def submit(self, values: Floats) -> Future[Result]: ...
+
+    def result(self, job: Future[Result]) -> Result:
+        return job.result()
+
+    @abstractmethod
+    def close(self) -> None:
+        """End the workers within a second or two, whatever they are doing."""
+
+
+class Threads(Workers):
+    """For models that release the GIL, or that must share the caller's objects."""
+
+    def __init__(self, model: Model, size: int, borrowed: Executor | None = None) -> None:
+        super().__init__(model, size)
+        self._own = Daemons(size)
+        self._executor = borrowed or self._own
+
+    def submit(self, values: Floats) -> Future[Result]:
+        return self._executor.submit(timed, self.model, values)
+
+    def close(self) -> None:
+        self._own.shutdown()
+
+
+class Daemons(Executor):
+    """A pool of threads that, unlike Python's own, holds up neither a stop nor the exit."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._jobs: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
+        self._threads: list[threading.Thread] = []
+
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        future: Future[T] = Future()
+        self._jobs.put((future, partial(fn, *args, **kwargs)))
+        if len(self._threads) < self._size:
+            (thread := threading.Thread(target=self._work, daemon=True)).start()
+            self._threads.append(thread)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """A thread cannot be killed, so one that is still busy is left to end by itself."""
+        threads, self._threads = self._threads, []
+        deadline = time.monotonic() + GRACE
+        for _ in threads:
+            self._jobs.put(None)
+        for thread in set(threads) - {threading.current_thread()}:
+            thread.join(max(0, deadline - time.monotonic()))
+
+    def _work(self) -> None:
+        for future, work in iter(self._jobs.get, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(work())
+                except BaseException as error:
+                    future.set_exception(error)
