@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .app.api import Study, explore
     from .engine.errors import TradespaceError
-    from .models.function import model
+    from .models.external.function import model
 
 __all__ = ["Study", "TradespaceError", "explore", "model"]
 
@@ -15,7 +15,7 @@ _HOMES = {
     "Study": ".app.api",
     "explore": ".app.api",
     "TradespaceError": ".engine.errors",
-    "model": ".models.function",
+    "model": ".models.external.function",
 }
 
 

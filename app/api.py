@@ -23,10 +23,12 @@ from ..engine.run import Phase, Run
 from ..engine.stacking import source_of, stacked, with_record
 from ..engine.table import Table
 from ..models import Origin, find_model
+from ..models.external.base import External
 from ..models.modelfile import is_model_file
 from ..samplers import make_sampler
 from ..samplers.suggestion import suggest
 from . import archive, evaluating
+from .links import link_from_here
 from .script import script
 
 if TYPE_CHECKING:
@@ -64,6 +66,8 @@ class Study(study.Study):
         title, model, origin = find_model(spec, settings)
         made = cls(model, title)
         made.origin = origin
+        made.notes += model.notes if isinstance(model, External) else []
+        link_from_here(made.folders, 0, model)
         return made
 
     @classmethod
@@ -77,7 +81,7 @@ class Study(study.Study):
     ) -> Self:
         """A saved study, or the study of the table in a file, which `options` say how to read.
 
-        A saved study's model is run from its Python file only on `trust`; or give the `model`.
+        A saved study's model is run from a user's file only on `trust`; or give the `model`.
         """
         if is_study(path):
             _require_none(options)
@@ -173,6 +177,7 @@ class Study(study.Study):
         self.folders[len(base)] = path.resolve().parent
         if self.model is None:
             return self.change("Stack table", stacked=table)
+        link_from_here(self.folders, len(table), self.model)
         self.stacks[range(len(base), len(table))] = path.resolve(), dict(checked(options))
         self.designs.constants[source_of(table).name] = Labels(0, [self.title])
         self.designs.restart(table)

@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import make_dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -15,10 +15,13 @@ from ..engine.formats import studyjson
 from ..engine.formats.studyfile import Documents, damaged, read_study
 from ..engine.formats.studyjson import Json, text_of
 from ..engine.model import Model
+from ..engine.sampler import Sampler, Steering
+from ..engine.settings import InputValues, setting
 from ..engine.stacking import source_of
 from ..engine.table import Table
 from ..models import Origin, built_in, load_model
-from ..samplers import make_sampler
+from ..samplers import BUILT_IN, make_sampler
+from .links import link_from_here
 
 if TYPE_CHECKING:
     from .api import Study
@@ -95,7 +98,7 @@ class Snapshots:
 
 
 def opened(kind: type[S], path: Path, trust: bool, given: Model | None) -> S:
-    """A model in a Python file is run only on `trust`. Without its model, a study can be viewed."""
+    """A model in a user's file is run only on `trust`. Without its model, a study can be viewed."""
     columns, texts = read_study(path)
     folder = path.resolve().parent
     try:
@@ -104,7 +107,7 @@ def opened(kind: type[S], path: Path, trust: bool, given: Model | None) -> S:
         table = _table(map(studyjson.load_variable, documents["variables"]), columns, about["rows"])
         state = studyjson.load_state(documents["state"], table)
         runs = [
-            studyjson.load_run(d, table, make_sampler)
+            studyjson.load_run(d, table, _sampler)
             for n, d in documents.items()
             if n.startswith("run ")
         ]
@@ -142,8 +145,25 @@ def opened(kind: type[S], path: Path, trust: bool, given: Model | None) -> S:
     study.history.state, study.runs = state, sorted(runs, key=lambda run: run.number)
     study.origin, study.without_model, study.layout = origin, without_model, layout
     study.folders, study.stacks, study.trusted = folders, stacks, trust
+    link_from_here(study.folders, len(table), model)
     study.read_from = path.resolve(), texts["revision"], table
     return study
+
+
+def _sampler(name: str, settings: Mapping[str, Any]) -> Sampler:
+    """A run by another package's sampler keeps its name and settings without that package."""
+    try:
+        return make_sampler(name, settings)
+    except TradespaceError:
+        if name in BUILT_IN:
+            raise
+    values = {k: tuple(v.items()) if isinstance(v, dict) else v for k, v in settings.items()}
+    fields = [
+        (key, InputValues if isinstance(value, tuple) else str, setting(None, ""))
+        for key, value in values.items()
+    ]
+    members = {"name": name, "follows": Steering._fields[:-1], "ask": None}
+    return make_dataclass("Absent", fields, bases=(Sampler,), namespace=members)(**values)
 
 
 def _beside(folder: Path, name: str) -> Path:
@@ -171,9 +191,11 @@ def _model(
     origin: Origin, table: Table, trust: bool, given: Model | None
 ) -> tuple[Model | None, str]:
     """The study's model, or else why it has none."""
-    if given is None and origin.file and origin.file.is_file() and not trust:
+    if given is None and origin.file and not origin.file.is_file():
+        return None, f"Its model is missing. Put the file back at '{origin.file}'."
+    if given is None and origin.file and not trust:
         return None, (
-            f"Its model is the Python file '{origin.file}', which is run only if you agree: "
+            f"Its model is in the file '{origin.file}', which is run only if you agree: "
             "with --trust, or trust=True."
         )
     try:
@@ -187,4 +209,7 @@ def _model(
         name in known and known[name][1][: len(levels)] == levels for name, _, levels in now
     ):
         return None, f"The inputs of its model '{origin.name}' are no longer those that it saved."
+    for output in model.outputs:
+        if table.variables.get(output.name, output).has_levels != output.has_levels:
+            return None, f"The output '{output.name}' of its model has changed its kind."
     return model, ""

@@ -13,9 +13,12 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from ..engine.errors import TradespaceError
+from ..engine.model import Model
 from ..engine.stacking import source_of
 from ..engine.table import Table
 from ..engine.variable import Role
+from ..models.external.base import External
+from ..models.external.program import LOG, ProgramModel
 
 
 def _endings(words: str) -> frozenset[str]:
@@ -39,6 +42,7 @@ LINK_COLUMN = re.compile(r"img|threeD", re.IGNORECASE)
 ADDRESS = re.compile(r"[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 WEB = re.compile(r"https?://[^\s/]", re.IGNORECASE)
 PATH = re.compile(r"\S*[\\/]\S*\w\.[A-Za-z]\w{1,7}")
+DESIGN_FILE = re.compile(r"-files/[0-9a-f]{16}/.")
 NETWORK = re.compile(r"//|/\?\?/|/(net|Network|afs)/")
 LONGEST = 2048
 
@@ -56,7 +60,9 @@ class Link(NamedTuple):
         return bool(WEB.match(self.text))
 
 
-def links_of(table: Table, id: int, folders: Mapping[int, Path]) -> list[Link]:
+def links_of(
+    table: Table, id: int, folders: Mapping[int, Path], model: Model | None = None
+) -> list[Link]:
     """A design's links. No file is touched."""
     starts = [start for start in folders if start <= id]
     folder, source = folders[max(starts)] if starts else Path.cwd(), source_of(table).name
@@ -66,13 +72,25 @@ def links_of(table: Table, id: int, folders: Mapping[int, Path]) -> list[Link]:
             text = variable.format(table[name][id]).strip()
             if _is_link(name, text):
                 links.append(_link(name, text, folder))
+            elif name == LOG.name and isinstance(model, ProgramModel):  # failed, with no outputs
+                links.append(_link(name, model.log_of(table.design(id)), folder))
     return links
+
+
+def link_from_here(folders: dict[int, Path], id: int, model: Model | None) -> None:
+    """From this design on, paths start from where the model keeps its designs' files."""
+    if isinstance(model, External) and model.folders:
+        root = model.folders.root
+        if not folders or folders[max(folders)] != root:
+            folders[id] = root
 
 
 def _is_link(column: str, text: str) -> bool:
     if len(text) > LONGEST or re.search(r"[\x00-\x1f]", text):
         return False
-    if LINK_COLUMN.match(column) and re.search(r"[\\/]|\.\w*[A-Za-z]", text):
+    if DESIGN_FILE.search(text) or (
+        LINK_COLUMN.match(column) and re.search(r"[\\/]|\.\w*[A-Za-z]", text)
+    ):
         return True
     ending = PureWindowsPath(text).suffix.lower()
     return bool(ending in VIEWABLE or ADDRESS.match(text) or PATH.fullmatch(text))

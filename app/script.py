@@ -16,7 +16,7 @@ from ..engine.settings import plain_settings
 from ..engine.study import Study
 from ..engine.twins import VERIFY
 from ..engine.variable import Kind, Variable
-from ..models import MODELS, Origin, load_model
+from ..models import Origin, load_model, model_names
 
 Stacks = Mapping[range, tuple[Path, Mapping[str, Any]]]
 """The ids of each table that was stacked on the study, with its path and reading options."""
@@ -42,7 +42,7 @@ def script(study: Study, origin: Origin | None, stacks: Stacks) -> str:
     if (
         study.model is None
         or origin is None
-        or not (origin.file or origin.name.partition(":")[0] in MODELS)
+        or not (origin.file or origin.name.partition(":")[0] in model_names())
     ):
         raise TradespaceError(
             "A script must name its model. Make the study with Study.from_model and a name "

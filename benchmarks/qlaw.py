@@ -72,7 +72,9 @@ RECORDS = {
         (62, 60),
     ),
 }
-FRONT_BUDGETS = {"a": 8000, "b": 8000, "c": 30_000, "d": 8000, "e": 15_000}
+FRONT_BUDGETS = {"a": 12_000, "b": 8000, "c": 30_000, "d": 8000, "e": 15_000}
+# With constant gains, every design of case A from 17 to 57 days is beaten by a quicker one.
+FRONT_SETTINGS = {"a": {"nodes": 2, "spline_days": 30}, "c": {"step": 2}}
 OPTIMISERS: dict[str, Search] = {
     "eeda": EEDA,
     "plain EDA": ("eeda", {"clusters": 1, "outliers": 0}),
@@ -119,8 +121,12 @@ def nominal_front(case: str) -> np.ndarray:
 
 
 def tuned_front(case: str, seed: int) -> np.ndarray:
-    study = Study.from_model(f"qlaw:{case}", step=2 if case == "c" else STEP)
-    study.run("pareto", FRONT_BUDGETS[case], seed=seed, population=100)
+    settings: dict[str, Any] = {"step": STEP, **FRONT_SETTINGS.get(case, {})}
+    study, budget = Study.from_model(f"qlaw:{case}", **settings), FRONT_BUDGETS[case]
+    if case == "a":  # half of the search is steered into the nominal law's gap
+        study.brush("17 <= tof_days <= 140").run("pareto", budget // 2, seed=seed, population=100)
+        study.unbrush()
+    study.run("pareto", budget - len(study), seed=seed, population=100)
     for most in (128, 64):  # the second round makes up for designs that did not hold
         front = study.to_frame(pareto=True).query("verified == 'no'").sort_values("tof_days")
         study.verify(front.index[np.linspace(0, len(front) - 1, min(most, len(front))).astype(int)])

@@ -1,17 +1,19 @@
-"""The built-in models, and finding a model by name."""
+"""The built-in and installed models, and finding a model by name."""
 
 import os
 import re
 from collections.abc import Mapping
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..engine import plugins
 from ..engine.errors import TradespaceError, unknown
 from ..engine.model import Model, Preset
 from ..engine.settings import configured, plain_settings, settings_of
-from .function import model_in_file
-from .modelfile import is_model_file, read_model_file
+from .external.python import Found, is_model, model_in_file, portable
+from .modelfile import described, is_model_file, kind_of, own_model, read_model_file
 
 IN_FILE = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
 MODELS = {
@@ -29,8 +31,9 @@ class Origin(NamedTuple):
     """How to make a model again."""
 
     name: str
-    """Of a built-in model, with its preset; or of the object in `file`."""
+    """Of a built-in or installed model, with its preset; or of the model in `file`."""
     file: Path | None
+    """A Python file, or the model file of a function, a program or a workbook."""
     settings: Mapping[str, Any]
 
     @classmethod
@@ -41,7 +44,23 @@ class Origin(NamedTuple):
         return cls(spec if isinstance(spec, str) else model.name, None, settings)
 
     def spec(self) -> str:
+        if self.file and is_model_file(self.file):
+            return str(self.file)
         return f"{self.file}:{self.name}" if self.file else self.name
+
+
+def model_names() -> list[str]:
+    """The built-in models, and then those of installed packages, which may not replace one."""
+    return list(dict.fromkeys([*MODELS, *plugins.offered("model")]))
+
+
+def named_model(name: str) -> Found:
+    if name in MODELS:
+        return model_class(name)
+    if name not in plugins.offered("model"):
+        raise unknown("model", name, model_names())
+    found = plugins.load("model", name, is_model)
+    return found if isinstance(found, type) else portable(found, partial(named_model, name))
 
 
 def model_class(name: str) -> type[Model]:
@@ -64,8 +83,14 @@ def find_model(
     if not (isinstance(spec, str) and is_model_file(spec)):
         title, model = _titled(spec, settings)
         return title, model, Origin.of(spec, model)
+    path = Path(spec).expanduser()
     try:
-        title, (name, own) = read_model_file(Path(spec).expanduser())
+        document = read_model_file(path)
+        title = document.get("title", "").strip() or path.stem
+        if kind_of(document):
+            model = _titled(own_model(path.resolve(), document), settings)[1]
+            return title, model, Origin(path.stem, path.resolve(), {})
+        name, own = described(document)
         model = built_in(name, {**own, **(settings or {})})
     except TradespaceError as error:
         given = " with the settings given" if settings else ""
@@ -74,7 +99,7 @@ def find_model(
 
 
 def built_in(spec: str, settings: Mapping[str, Any]) -> Model:
-    """The model `name` or `name:preset`. Whatever the spec, no file is read or run."""
+    """The built-in or installed model `name` or `name:preset`. No user's file is read or run."""
     if IN_FILE.fullmatch(spec) or is_model_file(spec):
         raise TradespaceError(f"'{spec}' is a file. Name a built-in model: {', '.join(MODELS)}.")
     return _titled(spec, settings)[1]
@@ -100,9 +125,9 @@ def _titled(
     return title, configured(found, {**start, **(settings or {})})
 
 
-def _find(spec: str) -> tuple[Model | type[Model], str]:
+def _find(spec: str) -> tuple[Found, str]:
     """What a spec names, and its preset if it names one."""
     if in_file := IN_FILE.fullmatch(spec):
         return model_in_file(Path(in_file[1]).expanduser(), in_file[2] or ""), ""
     name, _, preset = spec.partition(":")
-    return model_class(name), preset
+    return named_model(name), preset

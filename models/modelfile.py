@@ -1,8 +1,10 @@
 """Models that are described in a TOML file."""
 
 import os
+import re
+import shlex
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +12,10 @@ from typing import Any, NamedTuple
 from ..engine.errors import TradespaceError, unknown
 from ..engine.model import Model
 from ..engine.settings import AUTO, Setting, settings_of
+from .external.declaration import require_keys, text, texts
+from .external.program import ProgramModel
+from .external.python import python_model
+from .external.workbook import WorkbookModel
 
 EXAMPLE = 'model = "porkchop:mars-2005"'
 
@@ -21,7 +27,7 @@ class Described(NamedTuple):
     settings: Mapping[str, Any]
 
 
-def _built_in(document: Mapping[str, Any]) -> Described:
+def described(document: Mapping[str, Any]) -> Described:
     _require_known(document, "model", "settings")
     spec, settings = document["model"], document.get("settings", {})
     if not isinstance(spec, str):
@@ -36,16 +42,20 @@ def _built_in(document: Mapping[str, Any]) -> Described:
     return Described(spec, settings | words)
 
 
-KINDS: dict[str, Callable[[Mapping[str, Any]], Described]] = {"model": _built_in}
-"""The reader of each kind of file, under the top-level key that tells the kind."""
+KINDS = {
+    "python": (python_model, ("vectorized", "files")),
+    "command": (ProgramModel, ("templates", "files", "input_file", "output_file")),
+    "workbook": (WorkbookModel, ()),
+}
+"""Under the key that tells each kind of user's model: what makes it, and its other keys."""
+SHARED_KEYS = "title", "description", "time_limit", "survey", "inputs", "outputs"
 
 
 def is_model_file(path: str | os.PathLike[str]) -> bool:
     return os.fspath(path).lower().endswith(".toml")
 
 
-def read_model_file(path: Path) -> tuple[str, Described]:
-    """The title, which is the file's name unless it has one, and the model."""
+def read_model_file(path: Path) -> dict[str, Any]:
     try:
         document = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
     except OSError as error:
@@ -54,11 +64,62 @@ def read_model_file(path: Path) -> tuple[str, Described]:
         raise TradespaceError("It is not UTF-8 text. Save it in that encoding.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise TradespaceError(f"It is not valid TOML: {error}. Correct that place.") from None
-    if not isinstance(title := document.get("title", ""), str):
-        raise TradespaceError("'title' needs a text in quotes.")
-    if not (kind := next((key for key in KINDS if key in document), None)):
-        raise TradespaceError(f"It names no model. Start it with a line such as {EXAMPLE}.")
-    return title.strip() or path.stem, KINDS[kind](document)
+    text(document, "title")
+    kinds = [key for key in ("model", *KINDS) if key in document]
+    if not kinds:
+        raise TradespaceError(
+            f"It names no model. Start it with a line such as {EXAMPLE}, or with one of the keys "
+            f"{', '.join(KINDS)}."
+        )
+    if len(kinds) > 1:
+        raise TradespaceError(f"It has both '{kinds[0]}' and '{kinds[1]}'. Keep one.")
+    return document
+
+
+def kind_of(document: Mapping[str, Any]) -> str:
+    """One of `KINDS`, or "" for a built-in model."""
+    return next((key for key in KINDS if key in document), "")
+
+
+def check_form(document: Mapping[str, Any]) -> None:
+    kind = kind_of(document)
+    require_keys(document, (kind, *KINDS[kind][1], *SHARED_KEYS), "in this kind of file")
+    for group in ("inputs", "outputs"):
+        tables = document.get(group, {})
+        if not (isinstance(tables, dict) and all(isinstance(t, dict) for t in tables.values())):
+            raise TradespaceError(f"Give each of its {group} a table, headed [{group}.NAME].")
+
+
+def own_model(path: Path, document: Mapping[str, Any]) -> Model:
+    """The user's model that a file at this path describes. A Python file is run."""
+    check_form(document)
+    kind = kind_of(document)
+    for group in ("inputs", "outputs"):
+        if not document.get(group) and (kind != "python" or group in document):
+            raise TradespaceError(f"It has no {group}. Declare at least one.")
+    return KINDS[kind][0](path, document)
+
+
+def what_runs(path: Path) -> str:
+    """What a user must agree to before a file's model is used; "" if that is built in."""
+    if not is_model_file(path):
+        return f"the Python file\n{_plain(str(path))}"
+    document = read_model_file(path)
+    if not (kind := kind_of(document)):
+        return ""
+    if kind == "command":
+        words = shlex.join(texts(document, kind))
+        files = ", ".join(texts(document, "templates") + texts(document, "files"))
+        lines = ["the command", words, *[f"with {files}"] * bool(files), f"from {path.parent}"]
+    else:
+        what = "the Python function" if kind == "python" else "the formulas in the workbook"
+        lines = [what, str(path.parent / text(document, kind))]
+    return "\n".join(map(_plain, lines))
+
+
+def _plain(line: str) -> str:
+    """With nothing that could hide a part of it."""
+    return re.sub(" {4,}", "   ", "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line))
 
 
 def model_file_text(spec: str, model: Model) -> str:

@@ -104,10 +104,12 @@ def ready_workers(model: "Model", count: int | None, cluster: str | None) -> Ite
 
 
 @contextmanager
-def evaluating(study: "Study", total: int, out: str, count_failed: bool = True) -> Iterator[None]:
+def evaluating(
+    study: "Study", total: int, out: str, workers: "Workers", count_failed: bool = True
+) -> Iterator[None]:
     """Show progress while designs are evaluated, then write them: after Ctrl-C too.
 
-    A study's file gets them as they arrive.
+    A study's file gets them as they arrive. The workers end first, lest they print in a table.
     """
     from ...engine.formats.studyfile import is_study
     from ...engine.formats.writing import check_size
@@ -135,7 +137,7 @@ def evaluating(study: "Study", total: int, out: str, count_failed: bool = True) 
         study.keep_saved(out)
     study.listeners.append(follow)
     try:
-        with models_aside(), bar:
+        with models_aside(), bar, workers:
             yield
     except KeyboardInterrupt:
         say("Interrupted.")

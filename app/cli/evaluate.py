@@ -29,7 +29,7 @@ def evaluate(
     given = options.open_file(designs).table if designs else None
     with (
         ready_workers(used, workers, cluster) as ready,
-        evaluating(study, 1 if given is None else len(given), out, count_failed=not verify),
+        evaluating(study, 1 if given is None else len(given), out, ready, count_failed=not verify),
     ):
         study.evaluate(given, verify=verify, cluster=ready)
     if verify:

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...engine.errors import TradespaceError
 from . import options
-from .console import json_value, show, show_json, show_table
+from .console import json_value, models_aside, say_notes, show, show_json, show_table
 
 if TYPE_CHECKING:
     from ...engine.model import Model
@@ -18,13 +19,20 @@ def models(
     as_json: options.Json = False,
 ) -> None:
     """List the models and presets, or describe one model."""
-    from ...models import MODELS, model_class
+    from ...models import model_names, named_model
 
     if model:
         study = options.open_model(model, settings)
         assert study.model is not None
+        say_notes(study.notes)
         return show_json(_details(study.model)) if as_json else _show_model(study.model)
-    listing = [_outline(model_class(name)) for name in MODELS]
+    listing = []
+    for name in model_names():
+        try:
+            with models_aside():
+                listing.append(_outline(named_model(name)) | {"name": name})
+        except TradespaceError as error:
+            say_notes([str(error)])
     if as_json:
         return show_json({"models": listing})
     rows = []
@@ -34,7 +42,7 @@ def models(
     return show_table(("Model", "What it is"), rows)
 
 
-def _outline(kind: "type[Model]") -> dict[str, Any]:
+def _outline(kind: "Model | type[Model]") -> dict[str, Any]:
     return {
         "name": kind.name,
         "summary": (kind.__doc__ or "").strip().partition("\n")[0],
@@ -56,7 +64,7 @@ def _details(model: "Model") -> dict[str, Any]:
         domain = {key: json_value(variable, value) for key, value in numbers}
         return domain | {"levels": variable.levels, "distribution": variable.distribution}
 
-    return _outline(type(model)) | {
+    return _outline(model) | {
         "inputs": [described(variable) | sampled(variable) for variable in model.inputs],
         "outputs": [described(variable) for variable in model.outputs],
         "settings": [
@@ -78,7 +86,7 @@ def _show_model(model: "Model") -> None:
         weight = model.preferences.get(variable.name, 0)
         return "minimise" if weight < 0 else "maximise" if weight > 0 else ""
 
-    outline = _outline(type(model))
+    outline = _outline(model)
     show(f"{model.name}: {outline['summary']}".removesuffix(": "))
     if outline["presets"]:
         show(f"Presets: {', '.join(preset['name'] for preset in outline['presets'])}")

@@ -51,7 +51,10 @@ def run(
     first = len(study)
     if given is None:  # a run that cannot start must not replace an earlier study's file
         study.prepare(search, n)
-    with ready_workers(model_of(study), workers, cluster) as ready, evaluating(study, n, out):
+    with (
+        ready_workers(model_of(study), workers, cluster) as ready,
+        evaluating(study, n, out, ready),
+    ):
         if given is not None:
             study.evaluate(given, cluster=ready).guide(range(first, len(study)))
         if left := first + n - len(study):

@@ -43,7 +43,7 @@ def verify(
     first = len(study)
     with (
         ready_workers(model_of(study, verify=True), workers, cluster) as ready,
-        evaluating(study, len(pending_values(study, chosen)), out, count_failed=False),
+        evaluating(study, len(pending_values(study, chosen)), out, ready, count_failed=False),
     ):
         study.verify(chosen, cluster=ready)
     say(outcome(study, chosen, first).text)

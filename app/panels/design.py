@@ -154,7 +154,11 @@ class DesignPanel(QWidget):
             Exhibit(figure.title, {id: each[k] for id, each in figures.items() if len(each) > k})
             for k, figure in enumerate(next(iter(figures.values()), ()))
         ]
-        links = links_of(values.table, values.id, self._study.folders) if values else []
+        links = (
+            links_of(values.table, values.id, self._study.folders, self._study.model)
+            if values
+            else []
+        )
         together = exhibits + [Exhibit(link.column, link) for link in links if _is_drawn(link)]
         exhibits += [Exhibit(link.column, link) for link in links]
         self._pages = [[exhibit] for exhibit in exhibits]

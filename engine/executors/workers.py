@@ -64,7 +64,7 @@ class Workers(ABC):
 
     @abstractmethod
     def close(self) -> None:
-        """End the workers within a second or two, whatever they are doing."""
+        """End the workers within a second or two, whatever they are doing. It may be repeated."""
 
 
 class Threads(Workers):

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 import cloudpickle
@@ -205,7 +206,7 @@ def test_a_function_stays_with_its_caller_unless_asked():
 def test_a_model_that_a_worker_cannot_load_is_explained(tmp_path):
     class Missing:
         def __reduce__(self):
-            return __import__, ("a_package_that_is_missing",)
+            return import_module, ("a_package_that_is_missing",)
 
     with pytest.raises(TradespaceError, match=r"cannot load.*a_package_that_is_missing"):
         Study(Wild(Missing())).evaluate()

@@ -1,0 +1,157 @@
+"""A user's own Python function as a model."""
+
+import inspect
+import os
+import shutil
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from ...engine.designs import Columns
+from ...engine.errors import TradespaceError
+from ...engine.model import Curve, Figure
+from ...engine.variable import Floats
+from .base import External, Failure, labels, word
+from .declaration import FIGURE, FILE, VALUES, Entries, declared_input, declared_output, texts
+from .folders import Folders, digest
+
+Function = Callable[..., Any]
+FOLDER = "folder"
+
+
+def model(
+    *,
+    inputs: Mapping[str, Any],
+    outputs: Iterable[str] | Mapping[str, Mapping[str, Any]],
+    vectorized: bool = False,
+    time_limit: float | None = None,
+    files: Sequence[str] = (),
+) -> Callable[[Function], "FunctionModel"]:
+    """Make a model of a function that takes the inputs by name and returns a dict of outputs.
+
+    An input is `(low, high)` for real numbers or dates, a `range` for integers, a list of
+    choices, or a dict such as `{"bounds": (1, 9), "unit": "m", "distribution": "normal"}`.
+    The outputs are names, or a dict such as `{"mass": {"unit": "kg", "prefer": "min"}}`.
+    With `vectorized`, the function takes and returns arrays, one element per design.
+    `time_limit` is in seconds a design, and `files` are data to send to a cluster with it.
+    """
+    if not isinstance(outputs, Mapping):
+        outputs = [outputs] if isinstance(outputs, str) else list(outputs)
+    entries = {"inputs": inputs, "outputs": outputs, "vectorized": vectorized}
+    entries |= {"time_limit": time_limit, "files": files}
+    return lambda function: FunctionModel(getattr(function, "__name__", "model"), function, entries)
+
+
+class FunctionModel(External):
+    """What `model` makes. Calling it calls the function."""
+
+    def __init__(self, name: str, function: Function, entries: Entries) -> None:
+        inputs, outputs = entries.get("inputs"), entries.get("outputs")
+        if not (isinstance(inputs, Mapping) and inputs and outputs):
+            raise TradespaceError(
+                f"Give '{name}' a dict of inputs and a list of outputs, such as "
+                "inputs={'depth': (0.1, 0.5)}, outputs=['mass']."
+            )
+        pairs = outputs.items() if isinstance(outputs, Mapping) else [(n, {}) for n in outputs]
+        gives = [declared_output(*pair, (*VALUES, FILE, FIGURE)) for pair in pairs]
+        self.function, self.entries, self.files = function, entries, texts(entries, "files")
+        self._vectorized = bool(entries.get("vectorized"))
+        self._figures = [each.name for each in gives if each.kind == FIGURE]
+        self._linked = [each.name for each in gives if each.kind == FILE]
+        signature = inspect.signature(function)
+        self._takes_folder = bool(self._linked) and FOLDER in signature.parameters.keys() - inputs
+        if self._vectorized and (self._figures or self._linked):
+            raise TradespaceError(
+                f"Files and figures are made one design at a time. Leave them out of '{name}', "
+                "or leave out 'vectorized'."
+            )
+        try:
+            signature.bind(**inputs, **{FOLDER: None} if self._takes_folder else {})
+        except TypeError as error:
+            raise TradespaceError(
+                f"The inputs of '{name}' do not match its arguments: {error}. Rename one."
+            ) from None
+        usual = {
+            p.name: p.default for p in signature.parameters.values() if p.default is not p.empty
+        }
+        takes = [declared_input(key, given, usual.get(key)) for key, given in inputs.items()]
+        super().__init__(name, {"description": function.__doc__ or "", **entries}, takes, gives)
+        if self._linked:
+            self.folders = Folders(Path.cwd(), name.strip("<>"), digest({}, self.inputs))
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    @property
+    def isolated(self) -> bool:
+        """It may be a closure with side effects. But only a process can be held to a time limit."""
+        return self.seconds is not None
+
+    def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
+        if not self._vectorized:
+            return super().evaluate(inputs)
+        results, rows = self._call(self.arguments(inputs)), len(next(iter(inputs.values())))
+        return {
+            v.name: labels([*map(word, np.broadcast_to(results[v.name], rows).tolist())])
+            if v.has_levels
+            else results[v.name]
+            for v in self.outputs
+        }
+
+    def results(self, design: dict[str, Any], stored: Sequence[float]) -> Mapping[str, Any]:
+        if self.folders is None:
+            return self._call(design)
+        with self.folders.fresh(stored) as folder:
+            results = dict(self._call(design, folder))
+            for name in self._linked:
+                if results[name] is not None:
+                    results[name] = f"{self.folders.name(stored)}/{_kept(results[name], folder)}"
+        return results
+
+    def details(self, design: Mapping[str, float]) -> list[Figure]:
+        """The function is called again: a study does not keep figures."""
+        if not self._figures:
+            return []
+        columns = self.arguments({v.name: np.array([design[v.name]]) for v in self.inputs})
+        try:
+            with TemporaryDirectory() as folder:
+                results = self._call({k: v.tolist()[0] for k, v in columns.items()}, Path(folder))
+            return [_figure(name, results.get(name)) for name in self._figures]
+        except (Exception, SystemExit) as error:
+            raise TradespaceError(f"Cannot draw this design: {self.status(error)}") from error
+
+    def _call(self, arguments: dict[str, Any], folder: Path | None = None) -> Mapping[str, Any]:
+        if self._takes_folder:
+            arguments[FOLDER] = folder
+        results = self.function(**arguments)
+        if not isinstance(results, Mapping):
+            example = self.gives[0].name if self.gives else self._figures[0]
+            raise TypeError(f"the model must return a dict, such as {{'{example}': ...}}")
+        for output in self.gives:
+            if output.variable.name not in results:
+                raise ValueError(f"the model gave no '{output.name}'")
+        return results
+
+
+def _kept(path: str | os.PathLike[str], folder: Path) -> str:
+    """The file's path from the design's folder, into which it is copied if need be."""
+    file = Path(os.path.normpath(folder / path))
+    if not (file.is_file() or (file := Path(path).absolute()).is_file()):
+        raise Failure(f"the model wrote no file '{file.name}'")
+    if not file.is_relative_to(folder):
+        file = Path(shutil.copy(file, folder))
+    return file.relative_to(folder).as_posix()
+
+
+def _figure(title: str, given: Any) -> Figure:
+    """Of a dict of columns: the first runs along x, and each of the others is a curve."""
+    if not (isinstance(given, Mapping) and len(given) > 1):
+        raise Failure(f"'{title}' must be a dict of two or more columns of numbers")
+    (x_label, x), *others = ((str(k), np.asarray(v, float)) for k, v in given.items())
+    if x.ndim != 1 or any(y.shape != x.shape for _, y in others):
+        raise Failure(f"the columns of '{title}' must be equally long")
+    y_label = others[0][0] if len(others) == 1 else title
+    return Figure(title, x_label, y_label, [Curve(label, x, y) for label, y in others])

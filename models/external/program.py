@@ -1,0 +1,226 @@
+"""Any program as a model: write its inputs, run it in the design's folder, read its outputs."""
+
+import csv
+import io
+import json
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from ...engine.designs import Columns
+from ...engine.errors import TradespaceError, unknown
+from ...engine.variable import Floats, Kind, Variable
+from . import process
+from .base import External, Failure, labels
+from .declaration import FILE, VALUES, Entries, Output, declared_input, declared_output, text, texts
+from .folders import Carried, Folders, carry, digest, unpack
+from .results import Results, read_end
+
+PLACEHOLDER = re.compile(r"\{\{\s*([^{}:\n]+?)\s*(?::([^{}\n]*?) *)?\}\}")
+OWN_PLACEHOLDERS = "python", "model_folder"
+LOG = Variable("log", Kind.TEXT, description="What the program printed")
+LOG_FILE, ERRORS_FILE = "program.log", "program-errors.log"
+USUAL_LIMIT = 3600.0
+GRACE = 10.0
+"""Seconds past the program's time limit, after which its worker is taken to be stuck too."""
+
+
+def placeholders(content: str) -> list[str]:
+    """Braces around anything but a name, such as C's `{{1, 2}}`, are the program's own."""
+    names = dict.fromkeys(found[1] for found in PLACEHOLDER.finditer(content))
+    return [name for name in names if name.isidentifier() and name not in OWN_PLACEHOLDERS]
+
+
+class ProgramModel(External):
+    def __init__(self, path: Path, document: Entries) -> None:
+        takes = [declared_input(*pair) for pair in document["inputs"].items()]
+        gives = [
+            declared_output(name, entries, (*VALUES, FILE), ("file", "key", "pattern"))
+            for name, entries in document["outputs"].items()
+        ]
+        super().__init__(path.stem, {"time_limit": USUAL_LIMIT, **document}, takes, gives)
+        self._home, self._command = path.parent, texts(document, "command")
+        if not (self._command and self._command[0]):
+            raise TradespaceError(
+                '\'command\' names no program. Write it as ["solver", "case.inp"].'
+            )
+        self._input_file = _inside(text(document, "input_file"))
+        if self._input_file and not self._input_file.lower().endswith((".json", ".csv")):
+            raise TradespaceError("'input_file' must end in .json or .csv. Or use a template.")
+        usual = _inside(text(document, "output_file"))
+        self._sources = {each.name: _source(each, usual) for each in gives}
+        self._templates = carry(self._home, texts(document, "templates"))
+        self._files = self._support(texts(document, "files"))
+        self._check_placeholders()
+        version = digest(
+            self._files | self._templates, self._command, self._input_file, self.inputs
+        )
+        self.folders: Folders = Folders(self._home, path.stem, version)
+
+    @property
+    def outputs(self) -> list[Variable]:
+        return [*super().outputs, LOG]
+
+    @property
+    def time_limit(self) -> float:
+        return (self.seconds or USUAL_LIMIT) + GRACE
+
+    def log_of(self, design: Mapping[str, float]) -> str:
+        """Known from the inputs alone, and so for a design that failed in any way."""
+        return f"{self.folders.name([design[each.name] for each in self.inputs])}/{LOG_FILE}"
+
+    def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
+        designs = [
+            dict(zip(inputs, row, strict=True)) for row in zip(*inputs.values(), strict=True)
+        ]
+        return {**super().evaluate(inputs), LOG.name: labels([*map(self.log_of, designs)])}
+
+    def results(self, design: dict[str, Any], stored: Sequence[float]) -> Mapping[str, Any]:
+        with self.folders.fresh(stored) as folder:
+            unpack(self._files | self._filled_files(design), folder)
+            try:
+                self._run([self._filled(word, design) for word in self._command], folder)
+                results = self._read(folder, self.folders.name(stored))
+            finally:
+                _join_logs(folder)
+            for name in self._files:  # a failed design keeps them, to be run again by hand
+                (folder / name).unlink(missing_ok=True)
+        return results
+
+    def _run(self, command: list[str], folder: Path) -> None:
+        for place in (folder, self._home):
+            if (place / command[0]).is_file():
+                command[0] = str(place / command[0])
+                break
+        else:
+            command[0] = shutil.which(command[0]) or command[0]
+        with (folder / LOG_FILE).open("wb") as out, (folder / ERRORS_FILE).open("wb") as errors:
+            status = process.run(command, folder, out, errors, self.seconds or USUAL_LIMIT)
+        if status:
+            said = (read_end(folder / name, 2000).strip() for name in (ERRORS_FILE, LOG_FILE))
+            last = next((each.splitlines()[-1].strip() for each in said if each), "")
+            readable = "".join(c for c in last if c.isprintable())
+            raise Failure(process.ending(status) + f": {readable}" * bool(readable))
+
+    def _read(self, folder: Path, link: str) -> dict[str, Any]:
+        results: dict[str, Any] = {}
+        files: dict[str, Results] = {}
+        for output in self.gives:
+            name = self._sources[output.name]
+            if output.kind == FILE:
+                results[output.name] = f"{link}/{name}" if (folder / name).is_file() else None
+                continue
+            if name not in files:
+                files[name] = Results(folder / (name or LOG_FILE), name or "what it printed")
+            results[output.name] = files[name].value(output)
+        return results
+
+    def _support(self, listed: list[str]) -> dict[str, Carried]:
+        """The listed files and those that are arguments, but never an earlier run's results."""
+        named = [
+            word
+            for word in self._command[1:]
+            if _is_inside(word) and os.path.isfile(self._home / word)  # noqa: PTH113 (never raises)
+        ]
+        made = {*self._templates, *self._sources.values(), self._input_file}
+        wanted = [name for name in named + listed if PurePosixPath(name).as_posix() not in made]
+        return {k: file for k, file in carry(self._home, wanted).items() if k not in made}
+
+    def _filled(self, content: str, design: Mapping[str, Any]) -> str:
+        """In one pass, so that a value is never read as a placeholder."""
+        values = {"python": sys.executable, "model_folder": str(self._home), **design}
+
+        def written(found: re.Match[str]) -> str:
+            if found[1] not in values:
+                return found[0]
+            value = values[found[1]]
+            return format(value, found[2]) if found[2] else _written(value)
+
+        return PLACEHOLDER.sub(written, content)
+
+    def _filled_files(self, design: Mapping[str, Any]) -> dict[str, Carried]:
+        files = {
+            name: file._replace(
+                content=self._filled(_decoded(file), design).encode(errors="surrogateescape")
+            )
+            for name, file in self._templates.items()
+        }
+        if self._input_file.lower().endswith(".json"):
+            content = json.dumps(design, indent=2, default=_written) + "\n"
+            files[self._input_file] = Carried(content.encode())
+        elif self._input_file:
+            table = io.StringIO()
+            rows: list[Iterable[str]] = [design, map(_written, design.values())]
+            csv.writer(table, lineterminator="\n").writerows(rows)
+            files[self._input_file] = Carried(table.getvalue().encode())
+        return files
+
+    def _check_placeholders(self) -> None:
+        columns = self.arguments({v.name: np.array([v.default]) for v in self.inputs})
+        design, used = {name: column.tolist()[0] for name, column in columns.items()}, set[str]()
+        places = [("the command", word) for word in self._command]
+        places += [(f"'{name}'", _decoded(file)) for name, file in self._templates.items()]
+        for place, content in places:
+            for name in placeholders(content):
+                if name not in design:
+                    raise TradespaceError(f"Mend {place}. {unknown('input', name, design)}")
+            for found in PLACEHOLDER.finditer(content):
+                used.add(found[1])
+                try:
+                    self._filled(found[0], design)
+                except ValueError as error:
+                    raise TradespaceError(f"Mend {found[0]} in {place}: {error}.") from None
+        if not self._input_file and (idle := [name for name in design if name not in used]):
+            raise TradespaceError(
+                f"The input '{idle[0]}' never reaches the program. Write {{{{{idle[0]}}}}} in a "
+                "template or in the command, or name an 'input_file'."
+            )
+
+
+def _source(output: Output, usual: str) -> str:
+    """The file that an output is, or is read from; "" for what the program prints."""
+    name, pattern = _inside(text(output.entries, "file")), text(output.entries, "pattern")
+    text(output.entries, "key")
+    if output.kind == FILE and not name:
+        raise TradespaceError(f"'{output.name}' is a file. Give its name, as file = \"plot.png\".")
+    try:
+        if pattern and re.compile(pattern).groups != 1:
+            raise re.error("it needs one group in brackets, around the value")
+    except re.error as error:
+        raise TradespaceError(f"Mend the pattern of '{output.name}': {error}.") from None
+    return name or usual
+
+
+def _is_inside(name: str) -> bool:
+    return not (PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts)
+
+
+def _inside(name: str) -> str:
+    if not _is_inside(name):
+        raise TradespaceError(f"'{name}' is outside the design's own folder. Give a plain name.")
+    return name and PureWindowsPath(name).as_posix()
+
+
+def _decoded(file: Carried) -> str:
+    """A template in an older encoding keeps its bytes."""
+    return file.content.decode(errors="surrogateescape")
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _join_logs(folder: Path) -> None:
+    if (errors := folder / ERRORS_FILE).is_file():
+        with errors.open("rb") as source, (folder / LOG_FILE).open("ab") as log:
+            shutil.copyfileobj(source, log)
+        errors.unlink()

@@ -1,0 +1,114 @@
+"""Models in Python files. They are evaluated in worker processes, which run the file again."""
+
+import inspect
+import pickle
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...engine.errors import TradespaceError, unknown
+from ...engine.model import Model
+from .declaration import Entries, text
+from .folders import Folders, digest
+from .function import FunctionModel
+from .source import Namespace, Source
+
+Found = Model | type[Model]
+
+
+def is_model(value: object) -> bool:
+    return isinstance(value, Model) or (
+        inspect.isclass(value) and issubclass(value, Model) and not inspect.isabstract(value)
+    )
+
+
+def model_in_file(path: Path, name: str) -> Found:
+    """Run a Python file and return the model so called in it or, without a name, its only one."""
+    source, namespace = Source.load(path)
+    found = {key: value for key, value in namespace.items() if is_model(value)}
+    if not found:
+        raise TradespaceError(
+            f"'{path}' has no model. Put @tradespace.model(...) above a function."
+        )
+    if not name and len(found) > 1:
+        raise TradespaceError(f"'{path}' has several models. Name one: {path}:{next(iter(found))}.")
+    if name and name not in found:
+        raise unknown(f"model in '{path}' called", name, found)
+    name = name or next(iter(found))
+    if isinstance(model := found[name], FunctionModel):
+        source = source.with_data(source.path.parent, model.files)
+    return _made(source, name, source.path, None, namespace)
+
+
+def python_model(path: Path, document: Entries) -> Model:
+    """A model file's function. What the file leaves out may come from a decorator."""
+    file, name = function_named(text(document, "python"))
+    source, namespace = Source.load(path.parent / Path(file).expanduser())
+    functions = [k for k, v in namespace.items() if callable(v) and not inspect.isclass(v)]
+    if name not in functions:
+        raise unknown(f"function in '{file}' called", name, functions)
+    model = _declared(path.stem, namespace[name], document)
+    source = source.with_data(
+        path.parent if "files" in document else source.path.parent, model.files
+    )
+    made = _made(source, name, path, document, namespace)
+    assert isinstance(made, Model)
+    return made
+
+
+def function_named(spec: str) -> tuple[str, str]:
+    file, _, name = spec.rpartition(":")
+    if not (file.lower().endswith(".py") and name.isidentifier()):
+        raise TradespaceError("'python' needs a file and a function, such as \"beam.py:beam\".")
+    return file, name
+
+
+def portable(found: Found, fetch: Callable[[], Found]) -> Found:
+    """The same, but isolated, and pickled as `fetch`, which makes it again on a worker."""
+    kind = found if isinstance(found, type) else type(found)
+
+    def reduce(model: Model) -> tuple[Any, ...]:
+        values = {each.name: getattr(model, each.name) for each in fields(model) if each.init}
+        changed = {k: v for k, v in values.items() if found is kind or v is not getattr(found, k)}
+        return _arrived, (fetch, pickle.dumps(changed))  # its classes exist only after `fetch`
+
+    own = {"__reduce__": reduce, "__doc__": kind.__doc__, "__module__": kind.__module__}
+    decided = kind.isolated not in (Model.isolated, FunctionModel.isolated)
+    subclass: Any = type(kind.__name__, (kind,), own | ({} if decided else {"isolated": True}))
+    if found is kind:
+        return subclass
+    twin = object.__new__(subclass)
+    vars(twin).update(vars(found))
+    return twin
+
+
+def _arrived(fetch: Callable[[], Found], pickled: bytes) -> Model:
+    found = fetch()
+    values = pickle.loads(pickled)
+    if isinstance(found, type):
+        return found(**values)
+    return replace(found, **values) if values else found
+
+
+def _declared(name: str, function: Any, document: Entries) -> FunctionModel:
+    if isinstance(function, FunctionModel):
+        return FunctionModel(name, function.function, {**function.entries, **document})
+    return FunctionModel(name, function, document)
+
+
+def _made(
+    source: Source,
+    name: str,
+    path: Path,
+    document: Entries | None,
+    namespace: Namespace | None = None,
+) -> Found:
+    found = (namespace or source.run())[name]
+    found = found if document is None else _declared(path.stem, found, document)
+    found = portable(found, partial(_made, source, name, path, document))
+    if isinstance(found, FunctionModel) and found.folders:
+        version = digest(source.files, name, found.inputs)
+        found.folders = Folders(path.parent, path.stem, version)
+    return found

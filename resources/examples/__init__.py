@@ -1,0 +1,1 @@
+"""One small model of each kind, to be copied and changed."""
