@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
+from traceback import walk_tb
 
 import numpy as np
 
@@ -23,16 +24,23 @@ COSTLY_PATIENCE = 20
 class Fault(str):
     """A status which says that the model broke, and so gave no verdict on the design."""
 
+    place = ""
+    """The line of the user's code that raised, if any did."""
+
 
 class Crash(Fault):
     """A fault that took its worker with it."""
 
 
-def fault(cause: BaseException | str) -> Fault:
-    """The status for an error or a complaint: one short line that any file can hold."""
-    text = cause if isinstance(cause, str) else f"{type(cause).__name__}: {cause}"
-    line = (text.splitlines() or [""])[0][:LONGEST_REASON]
-    return Fault("".join(letter if letter.isprintable() else " " for letter in line))
+def fault(error: BaseException, text: str = "") -> Fault:
+    """The status for an error: one short line that any file can hold. `text` may word it."""
+    line = (text or f"{type(error).__name__}: {error}").splitlines()[0][:LONGEST_REASON]
+    status = Fault("".join(letter if letter.isprintable() else " " for letter in line))
+    for frame, number in walk_tb(error.__traceback__):
+        file, ours = frame.f_code.co_filename, frame.f_globals.get("__name__", "")
+        if not (ours.startswith("tradespace.") or "site-packages" in file):
+            status.place = f"on line {number} of {file}"
+    return status
 
 
 def bounded(status: Labels, known: Iterable[str]) -> Labels:

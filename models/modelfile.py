@@ -136,6 +136,27 @@ def model_file_text(spec: str, model: Model) -> str:
     return "".join([dumps({"model": spec}), "\n[settings]\n", *map(entry, settings_of(model))])
 
 
+def own_file_text(document: Mapping[str, Any]) -> str:
+    """A file for a user's model, with a line for each variable."""
+    from tomli_w import dumps
+
+    def written(value: Any) -> str:
+        if isinstance(value, list):
+            return f"[{', '.join(map(written, value))}]"
+        if isinstance(value, dict):
+            return f"{{ {', '.join(map(entry, value.items()))} }}" if value else "{}"
+        return dumps({"v": value}).removeprefix("v = ").strip()
+
+    def entry(pair: tuple[str, Any]) -> str:
+        return dumps({pair[0]: 0}).removesuffix("0\n") + written(pair[1])
+
+    groups = [key for key in ("inputs", "outputs") if key in document]
+    lines = [entry(pair) for pair in document.items() if pair[0] not in groups]
+    for group in groups:
+        lines += ["", f"[{group}]", *map(entry, document[group].items())]
+    return "\n".join(lines) + "\n"
+
+
 def _require_known(document: Mapping[str, Any], *keys: str) -> None:
     known = ("title", *keys)
     if stray := [key for key in document if key not in known]:

@@ -26,7 +26,7 @@ def models(
         assert study.model is not None
         say_notes(study.notes)
         return show_json(_details(study.model)) if as_json else _show_model(study.model)
-    listing = []
+    listing: list[dict[str, Any]] = []
     for name in model_names():
         try:
             with models_aside():

@@ -37,7 +37,10 @@ Maximised = Annotated[Repeated, option("--max", "COL", "Prefer more of a column.
 Weights = Annotated[
     Repeated, option("--prefer", "COL=W", "A preference from -1 (minimise) to 1 (maximise).")
 ]
-Trust = Annotated[bool, typer.Option("--trust", help="Run the Python file that a study names.")]
+Trust = Annotated[
+    bool,
+    typer.Option("--trust", help="Run the Python file, program or workbook that a study names."),
+]
 Workers = Annotated[
     int | None,
     option("--workers", "N", "How many designs to evaluate at once; else one a core.", min=1),

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 MOST_RECENT = 6
 OPENED = {
     "Studies": "study",
-    "Model files": "toml",
+    "Model files": "toml py",
     "Text tables": "csv tsv txt dat gz set resultfile pf reference NSGAII emtg_archive reccsv",
     "Workbooks": "xlsx xlsm xlsb xls ods",
     "Parquet and JSON": "parquet json jsonl ndjson",

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from ...engine.errors import TradespaceError
 from ...engine.formats import Options, Reading
 from ...engine.formats.studyfile import is_study
-from ...models.modelfile import is_model_file
+from ...models.modelfile import is_model_file, what_runs
 from ..api import Study
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
@@ -72,6 +72,7 @@ class MainWindow(QMainWindow):
             self.start_page = StartPage()
             self.start_page.browse.connect(self.browse)
             self.start_page.set_up_model.connect(self.choose_model)
+            self.start_page.link_model.connect(self.link_model)
             self.start_page.file_chosen.connect(self.open_file)
             self.start_page.example_chosen.connect(self.open_example)
             self.setCentralWidget(self.start_page)
@@ -93,12 +94,22 @@ class MainWindow(QMainWindow):
         dialog.made.connect(self.show_study)
         dialog.open()
 
+    def link_model(self, start: Path | None = None) -> None:
+        from ..wizard.dialog import Wizard
+
+        wizard = Wizard(self, start)
+        wizard.saved.connect(self._open_model)
+        wizard.open()
+
     def open_file(self, path: Path) -> None:
         if _is_table(path):
             read_or_ask(self, self.loader, path, partial(self._open_table, path), self.complain)
+        elif is_study(path):
+            self._load(path.name, partial(Study.open, path), partial(remember, path))
+        elif is_model_file(path):
+            self._with_consent(path, "Cancel", partial(self._open_model, path))
         else:
-            make = Study.open if is_study(path) else Study.from_model
-            self._load(path.name, partial(make, path), partial(remember, path))
+            self.link_model(path)
 
     def ask_how_to_read(self, path: Path, options: Options, known: Reading | None = None) -> None:
         Preview(self, path, options, partial(self._open_table, path), known).open()
@@ -176,6 +187,25 @@ class MainWindow(QMainWindow):
     def _open_table(self, path: Path, reading: Reading, _: Options) -> None:
         self._load(path.name, partial(Study.open_read, path, reading), partial(remember, path))
 
+    def _open_model(self, path: Path) -> None:
+        self._load(path.name, partial(Study.from_model, path), partial(remember, path))
+
+    def _with_consent(self, file: Path, refusal: str, run: Callable[[], None]) -> None:
+        """A model file may come from anyone, and name any command."""
+        try:
+            what = what_runs(file)
+        except TradespaceError as error:
+            return self.complain(f"Cannot use the model file '{file}'. {error}")
+        if not what:
+            return run()
+        text = (
+            f"To evaluate designs, this model needs to run {what}\n\nRun it only if you trust it."
+        )
+        box = self._say("Run the model?", text, QMessageBox.Icon.Question)
+        box.button(QMessageBox.StandardButton.Ok).setText(refusal)
+        box.addButton("Run it", QMessageBox.ButtonRole.ActionRole).clicked.connect(run)
+        return None
+
     def _load(
         self, name: str, work: Callable[[], Study], then: Callable[[], None] = lambda: None
     ) -> None:
@@ -222,10 +252,6 @@ class MainWindow(QMainWindow):
             self.complain(f"The study is open for viewing only. {study.without_model}")
             return
         path = study.read_from[0]
-        text = f"To go on sampling, this study needs to run the Python file\n{file}"
-        text += "\n\nRun it only if you trust it."
-        box = self._say("Run the study's model?", text, QMessageBox.Icon.Question)
-        box.button(QMessageBox.StandardButton.Ok).setText("Only view the study")
 
         def reopen() -> None:
             window = MainWindow(self.shell)
@@ -233,7 +259,7 @@ class MainWindow(QMainWindow):
             self.close()
             window._load(path.name, partial(Study.open, path, trust=True))
 
-        box.addButton("Run it", QMessageBox.ButtonRole.ActionRole).clicked.connect(reopen)
+        self._with_consent(file, "Only view the study", reopen)
 
     def _arrange(self) -> None:
         self.views.setFocus()
@@ -261,6 +287,7 @@ class MainWindow(QMainWindow):
         self._open = add_action(file, "&Open…", self.browse, Keys.Open)
         add_action(file, "Open wit&h options…", self.browse_with_options)
         add_action(file, "New study of a &model…", self.choose_model, "Ctrl+Shift+O")
+        add_action(file, "&Link your own model…", lambda: self.link_model(), "Ctrl+Shift+L")
         self._stack = add_action(
             file,
             "&Stack a table on this one…",
@@ -309,4 +336,4 @@ class MainWindow(QMainWindow):
 
 
 def _is_table(path: Path) -> bool:
-    return not (is_study(path) or is_model_file(path))
+    return not (is_study(path) or is_model_file(path) or path.suffix.lower() == ".py")

@@ -48,6 +48,7 @@ def _summary(name: str) -> str:
 class StartPage(QScrollArea):
     browse = Signal()
     set_up_model = Signal()
+    link_model = Signal()
     file_chosen = Signal(object)
     example_chosen = Signal(str)
 
@@ -133,9 +134,14 @@ class StartPage(QScrollArea):
         button.clicked.connect(self.browse)
         row = QHBoxLayout()
         row.addWidget(button)
-        model = QPushButton("Set up a model…")
-        model.clicked.connect(self.set_up_model)
-        row.addWidget(model)
+        self.buttons = [button]
+        for title, signal in (
+            ("Link your own model…", self.link_model),
+            ("Set up a built-in model…", self.set_up_model),
+        ):
+            row.addWidget(other := QPushButton(title))
+            self.buttons.append(other)
+            other.clicked.connect(signal)
         row.addWidget(label("or drop a file on this window", "quiet"), 1)
         column = QVBoxLayout()
         column.addLayout(row)

@@ -85,7 +85,8 @@ class External(Model):
                 statuses.append(self.status(error))
         columns: dict[str, Any] = {"status": labels(statuses)}
         for k, (name, form) in enumerate(forms):
-            columns[name] = (labels if form is word else np.array)([row[k] for row in rows])
+            values: list[Any] = [row[k] for row in rows]
+            columns[name] = labels(values) if form is word else np.array(values)
         return columns
 
     def arguments(self, inputs: Mapping[str, Floats]) -> dict[str, np.ndarray]:
@@ -95,7 +96,7 @@ class External(Model):
 
     def status(self, error: BaseException) -> str:
         reason = str(error) if isinstance(error, Failure) else f"{type(error).__name__}: {error}"
-        return fault(self.folders.without_paths(reason) if self.folders else reason)
+        return fault(error, self.folders.without_paths(reason) if self.folders else reason)
 
 
 def labels(words: Sequence[str | None]) -> Labels:

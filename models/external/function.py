@@ -40,7 +40,7 @@ def model(
     """
     if not isinstance(outputs, Mapping):
         outputs = [outputs] if isinstance(outputs, str) else list(outputs)
-    entries = {"inputs": inputs, "outputs": outputs, "vectorized": vectorized}
+    entries: dict[str, Any] = {"inputs": inputs, "outputs": outputs, "vectorized": vectorized}
     entries |= {"time_limit": time_limit, "files": files}
     return lambda function: FunctionModel(getattr(function, "__name__", "model"), function, entries)
 
@@ -55,8 +55,8 @@ class FunctionModel(External):
                 f"Give '{name}' a dict of inputs and a list of outputs, such as "
                 "inputs={'depth': (0.1, 0.5)}, outputs=['mass']."
             )
-        pairs = outputs.items() if isinstance(outputs, Mapping) else [(n, {}) for n in outputs]
-        gives = [declared_output(*pair, (*VALUES, FILE, FIGURE)) for pair in pairs]
+        named = outputs if isinstance(outputs, Mapping) else dict.fromkeys(outputs)
+        gives = [declared_output(n, given, (*VALUES, FILE, FIGURE)) for n, given in named.items()]
         self.function, self.entries, self.files = function, entries, texts(entries, "files")
         self._vectorized = bool(entries.get("vectorized"))
         self._figures = [each.name for each in gives if each.kind == FIGURE]

@@ -23,8 +23,8 @@ class WorkbookModel(External):
         self._file = text(document, "workbook")
         self._content = read_workbook(path.parent, self._file)
         book = Book(self._content, self._file)
-        takes = [declared_input(*pair, more=["cell"]) for pair in document["inputs"].items()]
-        gives = [declared_output(*pair, VALUES, ["cell"]) for pair in document["outputs"].items()]
+        takes = [declared_input(n, e, more=["cell"]) for n, e in document["inputs"].items()]
+        gives = [declared_output(n, e, VALUES, ["cell"]) for n, e in document["outputs"].items()]
         self._written, self._read = (
             tuple(book.cell(text(each.entries, "cell") or each.variable.name) for each in group)
             for group in (takes, gives)

@@ -1,0 +1,219 @@
+"""The first page: the kind of model, and where it is."""
+
+import os
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QCheckBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QRadioButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...engine.errors import TradespaceError
+from ...models.external.declaration import text, texts
+from ...models.external.drafts import functions_in
+from ...models.external.examples import copy_example
+from ...models.modelfile import KINDS, kind_of
+from ..panels.form import add_row, form_layout
+from ..panels.widgets import Choice, label
+from .page import Document, Page, merged
+from .typed import text_of, value_of, values_of
+
+TITLES = {"python": "A Python &function", "command": "A &program", "workbook": "An Excel &workbook"}
+HINTS = {
+    "python": "It takes the inputs by name, and returns a dict of outputs.",
+    "command": "Each design runs it in a folder of its own, with no shell. Write {{name}} for an "
+    "input's value in the command or in a template, or name an input file.",
+    "workbook": "Each design writes the input cells and reads the output cells. Excel itself is "
+    "not needed, and the file is not changed.",
+}
+OF_SOME_KIND = {key for kind, (_, keys) in KINDS.items() for key in (kind, *keys)}
+
+
+class SourcePage(Page):
+    title, hint = "The model", "Say what it is, and where."
+    file_wanted = Signal(object)
+    """A model file to go on from."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.kinds = {kind: QRadioButton(title) for kind, title in TITLES.items()}
+        self._group, self._about = QButtonGroup(self), label(style="quiet", wrap=True)
+        self.script, self.function = QLineEdit(), Choice()
+        self.vectorized = QCheckBox("It takes and returns arrays")
+        self.home, self.command = QLineEdit(), QLineEdit(placeholderText="solver case.inp")
+        self.templates = QLineEdit(placeholderText="none")
+        self.input_file = QLineEdit(placeholderText="none; or inputs.json, inputs.csv")
+        self.output_file = QLineEdit(placeholderText="what it prints")
+        self.workbook, self.time_limit = QLineEdit(), QLineEdit(placeholderText="none")
+        self.example = QPushButton("Start from an &example…")
+        self.existing = QPushButton("Change a model file…")
+        self._form = form_layout(fields := QWidget())
+        self._rows: dict[str, list[QWidget]] = {kind: [] for kind in TITLES}
+        for kind, title, editor, help in (
+            ("python", "File", self._browsed(self.script, "Python files (*.py)"), ""),
+            ("python", "Function", self.function, ""),
+            ("python", "Vectorized", self.vectorized, "One element a design: much faster"),
+            ("command", "Folder", self._browsed(self.home), "Where the program's files are"),
+            ("command", "Command", self.command, "Put quotes around a word that has spaces"),
+            ("command", "Templates", self.templates, "Files with {{name}}, between commas"),
+            ("command", "Input file", self.input_file, "All the inputs are written to it"),
+            ("command", "Output file", self.output_file, "JSON, CSV, or lines like 'mass = 12'"),
+            ("workbook", "Workbook", self._browsed(self.workbook, "Excel (*.xlsx *.xlsm)"), ""),
+        ):
+            add_row(self._form, title, editor, help)
+            self._rows[kind].append(editor)
+        add_row(self._form, "Time limit (s)", self.time_limit, "A design that takes longer fails")
+        kinds, shortcuts, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        for button in self.kinds.values():
+            self._group.addButton(button)
+            kinds.addWidget(button)
+        for each in (self.example, self.existing):
+            shortcuts.addWidget(each)
+        for row in (kinds, shortcuts):
+            row.setSpacing(16)
+            row.addStretch()
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addLayout(kinds)
+        column.addWidget(self._about)
+        column.addWidget(fields)
+        column.addStretch()
+        column.addLayout(shortcuts)
+        self._group.buttonToggled.connect(self._show_kind)
+        self.script.textChanged.connect(self._list_functions)
+        self.example.clicked.connect(self._copy_example)
+        self.existing.clicked.connect(self._choose_existing)
+        self.kinds["python"].setChecked(True)
+        self._home: Path | None = None
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind, button in self.kinds.items() if button.isChecked())
+
+    @property
+    def folder(self) -> Path:
+        """That of the model file: the one that is being changed, or else the source's."""
+        if self.kind == "command":
+            return _path(self.home)
+        return self._home or _path(self.script if self.kind == "python" else self.workbook).parent
+
+    def enter(self, folder: Path, document: Document) -> None:
+        self.kinds[kind_of(document)].setChecked(True)
+        self._home = folder if "inputs" in document else None
+        file, _, name = text(document, "python").rpartition(":")
+        self.script.setText(file and str(folder / file))
+        self.function.setCurrentText(name)
+        self.vectorized.setChecked(bool(document.get("vectorized")))
+        self.home.setText(str(folder))
+        self.command.setText(" ".join(map(_quoted, texts(document, "command"))))
+        self.templates.setText(text_of(*texts(document, "templates")))
+        self.input_file.setText(text(document, "input_file"))
+        self.output_file.setText(text(document, "output_file"))
+        self.workbook.setText((book := text(document, "workbook")) and str(folder / book))
+        self.time_limit.setText(str(document.get("time_limit", "")))
+
+    def edited(self, document: Document) -> Document:
+        own: Document
+        if self.kind == "command":
+            if not (self.home.text().strip() and self.folder.is_dir()):
+                raise TradespaceError("Choose the folder that has the program's files.")
+            own = {
+                "command": self._words(),
+                "templates": list(map(str, values_of(self.templates.text()))),
+                "input_file": self.input_file.text().strip(),
+                "output_file": self.output_file.text().strip(),
+            }
+        elif self.kind == "workbook":
+            own = {"workbook": self._relative(self.workbook, "workbook")}
+        else:
+            file = self._relative(self.script, "Python file")
+            if not functions_in(_path(self.script)):
+                raise TradespaceError(f"'{file}' has no function. Write the model as one.")
+            own = {"python": f"{file}:{self.function.currentText()}"}
+            own["vectorized"] = self.vectorized.isChecked() or None
+        others = OF_SOME_KIND - {*KINDS[self.kind][1]}
+        kept = {key: value for key, value in document.items() if key not in others}
+        return merged(own | kept, own | {"time_limit": value_of(self.time_limit.text())})
+
+    def _words(self) -> list[str]:
+        reader = shlex.shlex(self.command.text(), posix=True)
+        reader.whitespace_split, reader.commenters, reader.escape = True, "", ""  # for C:\paths
+        try:
+            words = list(reader)
+        except ValueError:
+            raise TradespaceError("A quote in the command is never closed. Close it.") from None
+        if not words:
+            raise TradespaceError("Type the command that runs the program.")
+        return words
+
+    def _relative(self, edit: QLineEdit, what: str) -> str:
+        if not os.path.isfile(path := _path(edit)):  # noqa: PTH113 (never raises)
+            missing = f"There is no file '{path}'. " if edit.text().strip() else ""
+            raise TradespaceError(f"{missing}Choose the {what}.")
+        return (
+            path.relative_to(self.folder) if path.is_relative_to(self.folder) else path
+        ).as_posix()
+
+    def _browsed(self, edit: QLineEdit, files: str = "") -> QWidget:
+        def browse() -> None:
+            if files:
+                name, _ = QFileDialog.getOpenFileName(self, "Choose the file", edit.text(), files)
+            else:
+                name = QFileDialog.getExistingDirectory(self, "Choose the folder", edit.text())
+            edit.setText(name or edit.text())
+
+        both, button = QWidget(), QPushButton("Browse…", autoDefault=False)
+        button.clicked.connect(browse)
+        row = QHBoxLayout(both)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(edit, 1)
+        row.addWidget(button)
+        return both
+
+    def _show_kind(self) -> None:
+        if self._group.checkedButton():
+            self._about.setText(HINTS[self.kind])
+            self.time_limit.setPlaceholderText("3600" if self.kind == "command" else "none")
+            for kind, editors in self._rows.items():
+                for editor in editors:
+                    self._form.setRowVisible(editor, kind == self.kind)
+            self.troubled.emit("")
+
+    def _list_functions(self) -> None:
+        self.function.clear()
+        if (path := _path(self.script)).suffix.lower() == ".py" and os.path.isfile(path):  # noqa: PTH113
+            self._attempt(lambda: self.function.addItems(list(functions_in(path))))
+
+    def _copy_example(self) -> None:
+        title = "Choose where to put the example's folder"
+        if parent := QFileDialog.getExistingDirectory(self, title, str(Path.home())):
+            self._attempt(lambda: self.file_wanted.emit(copy_example(self.kind, Path(parent))))
+
+    def _choose_existing(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self, "Choose the file", "", "Model files (*.toml)")
+        if name:
+            self.file_wanted.emit(Path(name))
+
+    def _attempt(self, work: Callable[[], object]) -> None:
+        self.troubled.emit("")
+        try:
+            work()
+        except TradespaceError as error:
+            self.troubled.emit(str(error))
+
+
+def _path(edit: QLineEdit) -> Path:
+    return Path(os.path.abspath(os.path.expanduser(edit.text().strip())))  # noqa: PTH100, PTH111
+
+
+def _quoted(word: str) -> str:
+    return shlex.quote(word) if not word or set(word) & set(" \t'\"") else word
