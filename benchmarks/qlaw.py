@@ -127,9 +127,11 @@ def tuned_front(case: str, seed: int) -> np.ndarray:
         study.brush("17 <= tof_days <= 140").run("pareto", budget // 2, seed=seed, population=100)
         study.unbrush()
     study.run("pareto", budget - len(study), seed=seed, population=100)
-    for most in (128, 64):  # the second round makes up for designs that did not hold
-        front = study.to_frame(pareto=True).query("verified == 'no'").sort_values("tof_days")
-        study.verify(front.index[np.linspace(0, len(front) - 1, min(most, len(front))).astype(int)])
+    for count in (64, 48):  # the second round makes up for designs that did not hold
+        days = study.to_frame(pareto=True).query("verified == 'no'").tof_days.sort_values()
+        by_place = np.linspace(0, len(days) - 1, count).astype(int)
+        by_time = np.searchsorted(days, np.geomspace(days.min(), days.max(), count)[1:-1])
+        study.verify(days.index[np.union1d(by_place, by_time)])
     study.brush("verified == 'yes'")
     return study.to_frame(pareto=True)[["tof_days", "propellant"]].to_numpy()
 

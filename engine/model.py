@@ -34,6 +34,17 @@ class Figure(NamedTuple):
     spatial: bool = False
 
 
+class Listing(NamedTuple):
+    """A small table about a design, already in words."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+Detail = Figure | Listing
+
+
 class Reference(NamedTuple):
     """A published result or a theoretical bound: a point, or a line if it has one value."""
 
@@ -104,6 +115,20 @@ class Model(ABC):
         return "random"
 
     @property
+    def spread(self) -> Sequence[str]:
+        """The inputs over which `nsga2` spreads its search, unless it is told others."""
+        return ()
+
+    @property
+    def budget(self) -> int:
+        """How many evaluations the window offers for a run."""
+        return 10_000
+
+    def canonical(self, values: Floats) -> Floats:
+        """Rows of inputs, made equal where they mean the same. Only one such is sampled."""
+        return values
+
+    @property
     def verifier(self) -> "Model | None":
         """If a search can exploit its numerical errors: a slower twin that cannot be fooled.
 
@@ -132,10 +157,10 @@ class Model(ABC):
         Several threads call this at once, and a design's result may not depend on its batch.
         """
 
-    def details(self, design: Mapping[str, float]) -> Sequence[Figure]:
-        """Pictures of one design that evaluated well."""
+    def details(self, design: Mapping[str, Any]) -> Sequence[Detail]:
+        """Pictures of one design that evaluated well, given its `Table.design`."""
         return ()
 
-    def trace(self, design: Mapping[str, float]) -> Mapping[str, ArrayLike]:
+    def trace(self, design: Mapping[str, Any]) -> Mapping[str, ArrayLike]:
         """The time history of one design that evaluated well, as columns of numbers or words."""
         raise TradespaceError(f"'{self.name}' has no time history. Trace a trajectory model.")

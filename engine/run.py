@@ -105,9 +105,7 @@ class Run(RunRecord):
         weakref.finalize(self, self._workers.close)
         # With the count of rows in the seed, a second run does not replay the first.
         rng = np.random.default_rng([seed, self.first_id])
-        self._search = Search(
-            model.inputs, self._table(first), first, rng, budget, model.terms, model.miss
-        )
+        self._search = Search(model, self._table(first), first, rng, budget)
         sampler.check(self._search)
 
     def pause(self) -> None:

@@ -10,10 +10,11 @@ import numpy as np
 
 from .brush import Brush, passing
 from .fingerprints import Fingerprints
+from .model import Model
 from .preference import Preferences
 from .space import Space
 from .table import Table
-from .variable import Floats, Ids, Variable
+from .variable import Floats, Ids
 
 LARGEST_BATCH = 65_536
 EXHAUSTED = "Every design inside the bounds and brushes has been evaluated."
@@ -39,16 +40,18 @@ class Search:
 
     def __init__(
         self,
-        inputs: Sequence[Variable],
+        model: Model,
         table: Table,
         steering: Steering,
         rng: np.random.Generator,
         budget: int,
-        terms: Mapping[str, float] | None = None,
-        miss: str = "",
     ) -> None:
-        self.terms, self.miss = terms or {}, miss
-        self.inputs, self.table, self.rng, self.remaining = inputs, table, rng, budget
+        self.inputs, self.terms, self.miss = model.inputs, model.terms, model.miss
+        self.spread, self._canonical = model.spread, model.canonical
+        self._has_synonyms = type(model).canonical is not Model.canonical or any(
+            each.shares for each in self.inputs
+        )
+        self.table, self.rng, self.remaining = table, rng, budget
         self.steer(steering)
 
     def steer(self, steering: Steering) -> None:
@@ -68,11 +71,11 @@ class Search:
         """Which rows, up to `most`, are new and allowed. The sampler must then propose them."""
         most = self.remaining if most is None else most
         if not self._filters:
-            return self._evaluated.add(values, most)
+            return self._evaluated.add(self._canonical(values), most)
         # Brushes on inputs that cut more from the box than its sides.
         proposed = Table(self.inputs, dict(zip(self.space.names, values.T, strict=True)))
         allowed = passing(proposed, self._filters)
-        return allowed[self._evaluated.add(values[allowed], most)]
+        return allowed[self._evaluated.add(self._canonical(values[allowed]), most)]
 
     def fill(self, count: int, wanted: Floats | None = None) -> Floats:
         """Claim `count` designs: the new ones among `wanted`, then random ones.
@@ -86,7 +89,8 @@ class Search:
         found, tries = [values[new]], count
         while lacking := count - sum(map(len, found)):
             # Among this many different designs enough are new, unless the space has no more.
-            enough = len(self._evaluated) + lacking + LARGEST_BATCH * bool(self._filters)
+            spare = LARGEST_BATCH * bool(self._filters or self._has_synonyms)
+            enough = len(self._evaluated) + lacking + spare
             certain = tries > 4 * enough or tries > self.space.size
             values = (
                 self.space.distinct(self.rng, enough)
@@ -105,7 +109,7 @@ class Search:
         known = Fingerprints(len(self.table) + min(self.remaining, 16 * LARGEST_BATCH))
         for start in range(0, len(self.table), LARGEST_BATCH):
             columns = [self.table[name][start : start + LARGEST_BATCH] for name in self.space.names]
-            known.add(np.array(columns).T, LARGEST_BATCH)
+            known.add(self._canonical(np.array(columns).T), LARGEST_BATCH)
         return known
 
 

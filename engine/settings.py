@@ -16,6 +16,12 @@ T = TypeVar("T")
 InputName = NewType("InputName", str)
 """The name of one of the model's inputs, or "" for none."""
 
+InputNames = NewType("InputNames", str)
+"""The names of some of the model's inputs: given as a list, or between commas."""
+
+Document = NewType("Document", str)
+"""A text of many lines."""
+
 InputValues = NewType("InputValues", tuple[tuple[str, Any], ...])
 """Values for some of the model's inputs: given as a mapping, or as the text `x=1, y=2`."""
 
@@ -34,7 +40,7 @@ FORMS = {
 def setting(
     default: Any, help: str, *, unit: str = "", low: float = -math.inf, high: float = math.inf
 ) -> Any:
-    """Declare a field of type bool, int, float, str, date, Literal, InputName or InputValues.
+    """Declare a field of type bool, int, float, str, date or Literal, or of a type above.
 
     A number may be optional: None, written `auto`, leaves the choice to its owner.
     """
@@ -96,6 +102,8 @@ class Setting(NamedTuple):
             if isinstance(given, str):
                 given = [map(str.strip, p.split("=", 1)) for p in given.split(",") if p.strip()]
             return tuple(dict(given).items())
+        if self.type is InputNames and isinstance(given, list | tuple):
+            return ", ".join(map(str, given))
         return str(given)
 
 

@@ -13,28 +13,35 @@ from .variable import Distribution, Floats, Ids, Kind, Mask, Variable
 
 
 class Axis(NamedTuple):
-    """What a brush leaves of one input. On a category, `low` and `high` index `codes`."""
+    """What a brush leaves of one input. On a category, `low` and `high` index `codes`.
+
+    A level stands in `codes` once for each share that it has.
+    """
 
     variable: Variable
     low: float
     high: float
-    whole: bool
+    gap: float
+    """Between the values that it is rounded to, or 0."""
     codes: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, variable: Variable, brush: Brush | None) -> "Axis":
         brush = brush if isinstance(brush, Single) else Range(variable.name)
         if variable.has_levels:
-            kept = brush.admits(variable, np.arange(float(len(variable.levels))))
-            codes = tuple(np.flatnonzero(kept).tolist())
-            axis = cls(variable, 0.0, len(codes) - 1.0, True, codes)
+            levels = np.arange(len(variable.levels))
+            kept = brush.admits(variable, levels.astype(float))
+            codes = tuple(np.repeat(levels, kept * np.array(variable.shares or 1)).tolist())
+            axis = cls(variable, 0.0, len(codes) - 1.0, 1.0, codes)
         else:
             assert isinstance(brush, Range)
             low, high = max(variable.bounds[0], brush.low), min(variable.bounds[1], brush.high)
             whole = variable.kind is Kind.INTEGER or (variable.kind is Kind.DATE and low < high)
-            if whole:
-                low, high = float(np.ceil(low)), float(np.floor(high))
-            axis = cls(variable, low, high, whole)
+            axis = cls(variable, low, high, variable.step or float(whole))
+            first, last = axis.rounded(np.array([low, high]))
+            inward = [first + axis.gap * (first < low), last - axis.gap * (last > high)]
+            low, high = axis.rounded(np.array(inward)).tolist()
+            axis = axis._replace(low=low, high=high)
         if axis.low > axis.high:
             raise TradespaceError(
                 f"The brush on '{variable.name}' leaves none of its values to sample "
@@ -50,7 +57,7 @@ class Axis(NamedTuple):
 
     def __str__(self) -> str:
         if self.codes:
-            return ", ".join(self.variable.levels[code] for code in self.codes)
+            return ", ".join(self.variable.levels[code] for code in dict.fromkeys(self.codes))
         ends = dict.fromkeys(self.variable.format(end, 10) for end in (self.low, self.high))
         return " to ".join(ends)
 
@@ -61,16 +68,23 @@ class Axis(NamedTuple):
     @property
     def step(self) -> float:
         """The gap between neighbouring values; even a real number has one."""
-        return 1.0 if self.whole else math.ulp(max(abs(self.low), abs(self.high)))
+        return self.gap or math.ulp(max(abs(self.low), abs(self.high)))
 
     @property
     def size(self) -> int:
-        return int((self.high - self.low) / self.step) + 1
+        return int((self.high - self.low) / self.step + 1e-6) + 1
 
     @property
     def edges(self) -> tuple[float, float]:
         """The ends, moved out by half a step where values are rounded, to give each its share."""
-        return self.low - self.whole / 2, self.high + self.whole / 2
+        return self.low - self.gap / 2, self.high + self.gap / 2
+
+    def rounded(self, values: Floats) -> Floats:
+        if not (step := self.variable.step):
+            return np.rint(values) if self.gap else values
+        first = self.variable.bounds[0]
+        values = first + np.rint((values - first) / step) * step
+        return values.round(10) if step % 1 else values  # so that three tenths are 0.3
 
     def holds(self, values: Floats) -> Mask:
         if self.codes:
@@ -81,13 +95,13 @@ class Axis(NamedTuple):
         if self.codes:
             return value if value in self.codes else float(self.codes[0])
         value = (self.low + self.high) / 2 if math.isnan(value) else value
-        return float(np.clip(np.rint(value) if self.whole else value, self.low, self.high))
+        return float(np.clip(self.rounded(np.array(value)), self.low, self.high))
 
     def ticks(self, count: int) -> Floats:
         """`count` values, at most `size`, evenly spaced from end to end."""
         spaced = np.geomspace if self.log and count < self.size else np.linspace
         ticks = spaced(self.low, self.high, count) if count > 1 else np.array([sum(self.edges) / 2])
-        return self.decoded(np.rint(ticks) if self.whole else ticks)
+        return self.decoded(self.rounded(ticks))
 
     def decoded(self, positions: Floats) -> Floats:
         return np.array(self.codes, float)[positions.astype(np.intp)] if self.codes else positions
@@ -95,7 +109,7 @@ class Axis(NamedTuple):
     def quantiles(self, shares: Floats) -> Floats:
         """Unit coordinates below which lie these shares of a truncated, peaked distribution."""
         first, last = self.variable.bounds
-        first, last = first - self.whole / 2, last + self.whole / 2
+        first, last = first - self.gap / 2, last + self.gap / 2
         if not math.isfinite(last - first):
             first, last = self.edges
         peak = np.nan_to_num((self.variable.default - first) / (last - first), nan=0.5).clip(0, 1)
@@ -131,7 +145,7 @@ class Space:
         edges = np.array([np.log(axis.edges) if axis.log else axis.edges for axis in axes])
         self._start, self._width = edges[:, 0], edges[:, 1] - edges[:, 0]
         self._logs = [k for k, axis in enumerate(axes) if axis.log]
-        self._wholes = [k for k, axis in enumerate(axes) if axis.whole]
+        self._rounded = [k for k, axis in enumerate(axes) if axis.gap]
         self._categories = [k for k, axis in enumerate(axes) if axis.codes]
 
     def values(self, unit: Floats) -> Floats:
@@ -139,8 +153,8 @@ class Space:
         values += self._start
         for k in self._logs:
             np.exp(values[:, k], out=values[:, k])
-        for k in self._wholes:
-            np.rint(values[:, k], out=values[:, k])
+        for k in self._rounded:
+            values[:, k] = self.axes[k].rounded(values[:, k])
         values.clip(self._low, self._high, out=values)  # only against rounding
         for k in self._categories:
             values[:, k] = self.axes[k].decoded(values[:, k])
@@ -176,7 +190,7 @@ class Space:
         columns = []
         for axis in self.axes:
             numbers, steps = np.divmod(numbers, min(axis.size, size))
-            columns.append(axis.decoded(axis.low + steps * axis.step))
+            columns.append(axis.decoded(axis.rounded(axis.low + steps * axis.step)))
         return np.array(columns).T
 
     def inside(self, table: Table) -> Ids:

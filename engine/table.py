@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property, reduce
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,8 +89,13 @@ class Table:
         """One row per design and one column per name."""
         return np.stack([self[name][ids] for name in names], axis=1)
 
-    def design(self, id: int) -> dict[str, float]:
-        return {name: float(self[name][id]) for name in self.variables}
+    def design(self, id: int) -> dict[str, Any]:
+        """Its stored numbers; but a hidden text as itself."""
+        values: dict[str, Any] = {name: float(self[name][id]) for name in self.variables}
+        for name, variable in self.variables.items():
+            if variable.hidden and not math.isnan(values[name]):
+                values[name] = variable.format(values[name])
+        return values
 
     def extent(self, name: str) -> Extent:
         known = self._extents.get(name, Extent())

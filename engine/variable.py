@@ -58,6 +58,12 @@ class Variable:
     bounds: tuple[float, float] = (-math.inf, math.inf)
     default: float = math.nan
     distribution: Distribution = Distribution.UNIFORM
+    step: float = 0.0
+    """If not 0, an input is sampled only at whole steps from its lower bound."""
+    shares: tuple[int, ...] = ()
+    """How often each level is drawn, unless they are equally likely."""
+    hidden: bool = False
+    """A text that a model keeps with a design for its own sake. Panels do not show it."""
 
     def __post_init__(self) -> None:
         low, high = self.bounds

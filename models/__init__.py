@@ -20,6 +20,8 @@ MODELS = {
     "porkchop": "porkchop:Porkchop",
     "costate": "costate:Costate",
     "qlaw": "qlaw:Qlaw",
+    "flyby": "interplanetary:Flyby",
+    "lowthrust": "interplanetary:Lowthrust",
     "zdt1": "textbook:Zdt1",
     "dtlz2": "textbook:Dtlz2",
     "welded-beam": "textbook:WeldedBeam",
@@ -90,7 +92,7 @@ def find_model(
         if kind_of(document):
             model = _titled(own_model(path.resolve(), document), settings)[1]
             return title, model, Origin(path.stem, path.resolve(), {})
-        name, own = described(document)
+        name, own = described(document, path.read_text("utf-8-sig"))
         model = built_in(name, {**own, **(settings or {})})
     except TradespaceError as error:
         given = " with the settings given" if settings else ""

@@ -5,19 +5,22 @@ import re
 import shlex
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..engine.errors import TradespaceError, unknown
 from ..engine.model import Model
-from ..engine.settings import AUTO, Setting, settings_of
+from ..engine.settings import AUTO, Document, Setting, settings_of
 from .external.declaration import require_keys, text, texts
 from .external.program import ProgramModel
 from .external.python import python_model
 from .external.workbook import WorkbookModel
 
 EXAMPLE = 'model = "porkchop:mars-2005"'
+OWN_KEYS = "title", "model", "settings"
+MISSION_MODELS = "flyby", "lowthrust"
 
 
 class Described(NamedTuple):
@@ -27,9 +30,12 @@ class Described(NamedTuple):
     settings: Mapping[str, Any]
 
 
-def described(document: Mapping[str, Any]) -> Described:
-    _require_known(document, "model", "settings")
+def described(document: Mapping[str, Any], source: str) -> Described:
+    """A mission's file is itself a setting: `source`, which is its text."""
     spec, settings = document["model"], document.get("settings", {})
+    stray = [key for key in document if key not in OWN_KEYS]
+    if stray and spec not in MISSION_MODELS:
+        raise TradespaceError(f"{unknown('key', stray[0], OWN_KEYS)} Settings go under [settings].")
     if not isinstance(spec, str):
         raise TradespaceError(f"'model' needs a name in quotes, such as {EXAMPLE}.")
     if not isinstance(settings, dict):
@@ -39,7 +45,20 @@ def described(document: Mapping[str, Any]) -> Described:
             raise TradespaceError(f"The setting '{name}' needs one value, not a list or a table.")
     # As words, true and false cannot pass for the numbers 1 and 0.
     words = {name: str(value).lower() for name, value in settings.items() if type(value) is bool}
-    return Described(spec, settings | words)
+    mission = {"mission": without_settings(source)} if stray else {}
+    return Described(spec, settings | words | mission)
+
+
+def without_settings(source: str) -> str:
+    """A model file's text, with its comments, but with no table of settings."""
+    rest = re.sub(r"(?ms)^\[settings\].*?(?=^\[|\Z)", "", source).rstrip() + "\n"
+    document = {key: value for key, value in tomllib.loads(source).items() if key != "settings"}
+    with suppress(tomllib.TOMLDecodeError):
+        if tomllib.loads(rest) == document:
+            return rest
+    from tomli_w import dumps
+
+    return dumps(document)
 
 
 KINDS = {
@@ -133,7 +152,12 @@ def model_file_text(spec: str, model: Model) -> str:
         about = setting.help + "".join(f" ({each})" for each in remarks if each)
         return f"# {' '.join(about.split())}\n{dumps({setting.name: value})}"
 
-    return "".join([dumps({"model": spec}), "\n[settings]\n", *map(entry, settings_of(model))])
+    settings = settings_of(model)
+    mission = "".join(without_settings(each.value) for each in settings if each.type is Document)
+    named = "model" in tomllib.loads(mission)
+    start = "" if named else dumps({"model": model.name if mission else spec})
+    entries = [entry(each) for each in settings if each.type is not Document]
+    return "".join([start, mission, "\n[settings]\n", *entries])
 
 
 def own_file_text(document: Mapping[str, Any]) -> str:
@@ -155,9 +179,3 @@ def own_file_text(document: Mapping[str, Any]) -> str:
     for group in groups:
         lines += ["", f"[{group}]", *map(entry, document[group].items())]
     return "\n".join(lines) + "\n"
-
-
-def _require_known(document: Mapping[str, Any], *keys: str) -> None:
-    known = ("title", *keys)
-    if stray := [key for key in document if key not in known]:
-        raise TradespaceError(f"{unknown('key', stray[0], known)} Settings go under [settings].")

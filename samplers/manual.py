@@ -84,4 +84,7 @@ def _allowed(axis: Axis, value: float) -> float:
         )
     if variable.kind is Kind.INTEGER and value % 1:
         raise TradespaceError(f"'{variable.name}' needs a whole number, not {shown}.")
+    if variable.step and axis.nearest(value) != value:
+        nearest = variable.format(axis.nearest(value), None)
+        raise TradespaceError(f"'{variable.name}' goes in steps. Give {nearest}, not {shown}.")
     return value

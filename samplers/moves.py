@@ -13,7 +13,7 @@ class Moves:
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self._rng, self.free = rng, space.free
         self.unordered = np.array([bool(axis.codes) for axis in space.axes])
-        self._cells = np.array([axis.whole / axis.size for axis in space.axes])
+        self._cells = np.array([bool(axis.gap) / axis.size for axis in space.axes])
 
     def some(self, count: int, chance: float | Floats) -> Mask:
         """Free inputs, each with this chance, and at least one for each design."""

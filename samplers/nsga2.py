@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..engine.errors import unknown
 from ..engine.sampler import Search
-from ..engine.settings import setting
+from ..engine.settings import InputNames, setting
 from ..engine.variable import Floats, Ids, Mask
 from .pareto import Pareto
 from .population import Population
-from .ranking import Judge, standing
+from .ranking import Judge, Scores, standing
+from .spreading import elites, spread_standing
 
 CROSSED = 0.9
 """The share of couples whose children are not plain copies before mutation."""
@@ -26,9 +28,52 @@ class Nsga2(Pareto):
         15.0, "The higher, the closer children lie to their parents", low=0, high=1000
     )
     mutation_index: float = setting(20.0, "The higher, the shorter a mutation", low=0, high=1000)
+    spread: InputNames | None = setting(
+        None,
+        "Inputs at each of whose values the best designs are sought. auto is the model's choice",
+    )
+    elitism: bool = setting(True, "In spreading, always keep the best designs at each value")
+
+    def check(self, search: Search) -> None:
+        super().check(search)
+        self._spread(search)
+
+    def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
+        """The best of a study may all have one value, so the best at each value come first."""
+        founders, newcomers = super().start(search, size)
+        if (names := self._spread(search)) and len(founders):
+            ids = search.space.inside(search.table)
+            scores = self.judge(search)(search.table, ids)
+            ids, costs = ids[scores.violation == 0], scores.costs[scores.violation == 0]
+            first = ids[
+                elites(costs[:, _outputs_first(search)], search.table.matrix(names, ids), size)
+            ]
+            founders = np.append(first, founders[~np.isin(founders, first)])[: len(founders)]
+        return founders, newcomers
 
     def populate(self, search: Search, ids: Ids) -> Population:
+        if names := self._spread(search):
+            return Spreading(search, self.judge(search), ids, self, names)
         return Genetic(search, self.judge(search), ids, self)
+
+    def _size(self, search: Search) -> int:
+        """Spreading wants a few designs at each value."""
+        axes = dict(zip(search.space.names, search.space.axes, strict=True))
+        values = max((axes[name].size for name in self._spread(search)), default=0)
+        wanted = min(4 * values, self.usual_size, self._budget // 10)
+        return self.population or max(super()._size(search), wanted)
+
+    def _spread(self, search: Search) -> list[str]:
+        known, given = search.space.names, self.spread
+        if given is None:
+            return list(search.spread)
+        names = [given] if given in known else [*filter(None, map(str.strip, given.split(",")))]
+        if names == ["none"] and "none" not in known:
+            return []
+        for name in names:
+            if name not in known:
+                raise unknown("input", name, known)
+        return list(dict.fromkeys(names))
 
 
 class Genetic(Population):
@@ -42,12 +87,49 @@ class Genetic(Population):
         moves, rng, size = self._moves, self._rng, len(self._unit)
         # Binary tournaments, in which each member takes part twice.
         places = rng.permuted(np.tile(np.arange(size), (2, 1)), axis=1).min(axis=0)
-        winners = self._unit[standing(self._scores)[np.resize(places, size + size % 2)]]
+        winners = self._unit[self._standing()[np.resize(places, size + size % 2)]]
         mothers, fathers = np.split(winners, 2)
         children = crossed(mothers, fathers, moves.unordered, self._crossover, rng)[:size]
         chosen = rng.random(children.shape) < min(0.5, 1 / len(moves.free))
         steps = polynomial_steps(children, self._mutation, rng)
         return moves.inside(moves.shifted(children, steps, chosen), children)
+
+    def _standing(self) -> Ids:
+        return standing(self._scores)
+
+
+class Spreading(Genetic):
+    """Vavrina's parametric spreading: being alone in some inputs counts as one more objective."""
+
+    def __init__(
+        self, search: Search, judge: Judge, ids: Ids, settings: Nsga2, names: list[str]
+    ) -> None:
+        super().__init__(search, judge, ids, settings)
+        self._space, self._columns = search.space, [search.space.names.index(n) for n in names]
+        self._order, self._elitism = _outputs_first(search), settings.elitism
+
+    def _standing(self) -> Ids:
+        return self._ranked(self._scores, self._unit)
+
+    def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
+        size = len(self._unit)
+        rows = self._ranked(pool, np.concatenate([self._unit, self._children[self._born]]))[:size]
+        return rows, rows.max() >= size
+
+    def _ranked(self, scores: Scores, unit: Floats) -> Ids:
+        order, space = standing(scores), self._space
+        rows = order[scores.violation[order] == 0]
+        # Through the values, so that designs at one level are at one place.
+        places = space.unit(space.values(unit[rows]))[:, self._columns]
+        costs = scores.costs[rows][:, self._order]
+        kept = elites(costs, places, len(self._unit) * self._elitism)
+        return np.append(rows[spread_standing(costs, places, kept)], order[len(rows) :])
+
+
+def _outputs_first(search: Search) -> Ids:
+    """The objectives' order for elitism: the best of a preferred input is no discovery."""
+    is_input = [name in search.space.names for name in search.steering.preferences]
+    return np.argsort(is_input, kind="stable")
 
 
 def crossed(

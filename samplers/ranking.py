@@ -106,18 +106,26 @@ def standing(scores: Scores) -> Ids:
     rows = order[scores.violation[order] == 0]
     if scores.costs.shape[1] == 1 or not len(rows):
         return order
-    costs = scores.costs[rows]
-    ranks, room = moocore.pareto_rank(costs), np.zeros(len(rows))
-    for cost in costs.T:
-        along = np.lexsort((cost, ranks))
-        values, fronts, ordered = cost[along], ranks[along], np.sort(cost)
-        width = ordered[-1 - len(rows) // 20] - ordered[len(rows) // 20]
-        gaps = np.full(len(rows), np.inf)
+    ranks = moocore.pareto_rank(costs := scores.costs[rows])
+    return np.append(rows[np.lexsort((-room(costs, ranks), ranks))], order[len(rows) :])
+
+
+def room(values: Floats, fronts: Ids) -> Floats:
+    """The crowding distance: the gaps between each row's neighbours on its front, summed.
+
+    Of a group that is tied at an end, only the outermost row has infinite room.
+    """
+    rows, total = len(values), np.zeros(len(values))
+    for column in values.T:
+        along = np.lexsort((column, fronts))
+        line, own, ordered = column[along], fronts[along], np.sort(column)
+        width = ordered[-1 - rows // 20] - ordered[rows // 20]
+        gaps = np.full(rows, np.inf)
         with np.errstate(over="ignore"):
-            between = (values[2:] - values[:-2]) / (width or np.inf)
-        gaps[1:-1] = np.where(fronts[2:] == fronts[:-2], between, np.inf)
-        room[along] += gaps
-    return np.append(rows[np.lexsort((-room, ranks))], order[len(rows) :])
+            between = (line[2:] - line[:-2]) / (width or np.inf)
+        gaps[1:-1] = np.where(own[2:] == own[:-2], between, np.inf)
+        total[along] += gaps
+    return total
 
 
 def _cheapest(costs: Floats, count: int) -> Ids:

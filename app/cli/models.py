@@ -17,10 +17,19 @@ def models(
     model: Annotated[str | None, typer.Argument(metavar="[MODEL]", help=options.MODEL_HELP)] = None,
     settings: options.Settings = None,
     as_json: options.Json = False,
+    as_toml: Annotated[bool, typer.Option("--toml", help="Print a model file to edit.")] = False,
 ) -> None:
     """List the models and presets, or describe one model."""
     from ...models import model_names, named_model
 
+    if as_toml:
+        from ...models import built_in
+        from ...models.modelfile import model_file_text
+
+        if not model:
+            raise TradespaceError("--toml needs a model, such as flyby:neptune. Name one.")
+        text = model_file_text(model, built_in(model, options.pairs("--set", settings)))
+        return typer.echo(text.encode(), nl=False)
     if model:
         study = options.open_model(model, settings)
         assert study.model is not None
@@ -62,7 +71,11 @@ def _details(model: "Model") -> dict[str, Any]:
     def sampled(variable: "Variable") -> dict[str, Any]:
         numbers = zip(("default", "min", "max"), (variable.default, *variable.bounds), strict=True)
         domain = {key: json_value(variable, value) for key, value in numbers}
-        return domain | {"levels": variable.levels, "distribution": variable.distribution}
+        return domain | {
+            "step": variable.step or None,
+            "levels": variable.levels,
+            "distribution": variable.distribution,
+        }
 
     return _outline(model) | {
         "inputs": [described(variable) | sampled(variable) for variable in model.inputs],
@@ -77,10 +90,15 @@ def _details(model: "Model") -> dict[str, Any]:
 
 
 def _show_model(model: "Model") -> None:
-    from ...engine.settings import settings_of
+    from ...engine.settings import Document, settings_of
+    from ...engine.variable import DAY, Kind
 
     def domain(variable: "Variable") -> str:
-        return ", ".join(variable.levels) or " to ".join(map(variable.format, variable.bounds))
+        step = (
+            f"{variable.step / DAY:g} days" if variable.kind is Kind.DATE else f"{variable.step:g}"
+        )
+        ends = " to ".join(dict.fromkeys(map(variable.format, variable.bounds)))
+        return ", ".join(variable.levels) or ends + f" by {step}" * bool(variable.step)
 
     def goal(variable: "Variable") -> str:
         weight = model.preferences.get(variable.name, 0)
@@ -105,7 +123,9 @@ def _show_model(model: "Model") -> None:
         [
             (
                 s.name,
-                f"{s.text} {s.unit * (s.value is not None)}".strip(),
+                "see --toml"
+                if s.type is Document
+                else f"{s.text} {s.unit * (s.value is not None)}",
                 ", ".join(s.choices),
                 s.help,
             )

@@ -25,6 +25,9 @@ def run(
     guides: Annotated[
         str | None, option("--guides", "FILE", "Designs to evaluate first, and guide the search.")
     ] = None,
+    spread: Annotated[
+        Repeated, option("--spread", "COL", "An input over which nsga2 spreads its search.")
+    ] = None,
     settings: options.Settings = None,
     tuning: Annotated[Repeated, option("--tune", "KEY=VALUE", "A setting of the sampler.")] = None,
     seed: Annotated[int | None, option("--seed", "K", "Makes the run repeatable.", min=0)] = None,
@@ -41,8 +44,10 @@ def run(
     options.steer(study, brushes, minimised, maximised, weights)
     if attractor:
         study.attract(pairs("--attract", attractor, columns=True))
-    sampler = sampler or model_of(study).sampler
-    search = make_sampler(sampler, pairs("--tune", tuning))
+    sampler = sampler or ("nsga2" if spread else model_of(study).sampler)
+    if spread and sampler != "nsga2":
+        raise TradespaceError(f"--spread is for the sampler nsga2, not {sampler}. Change one.")
+    search = make_sampler(sampler, pairs("--tune", tuning) | ({"spread": spread} if spread else {}))
     given = options.open_file(guides).table if guides else None
     if given is not None and not 0 < len(given) <= n:
         raise TradespaceError(

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.model import Figure
+from ...engine.model import Detail, Figure, Listing
 from ...engine.state import State
 from ...engine.table import OK
 from ...engine.twins import caveat, is_verifiable, verified
@@ -42,7 +42,7 @@ class DesignPanel(QWidget):
         self._wanted = ""
         """The page that the user chose. It comes back after a design that does not have it."""
         self._pages: list[list[Exhibit]] = []
-        self.figures: dict[int, Sequence[Figure]] = {}
+        self.figures: dict[int, Sequence[Detail]] = {}
         """Of the chosen design, and then of the marked ones that are drawn with it."""
         self.mark = QPushButton("Mark")
         self.verify = narrow_button("Verify", "")
@@ -131,7 +131,7 @@ class DesignPanel(QWidget):
             return
         first = self._values.id
 
-        def draw() -> dict[int, Sequence[Figure]]:
+        def draw() -> dict[int, Sequence[Detail]]:
             ids = dict.fromkeys([first, *sorted(marks)])
             sound = islice((id for id in ids if has_details(model, table, id)), MOST_OVERLAID)
             return {id: figures for id in sound if (figures := model.details(table.design(id)))}
@@ -147,12 +147,12 @@ class DesignPanel(QWidget):
             return "No visible design has\nthe preferred values."
         return "State a preference on the left\nto see the best design here."
 
-    def _set_figures(self, figures: dict[int, Sequence[Figure]]) -> None:
+    def _set_figures(self, figures: dict[int, Sequence[Detail]]) -> None:
         self.figures, values = figures, self._values
         exhibits = [Exhibit("Values", values)] if values else []
         exhibits += [
-            Exhibit(figure.title, {id: each[k] for id, each in figures.items() if len(each) > k})
-            for k, figure in enumerate(next(iter(figures.values()), ()))
+            Exhibit(each.title, each if isinstance(each, Listing) else _titled(each.title, figures))
+            for each in next(iter(figures.values()), ())
         ]
         links = (
             links_of(values.table, values.id, self._study.folders, self._study.model)
@@ -187,6 +187,16 @@ class DesignPanel(QWidget):
     def _toggle_mark(self) -> None:
         if (chosen := self._study.state.chosen) is not None:
             self._study.toggle_mark(chosen)
+
+
+def _titled(title: str, details: dict[int, Sequence[Detail]]) -> dict[int, Figure]:
+    """Each design's figure of that title."""
+    return {
+        id: each
+        for id, own in details.items()
+        for each in own
+        if isinstance(each, Figure) and each.title == title
+    }
 
 
 def _is_drawn(link: Link) -> bool:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
-from ...engine.settings import AUTO, InputName, InputValues, Setting
+from ...engine.settings import AUTO, Document, InputName, InputNames, InputValues, Setting
 from ...engine.variable import Variable
 from ..plaintext import tip
 from .widgets import Choice, ElidedLabel
@@ -31,6 +32,10 @@ class SettingsForm(QWidget):
         for setting in settings:
             if setting.type is InputValues:
                 self._add_inputs(setting, inputs)
+            elif setting.type is Document:
+                self.editors[setting.name] = editor = self._editor(setting, inputs)
+                editor.setAccessibleName(setting.help)
+                self._form.addRow(editor)
             else:
                 self.editors[setting.name] = self._editor(setting, inputs)
                 unit = f" ({setting.unit})" if setting.unit else ""
@@ -58,6 +63,20 @@ class SettingsForm(QWidget):
             box.setChecked(setting.value)
             self._readers[setting.name] = box.isChecked
             return box
+        if setting.type is Document:
+            page = QPlainTextEdit(setting.value, tabChangesFocus=True)
+            page.setMinimumHeight(380)
+            page.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+            page.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+            self._readers[setting.name] = page.toPlainText
+            return page
+        if setting.type is InputNames:
+            names = Choice()
+            names.addItems([AUTO, "none", *(variable.name for variable in inputs)])
+            names.setEditable(True)
+            names.setCurrentText(setting.text)
+            self._readers[setting.name] = names.currentText
+            return names
         if setting.choices or setting.type is InputName:
             choice = Choice()
             for word in setting.choices or ("", *(variable.name for variable in inputs)):

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.model import Figure
+from ...engine.model import Figure, Listing
 from ...engine.table import Table
 from ..links import Link
 from ..plaintext import tip
@@ -37,7 +37,7 @@ class Values(NamedTuple):
 
 class Exhibit(NamedTuple):
     title: str
-    subject: Values | Link | Mapping[int, Figure]
+    subject: Values | Link | Listing | Mapping[int, Figure]
 
 
 class ValuesWidget(QTreeWidget):
@@ -51,10 +51,10 @@ class ValuesWidget(QTreeWidget):
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
 
     def show_values(self, table: Table, id: int) -> None:
-        design = table.design(id)
-        while self.topLevelItemCount() > len(design):
+        design, shown = table.design(id), {n: v for n, v in table.variables.items() if not v.hidden}
+        while self.topLevelItemCount() > len(shown):
             self.takeTopLevelItem(0)
-        for k, (name, variable) in enumerate(table.variables.items()):
+        for k, (name, variable) in enumerate(shown.items()):
             item = self.topLevelItem(k) or QTreeWidgetItem(self)
             item.setText(0, variable.label)
             item.setText(1, variable.format(design[name], 8))
@@ -69,6 +69,20 @@ class ValuesWidget(QTreeWidget):
     def _fit(self) -> None:
         """A value that is cut short is a wrong value, so names give way first."""
         self.setColumnWidth(1, min(self.sizeHintForColumn(1), self.width() * 3 // 5))
+
+
+class ListingWidget(QTreeWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setAlternatingRowColors(True)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+
+    def show_listing(self, listing: Listing) -> None:
+        self.clear()
+        self.setColumnCount(len(listing.columns))
+        self.setHeaderLabels(list(listing.columns))
+        self.addTopLevelItems([QTreeWidgetItem(list(row)) for row in listing.rows])
 
 
 class _Tile(QWidget):
@@ -95,6 +109,7 @@ class Gallery(QScrollArea):
         self._desk = desk
         self.values, self.figures = ValuesWidget(), [FigureWidget()]
         self.links: list[LinkWidget] = []
+        self.listings: dict[str, ListingWidget] = {}
         self._tiles: dict[QWidget, _Tile] = {}
         self._shown: list[_Tile] = []
         self._arranged: tuple[object, ...] = ()
@@ -113,6 +128,9 @@ class Gallery(QScrollArea):
             widget: QWidget
             if isinstance(subject, Values):
                 (widget := self.values).show_values(*subject)
+            elif isinstance(subject, Listing):
+                widget = self.listings[title] = self.listings.get(title) or ListingWidget()
+                self.listings[title].show_listing(subject)
             elif isinstance(subject, Link):
                 (widget := self._link(links)).show_link(subject)
                 links += 1

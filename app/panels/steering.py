@@ -34,7 +34,6 @@ CLUSTER_HELP = (
     "Where to evaluate: on threads, in worker processes, on a local Dask cluster, or on the "
     "cluster whose scheduler's address you type, such as tcp://head:8786"
 )
-USUAL_BUDGET = 10_000
 MOST_BEST = 4
 
 
@@ -73,7 +72,7 @@ class SteeringPanel(QWidget):
     def start(self) -> None:
         name, self._complaint = self.sampler.currentText(), ""
         try:
-            budget = BUDGET.parse(self.budget.text().replace(",", "") or USUAL_BUDGET)
+            budget = BUDGET.parse(self.budget.text().replace(",", "") or self._model.budget)
             seed = SEED.parse(self.seed.text()) if self.seed.text().strip() else None
             self._place()
             if "guides" in SAMPLERS[name].follows:  # marks that stand in for guides get their rings
@@ -169,7 +168,7 @@ class SteeringPanel(QWidget):
         self._summary.setText(summary)
         for name, widget in (*self.forms.items(), *self.aims.items()):
             widget.setVisible(name == chosen)
-        self.budget.setText(self._budgets.get(chosen, f"{USUAL_BUDGET:,}"))
+        self.budget.setText(self._budgets.get(chosen, f"{self._model.budget:,}"))
         self._desk.frames.request()
 
     def _copy_chosen(self) -> None:

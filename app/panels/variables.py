@@ -88,7 +88,8 @@ class VariablesPanel(QWidget):
                 row.deleteLater()
         self._listed = outline
         study, wanted = self._desk.study, self.filter.text().strip().casefold()
-        found = [v for v in study.table.variables.values() if wanted in v.label.casefold()]
+        listed = [v for v in study.table.variables.values() if not v.hidden]
+        found = [v for v in listed if wanted in v.label.casefold()]
         preferred = study.preferences()
         # What the model would have optimised leads its group, and long lists of words come last.
         found.sort(key=lambda v: (v.name not in preferred, v.kind is Kind.TEXT))

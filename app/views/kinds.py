@@ -14,6 +14,7 @@ from .glyph import Glyphs
 from .histogram import Histograms
 from .histogram2d import Histogram2D
 from .histogram3d import Histogram3D
+from .levels import Levels
 from .matrix import Matrix
 from .parallel import Parallel
 from .plot import Plot
@@ -30,6 +31,7 @@ PLOTS: dict[str, type[Plot]] = {
         Histogram3D,
         Glyphs,
         Convergence,
+        Levels,
     )
 }
 S = TypeVar("S", bound=Study)
@@ -42,6 +44,13 @@ def completed(study: Study, view: View) -> View:
     if view.kind not in PLOTS:
         raise unknown("kind of view", view.kind, PLOTS)
     plot, table = PLOTS[view.kind], study.table
+
+    def is_trait(name: str) -> bool:
+        return (
+            table.variable(name).role is not Role.RECORD
+            and table.variable(name).kind is not Kind.TEXT
+        )
+
     if "columns" in plot.channels and not view.columns:
         view = replace(view, x="", y="", z="", columns=view.axes)
     for channel in CHANNELS:
@@ -57,9 +66,9 @@ def completed(study: Study, view: View) -> View:
         {view.color} - {"", PREFERENCE}
     ):
         table.variable(name)
-    names = telling(study)
+    names = list(dict.fromkeys(plot.first_choices(study) + telling(study)))
     if "columns" in plot.channels:
-        chosen = [] if view.columns else names[: plot.column_count]
+        chosen = [] if view.columns else ([*filter(is_trait, names)] or names)[: plot.column_count]
         ordered = tuple(name for name in table.variables if name in chosen)
         view = replace(view, columns=tuple(dict.fromkeys(view.columns)) or ordered)
     else:
@@ -113,4 +122,4 @@ def telling(study: Study) -> list[str]:
             variable.kind is Kind.INTEGER and extent.high - extent.low < 16,
         )
 
-    return [variable.name for variable in sorted(table.variables.values(), key=dullness)]
+    return [v.name for v in sorted(table.variables.values(), key=dullness) if not v.hidden]

@@ -169,6 +169,11 @@ class Plot(ABC):
     def check(cls, study: Study, view: View) -> None:
         """Raise a `TradespaceError` if the view's options do not suit its variables."""
 
+    @classmethod
+    def first_choices(cls, study: Study) -> list[str]:
+        """The variables that suit its axes better than the usual ones."""
+        return []
+
     def colors(self) -> Coloring:
         """What the colour bar explains: unless a kind says otherwise, each design's colour."""
         return self.memo("coloring", self.color_depends, lambda: self.scene.coloring(self.view))

@@ -28,7 +28,7 @@ class ModelDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("New study of a model")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(480, min(680, self.screen().availableSize().height() - 80))
+        self.resize(620, min(680, self.screen().availableSize().height() - 80))
         self.example = Choice()
         self.example.setMaxVisibleItems(30)
         for name in MODELS:

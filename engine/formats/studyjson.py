@@ -50,6 +50,9 @@ def dump_variable(v: Variable) -> Json:
         "bounds": [_number(bound) for bound in v.bounds],
         "default": _number(v.default),
         "distribution": v.distribution,
+        "step": v.step,
+        "shares": v.shares,
+        "hidden": v.hidden,
     }
 
 
@@ -66,6 +69,9 @@ def load_variable(d: Json) -> Variable:
         (low, high),
         float(d["default"]),
         distribution,
+        float(d.get("step", 0)),
+        tuple(d.get("shares", ())),
+        d.get("hidden", False),
     )
 
 

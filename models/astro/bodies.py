@@ -43,6 +43,8 @@ class Body(NamedTuple):
 
     mu: float
     radius: float
+    lowest_flyby: float
+    """An altitude."""
     sphere_of_influence: float
     orbit: MeanElements
     orbit_rate: MeanElements
@@ -64,6 +66,7 @@ def body(name: Planet) -> Body:
     return Body(
         mu=data["mu"],
         radius=data["radius"],
+        lowest_flyby=data["lowest_flyby"],
         sphere_of_influence=orbit["a"][0] * AU * (data["mu"] / MU_SUN) ** 0.4,
         orbit=elements(0, DEGREE),
         orbit_rate=elements(1, DEGREE / 3600),

@@ -4,7 +4,7 @@ import math
 
 from ...engine.jit import kernel
 from ...engine.variable import DAY, to_seconds
-from .bodies import DEGREE, MU_SUN, Body
+from .bodies import DEGREE, MU_SUN, Body, MeanElements
 from .trig import sincos
 from .vectors import Vector, combined
 
@@ -18,7 +18,12 @@ OBLIQUITY = 23.4392911 * DEGREE
 @kernel(forceinline=True)
 def planet_state(planet: Body, date: float) -> tuple[Vector, Vector]:
     """Position and velocity about the Sun, on the ellipse of the date's mean elements."""
-    orbit, rate, t = planet.orbit, planet.orbit_rate, (date - J2000) / CENTURY
+    return mean_state(planet.orbit, planet.orbit_rate, date)
+
+
+@kernel(forceinline=True)
+def mean_state(orbit: MeanElements, rate: MeanElements, date: float) -> tuple[Vector, Vector]:
+    t = (date - J2000) / CENTURY
     a = orbit.a + rate.a * t
     e = orbit.e + rate.e * t
     i = orbit.i + rate.i * t

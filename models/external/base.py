@@ -57,6 +57,14 @@ class External(Model):
         return {each.name: each.weight for each in self.gives if each.weight}
 
     @property
+    def sampler(self) -> str:
+        return "pareto" if self.preferences else "random"
+
+    @property
+    def budget(self) -> int:
+        return 5 * self.survey or super().budget
+
+    @property
     def isolated(self) -> bool:
         return True
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Literal
@@ -85,6 +85,9 @@ class Porkchop(Model):
     convention: Literal["standard", "thesis"] = setting(
         "standard", "thesis takes c3, vinf and capture_inclination as Shank defines them"
     )
+    departure_step: int = setting(
+        0, "Sample departures only so far apart; 0 for any time", unit="days", low=0
+    )
 
     def __post_init__(self) -> None:
         origin, target = body(self.origin), body(self.target)
@@ -136,7 +139,10 @@ class Porkchop(Model):
         radii = self._periapsis_bounds
         radius = sum(radii) / 2 if sum(radii) / 2 > body(self.target).radius else radii[1]
         return (
-            given("departure", "", "Date of departure", departures, departure),
+            replace(
+                given("departure", "", "Date of departure", departures, departure),
+                step=self.departure_step * DAY,
+            ),
             given("arrival", "", "Date of arrival", arrivals, arrival),
             given("periapsis", "km", "Periapsis radius of the capture orbit", radii, radius),
             given("eccentricity", "", "Eccentricity of the capture orbit", (0.0, 0.99), 0.5),

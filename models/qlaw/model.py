@@ -104,6 +104,7 @@ class Qlaw(Transfer, Model):
     endgame: bool = setting(True, "Coast near the target, where thrust would chatter")
     step: float = setting(5.0, "The integration step", unit="deg", low=0.01, high=45)
     verify: bool = setting(False, "Fly every design at 1° and 0.25°, in place of the step")
+    search: Literal["pareto", "eeda"] = setting("pareto", "The sampler that is offered first")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -186,7 +187,7 @@ class Qlaw(Transfer, Model):
 
     @property
     def sampler(self) -> str:
-        return "pareto"
+        return self.search
 
     @property
     def verifier(self) -> Model:
