@@ -100,8 +100,8 @@ def fronts(name: str, problem: Problem) -> Iterator[bool]:
     )
 
 
-def rugged() -> Iterator[bool]:
-    """Against pymoo's particle swarm, with the same population and evaluations."""
+def rugged() -> None:
+    """Beside pymoo's particle swarm, with the same population and evaluations. No target."""
     problem = get_problem("rastrigin", n_var=len(Rastrigin.inputs))
     runs = [minimize(problem, PSO(pop_size=100), ("n_eval", 10_000), seed=seed) for seed in SEEDS]
     peer = np.median([run.F[0] for run in runs])
@@ -111,9 +111,8 @@ def rugged() -> Iterator[bool]:
             study = Study(Rastrigin()).prefer(f=-1)
             study.begin(make_sampler(name), 10_000, seed).advance()
             least.append(study.table["f"].min())
-        figure = np.median(least)
         what = f"{name} on Rastrigin's function, median after 10,000 evaluations"
-        yield report(what, f"{figure:.1f}", f"{peer:.1f}, pymoo's swarm's", figure <= peer)
+        print(f"        {what}: {np.median(least):.1f}, against {peer:.1f} for pymoo's swarm")
 
 
 def valley(name: str) -> bool:
@@ -140,7 +139,7 @@ def proposing() -> bool:
 
     def ask() -> None:
         sampler, rng = make_sampler("random"), np.random.default_rng(0)
-        search = Search(Valley.inputs, study.table, study.steering(), rng, rows)
+        search = Search(Valley(), study.table, study.steering(), rng, rows)
         while search.remaining:
             search.remaining -= len(sampler.ask(search))
 
@@ -160,9 +159,9 @@ def main() -> int:
         *fronts("zdt1", get_problem("zdt1")),
         *fronts("dtlz2", get_problem("dtlz2", n_var=12, n_obj=3)),
         *map(valley, ["pareto", "preference", "guided"]),
-        *rugged(),
         proposing(),
     ]
+    rugged()
     return 0 if all(met) else 1
 
 

@@ -63,8 +63,6 @@ class Model(ABC):
     """A frozen dataclass whose fields are its settings. Its docstring's first line describes it."""
 
     name: ClassVar[str]
-    survey: ClassVar[int] = 0
-    """How many random designs the window starts with. Leave it 0 if they take long."""
     lanes: ClassVar[int] = 1
     """How many designs it evaluates side by side. A smaller batch is hardly quicker."""
     miss: ClassVar[str] = ""
@@ -118,6 +116,11 @@ class Model(ABC):
     def spread(self) -> Sequence[str]:
         """The inputs over which `nsga2` spreads its search, unless it is told others."""
         return ()
+
+    @property
+    def survey(self) -> int:
+        """How many random designs the window starts with. Leave it 0 if they take long."""
+        return 0
 
     @property
     def budget(self) -> int:

@@ -83,6 +83,7 @@ class DesignPanel(QWidget):
         column.addWidget(self._stack, 1)
         column.addLayout(footer)
         desk.frames.drawn.connect(self._follow)
+        desk.run_ended.connect(self._choose_the_only)
         self._follow()
 
     def offer_verifying(self, action: QAction) -> None:
@@ -139,6 +140,11 @@ class DesignPanel(QWidget):
         if self.page.currentIndex() <= 0:  # the values need not wait for the pictures
             self._set_figures(self.figures)
         self._drawing.ask(draw, self._set_figures)
+
+    def _choose_the_only(self) -> None:
+        if len(self._study) == 1:
+            self._study.history.amend(chosen=0)
+            self._study.notify()
 
     def _why_empty(self) -> str:
         if not self.follower.on:

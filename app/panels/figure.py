@@ -18,7 +18,7 @@ from ..raster.spheres import rotation, turned
 from ..views.look import Theme, color
 from ..views.sketch import LETTER_SIZE, letters
 
-KEY = "<span style='white-space: pre'><span style='color: {}'>{}</span> {}  </span>"
+KEY = "<span style='color: {}'>{}</span>&nbsp;{}&nbsp;"
 DASHES = {"―": Qt.PenStyle.SolidLine, "╌": Qt.PenStyle.DashLine, "┈": Qt.PenStyle.DotLine}
 
 
@@ -71,7 +71,9 @@ class FigureWidget(QWidget):
         else:
             key = self._overlay(dict(zip(figures, inks, strict=False)), figures, theme)
         self.key.setText(
-            " ".join(KEY.format(color(ink).name(), sign, escape(text)) for ink, sign, text in key)
+            " ".join(
+                KEY.format(color(ink).name(), sign, _unbroken(text)) for ink, sign, text in key
+            )
         )
         if solid:
             self._turn(QPointF())
@@ -137,3 +139,7 @@ class FigureWidget(QWidget):
                 item.setData(x, y)
             else:
                 item.setData(x, y, connect="finite")
+
+
+def _unbroken(text: str) -> str:
+    return escape(text).replace(" ", "&nbsp;")

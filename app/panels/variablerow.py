@@ -32,7 +32,7 @@ from .sliders import PreferenceSlider, RangeSlider
 from .widgets import ElidedLabel, Entry, icon_button, label, styled
 
 MOST_LEVELS = 2000
-SHOWN_LEVELS = 5
+SHOWN_LEVELS = 7
 
 
 class VariableRow(QWidget):

@@ -222,7 +222,11 @@ class Canvas(QWidget):
 def _values(plot: Plot, id: int) -> list[tuple[str, str]]:
     """What the plot shows of a design, after the text that names it, if a column does."""
     table, view = plot.scene.table, plot.view
-    names = [name for name, variable in table.variables.items() if variable.kind == "text"][:1]
+    names = [
+        name
+        for name, variable in table.variables.items()
+        if variable.kind == "text" and not variable.hidden
+    ][:1]
     names += [*view.axes[:16], view.color, view.size, view.label, view.orientation]
     names += ["run", "generation"] * (view.kind == "convergence")
     variables = [table.variables[name] for name in dict.fromkeys(names) if name in table.variables]

@@ -139,7 +139,8 @@ def _least_at_each(
     """At each level, the row of the least signed value or -1, and how many rows have a value."""
     rows, counts = np.full(levels, -1), np.zeros(levels, np.intp)
     for row in range(len(values)):
-        if (k := level_at[positions[row]]) >= 0 and not np.isnan(values[row]):
+        k = level_at[positions[row]]
+        if k >= 0 and not np.isnan(values[row]):
             counts[k] += 1
             if rows[k] < 0 or sign * values[row] < sign * values[rows[k]]:
                 rows[k] = row

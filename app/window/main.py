@@ -21,6 +21,7 @@ from ...engine.formats import Options, Reading
 from ...engine.formats.studyfile import is_study
 from ...models.modelfile import is_model_file, what_runs
 from ..api import Study
+from ..examples import open_example
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
 from ..panels.drawer import Drawer
@@ -120,7 +121,7 @@ class MainWindow(QMainWindow):
             read_or_ask(self, self.loader, path, stack, self.complain)
 
     def open_example(self, spec: str) -> None:
-        self._load(spec, partial(Study.from_model, spec))
+        self._load(spec, partial(open_example, spec))
 
     def show_study(self, study: Study) -> None:
         if self.desk is not None:

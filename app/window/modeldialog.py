@@ -12,10 +12,10 @@ from ...engine.settings import settings_of
 from ...models import MODELS, load_model
 from ...models.modelfile import is_model_file, model_file_text
 from ..api import Study
+from ..examples import examples
 from ..panels.form import SettingsForm
 from ..panels.widgets import Choice, clear, label, scrolling
 from .files import ask_where_to_save, remember
-from .start import examples
 
 Buttons = QDialogButtonBox.StandardButton
 MANY_SETTINGS = 15

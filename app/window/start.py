@@ -1,8 +1,5 @@
 """The start page: open a file, or try an example."""
 
-import inspect
-from typing import NamedTuple
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QGridLayout,
@@ -17,6 +14,7 @@ from PySide6.QtWidgets import (
 
 from ...models import MODELS, model_class
 from .. import recovery
+from ..examples import Example, examples, summary
 from ..panels.widgets import ElidedLabel, label, styled
 from ..plaintext import for_menu, tip
 from .files import recent_files
@@ -26,23 +24,6 @@ from .unsaved import UnsavedList
 ACROSS = 3
 PRESETS_ACROSS = 4
 SMALL_MODELS = "Test problems", "Small models with known answers, for trying the samplers."
-
-
-class Example(NamedTuple):
-    spec: str
-    title: str
-    summary: str
-
-
-def examples(name: str) -> list[Example]:
-    """A model's presets or, if it has none, the model itself."""
-    presets = model_class(name).presets()
-    found = [Example(f"{name}:{key}", each.title, each.summary) for key, each in presets.items()]
-    return found or [Example(name, name, _summary(name))]
-
-
-def _summary(name: str) -> str:
-    return (inspect.getdoc(model_class(name)) or "").partition("\n")[0]
 
 
 class StartPage(QScrollArea):
@@ -76,17 +57,17 @@ class StartPage(QScrollArea):
     def _examples(self) -> QGridLayout:
         """A band for each model with presets, and one for all the others."""
         rich = [name for name in MODELS if model_class(name).presets()]
-        bands = [(name, _summary(name), examples(name)) for name in rich]
+        bands = [(name, summary(name), examples(name)) for name in rich]
         bands.append((*SMALL_MODELS, [examples(name)[0] for name in MODELS if name not in rich]))
         grid = QGridLayout()
         grid.setHorizontalSpacing(16)
         grid.setVerticalSpacing(14)
-        for row, (name, summary, members) in enumerate(bands):
+        for row, (name, about, members) in enumerate(bands):
             title, words, cards = label(name), QVBoxLayout(), QGridLayout()
             title.setStyleSheet("font-weight: 600")
             words.setSpacing(0)
             words.addWidget(title)
-            words.addWidget(label(summary, "quiet", wrap=True))
+            words.addWidget(label(about, "quiet", wrap=True))
             words.addStretch()
             cards.setSpacing(6)
             for k, example in enumerate(members):

@@ -35,8 +35,9 @@ class External(Model):
         if type(survey) is not int or survey < 0:
             raise TradespaceError(f"'survey' needs a whole number of designs, not {survey!r}.")
         # Other models have these from their class.
-        vars(self).update(name=name, survey=survey, __doc__=text(entries, "description"))
+        vars(self).update(name=name, __doc__=text(entries, "description"))
         self.seconds: float | None = limit
+        self._survey = survey
         self.takes, self.gives = list(inputs), [each for each in outputs if each.kind != FIGURE]
         self.folders: Folders | None = None
         """Where its designs keep their files, if they have any."""
@@ -59,6 +60,10 @@ class External(Model):
     @property
     def sampler(self) -> str:
         return "pareto" if self.preferences else "random"
+
+    @property
+    def survey(self) -> int:
+        return self._survey
 
     @property
     def budget(self) -> int:

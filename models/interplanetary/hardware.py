@@ -48,7 +48,7 @@ def solar(thruster: Thruster, engines: int, power_kw: float, bus_kw: float, duty
     """The array's power falls with the square of the distance, and the bus takes its share first.
 
     The fewest thrusters that can use the rest share it equally. Each switch is a jump, which the
-    solver could not cross, so it is made a ramp. Ramps only ever lower the thrust and the exhaust
+    solver could not cross, so it is made a ramp. Ramps only ever lower the flow and the exhaust
     speed, so whatever flies under them flies on the real engine.
     """
     switches = np.append(thruster.min_kw, thruster.max_kw * np.arange(1, engines + 1))
@@ -56,21 +56,21 @@ def solar(thruster: Thruster, engines: int, power_kw: float, bus_kw: float, duty
         np.linspace(thruster.min_kw / 2, 1.1 * switches[-1], 600 * engines), switches
     )
     sides = np.array([_fired(thruster, engines, power * (1 + side)) for side in (-1e-9, 1e-9)])
-    thrust, exhaust = (
+    flow, exhaust = (
         _ramped(power, values, values.max() / (RAMP * thruster.max_kw))
         for values in sides.min(axis=0)
     )
-    distance, flow = np.sqrt(power_kw / (power + bus_kw)), duty * thrust * 1e-6 / exhaust * TIME
+    distance, flow = np.sqrt(power_kw / (power + bus_kw)), duty * flow * 1e-6 * TIME
     return Engine(*(each[::-1].copy() for each in (distance, exhaust / SPEED, flow)))
 
 
 def _fired(thruster: Thruster, engines: int, power: Floats) -> tuple[Floats, Floats]:
-    """The thrust in mN, and the exhaust speed."""
+    """The flow in mg/s, and the exhaust speed."""
     count = np.minimum(np.ceil(power / thruster.max_kw), engines)
     count -= (power / count < thruster.min_kw) & (count > 1)
     each = (power / count).clip(thruster.min_kw, thruster.max_kw)
-    thrust = polyval(each, thruster.thrust)
-    return count * thrust * (power >= thruster.min_kw), thrust / polyval(each, thruster.flow)
+    flow = polyval(each, thruster.flow)
+    return count * flow * (power >= thruster.min_kw), polyval(each, thruster.thrust) / flow
 
 
 def _ramped(x: Floats, y: Floats, slope: float) -> Floats:

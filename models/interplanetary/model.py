@@ -106,6 +106,10 @@ class Interplanetary(Model):
         return "nsga2" if self._free else "manual"
 
     @property
+    def survey(self) -> int:
+        return 50 if self._free else 1
+
+    @property
     def budget(self) -> int:
         return (1000 if self.low_thrust else 4000) if self._free else 1
 
@@ -159,7 +163,8 @@ class Interplanetary(Model):
         return {
             "status": OK,
             "final_mass": end.masses[1],
-            "tof_days": (end.time + end.duration - launch.time) * DAYS,
+            # Rounded, or designs at one limit would beat each other by the solver's tolerance.
+            "tof_days": round((end.time + end.duration - launch.time) * DAYS, 3),
             "launch": round(choice.opens + launch.time * TIME),
             "c3": (launch.vinf * SPEED) ** 2,
             "launch_mass": launch.masses[1],

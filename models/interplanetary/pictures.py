@@ -16,7 +16,7 @@ LEAST_BURN = 1e-3 / SPEED
 LEAST_THROTTLE = 0.05
 """Less than these is what the solver leaves of nothing."""
 COLUMNS = "Date", "Event", "Δv (km/s)", "v∞ (km/s)", "Altitude (km)", "Days", "Mass (kg)"
-INNER = 2.5
+INNER = 2.8
 """AU. Flybys this close get a picture of their own, if the path leads four times as far."""
 
 

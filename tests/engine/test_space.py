@@ -106,3 +106,19 @@ def test_fingerprints_agree_with_a_set():
                 expected.append(row)
         assert prints.add(values, most).tolist() == expected
     assert len(prints) == len(known)
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ((-np.inf, np.inf), [0.1, 0.3, 0.5, 0.7]),
+        ((0.3, 0.69), [0.3, 0.5]),
+        ((0.11, 0.7), [0.3, 0.5, 0.7]),
+    ],
+)
+def test_an_input_in_steps_takes_each_equally_often(rule, expected):
+    x = Variable("x", bounds=(0.1, 0.8), step=0.2)
+    space, rng = Space([x], {"x": Range("x", *rule)}), np.random.default_rng(1)
+    values, counts = np.unique(space.draw(rng, 20_000), return_counts=True)
+    assert values.tolist() == sorted(space.distinct(rng, 9)[:, 0]) == expected
+    assert counts == pytest.approx(20_000 / len(expected), rel=0.05)

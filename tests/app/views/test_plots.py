@@ -53,6 +53,8 @@ def test_awkward_columns_draw_with_no_label_overlapping_or_cut(kind, rows):
         axes |= {"orientation": turn[5], "label": turn[0]}
         axes |= {"label": turn[5], "orientation": turn[2]}
         channels = {channel: axes[channel] for channel in PLOTS[kind].channels}
+        if kind == "levels" and channels["y"] == "kind":
+            channels["y"] = "wild"
         view = View(kind, log=frozenset(names[: 3 * (k % 2)]), **channels)
         plot, _ = drawn(study, view, size, (LIGHT, DARK)[k % 2])
         texts = [text for text in plot.sketch.texts if text.words]
@@ -96,6 +98,19 @@ def test_a_line_of_parallel_coordinates_can_be_picked(three):
     for id in range(3):
         left, right = plot.locate(id)[:2]
         assert plot.pick(left * 0.8 + right * 0.2) == id
+
+
+@pytest.mark.parametrize("weight", [-1, 1])
+def test_levels_show_the_best_visible_design_of_each_and_count_all(weight):
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame({"x": rng.integers(0, 23, 2000) * 100.0, "y": rng.normal(size=2000)})
+    frame.loc[::7, "y"] = np.nan
+    study = Study.from_frame(frame).brush("-1 <= y <= 1").prefer(y=weight)
+    plot, _ = drawn(study, View("levels", x="x", y="y"))
+    groups = (weight * frame.y[frame.y.abs() <= 1]).groupby(frame.x)
+    assert plot.best.tolist() == groups.idxmax().tolist()
+    assert plot.shown.tolist() == groups.count().tolist()
+    assert plot.counts.tolist() == frame.groupby("x").size().tolist()
 
 
 def test_preference_shading_ranks_the_designs(three):

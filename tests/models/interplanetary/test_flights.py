@@ -10,8 +10,11 @@ from numpy.polynomial.polynomial import polyval
 from scipy.integrate import solve_ivp
 
 from tradespace import Study
+from tradespace.models import load_model
 from tradespace.models.astro.bodies import body
 from tradespace.models.astro.ephemeris import planet_state
+from tradespace.models.interplanetary.hardware import solar
+from tradespace.models.interplanetary.plan import SPEED, TIME
 
 MU, AU, G0, DAY = 1.32712440018e11, 149597870.7, 9.80665e-3, 86400
 FLOORS = {"venus": 6351.8, "earth": 6678.136, "mars": 3689.9, "jupiter": 600_000}
@@ -51,26 +54,22 @@ class Flight:
     def check_path(self, planets=True):
         """From each body to the next in one go, with nothing but the burns from the trace."""
         rows = [k for k, event in enumerate(self.event) if event != "coast"]
-        y = None
+        y = np.append(self.r[0], self.v[0])
         for a, b in pairwise(rows):
-            word = self.event[a].split()[0]
-            if self.t[a] == self.t[b]:
-                if word in ("burn", "thrust") and self.event[b] == word:
-                    y[3:] += self.v[b] - self.v[a]
-                elif word != "flyby":
-                    continue
-                assert self.r[a] == pytest.approx(self.r[b])
-            elif word not in ("stay", "spiral"):
-                y = y if word in ("burn", "thrust") else np.append(self.r[a], self.v[a])
+            if self.t[a] < self.t[b] and self.event[a].split()[0] not in ("stay", "spiral"):
                 y = solve_ivp(gravity, self.t[[a, b]], y, "DOP853", rtol=1e-12, atol=1e-9).y[:, -1]
                 assert norm(y[:3] - self.r[b]) < 1e-5 * AU
                 assert norm(y[3:] - self.v[b]) < 3e-4
                 assert self.mass[a] == pytest.approx(self.mass[b])
+            if self.event[a] == self.event[b] in ("burn", "thrust") and self.t[a] == self.t[b]:
+                y[3:] += self.v[b] - self.v[a]
+            elif self.event[b] not in ("burn", "thrust"):
+                y = np.append(self.r[b], self.v[b])
         for row in rows:
             if planets and self.event[row] not in ("burn", "thrust"):
                 assert norm(self.r[row] - next(self.planet(row))) < 100
         assert self.mass[-1] == pytest.approx(self.result.final_mass)
-        assert self.t[-1] / DAY == pytest.approx(self.result.tof_days)
+        assert self.t[-1] / DAY == pytest.approx(self.result.tof_days, abs=1e-3)
         assert self.result.tof_days < self.result.max_tof_days + 1e-4
 
     def check_flybys(self, count):
@@ -110,11 +109,20 @@ class Flight:
             before, after = self.mass[row : row + 2]
             dv = norm(self.v[row + 1] - self.v[row])
             assert dv <= exhaust * np.log(before / after) + 1e-5
-            assert before * -np.expm1(-dv / exhaust) <= flow * seconds + 1e-2
+            assert before - after <= flow * seconds + 1e-3
 
 
 def gravity(_, y):
     return np.append(y[3:], -MU * y[:3] / norm(y[:3]) ** 3)
+
+
+def two_nexts(distance):
+    """On 18 kW, of which the bus takes 2, for 90% of the time."""
+    power = 18 / distance**2 - 2
+    count = min(max(np.ceil(power / 7.36), 1), 2)
+    each = np.clip(power / count, 0.64, 7.36)
+    flow = 0.9 * count * polyval(each, NEXT_MG) * 1e-6 * (power >= 0.64)
+    return flow, polyval(each, NEXT_MN) / polyval(each, NEXT_MG)
 
 
 def test_emtgs_tutorial():
@@ -139,7 +147,7 @@ def test_emtgs_tutorial():
 )
 def test_to_neptune(flybys, dsms):
     design = {f"flyby_{2 * k + 1}": name for k, name in enumerate(flybys)}
-    design["launch_open"] = "2028-11-25" if len(flybys) > 1 else "2030-01-09"
+    design["launch_open"] = "2028-11-25" if len(flybys) > 1 else "2031-01-01"
     flight = Flight("flyby:neptune", design, dsms=dsms)
     assert len(flight.pairs("burn")) == dsms * (len(flybys) + 1)
     flight.check_path()
@@ -159,29 +167,32 @@ def test_the_standard_rendezvous():
 
 @pytest.mark.parametrize("flyby", ["none", "earth"])
 def test_to_deimos_and_back(flyby):
-    def engine(distance):
-        power = 18 / distance**2 - 2
-        count = min(max(np.ceil(power / 7.36), 1), 2)
-        each = min(power / count, 7.36)
-        flow = 0.9 * count * polyval(each, NEXT_MG) * 1e-6 * (each >= 0.64)
-        return flow, polyval(each, NEXT_MN) / polyval(each, NEXT_MG)
-
     design = {"power_kw": 18, "engines": 2, "flyby_1": flyby, "max_tof_days": 2400}
     flight = Flight("lowthrust:deimos", design, hops=4)
     flight.check_path()
     flight.check_flybys(flyby != "none")
     flight.check_launch(ATLAS_551)
-    flight.check_thrust(engine)
+    flight.check_thrust(two_nexts)
     rows = {
         name: [k for k, event in enumerate(flight.event) if event == f"{name} mars"]
         for name in ("spiral in", "stay", "spiral out")
     }
     assert 250 - 1e-3 < np.ptp(flight.t[rows["stay"]]) / DAY < 350 + 1e-3
     for name, at in (("spiral in", 0), ("spiral out", -1)):
-        flow, exhaust = engine(norm(flight.r[rows[name][at]]) / AU)
+        flow, exhaust = two_nexts(norm(flight.r[rows[name][at]]) / AU)
         before, after = flight.mass[rows[name]][[0, -1]]
         assert exhaust * np.log(before / after) == pytest.approx(1.0788, rel=0.02)
         assert np.ptp(flight.t[rows[name]]) > 0.999 * before * -np.expm1(-1.0788 / exhaust) / flow
+
+
+def test_no_ramp_promises_more_than_the_thrusters_give():
+    thruster = load_model("lowthrust:deimos").read.thrusters["NEXT high-thrust"]
+    distances = np.linspace(0.6, 3, 5001)
+    nodes, exhaust, flow = solar(thruster, 2, 18, 2, 0.9)
+    ours = np.interp(distances, nodes, flow / TIME), np.interp(distances, nodes, exhaust * SPEED)
+    shares = ours / (np.array([two_nexts(distance) for distance in distances]).T + 1e-30)
+    assert shares.max() < 1.0001
+    assert np.nanmedian(shares) > 0.9999
 
 
 def test_a_hopeless_design_has_no_mass():

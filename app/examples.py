@@ -1,0 +1,39 @@
+"""What the start page offers: presets, and the results of those that take long to search."""
+
+import inspect
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from ..models import model_class
+from .api import Study
+
+
+class Example(NamedTuple):
+    spec: str
+    title: str
+    summary: str
+
+
+def examples(name: str) -> list[Example]:
+    """A model's presets or, if it has none, the model itself."""
+    presets = model_class(name).presets()
+    found = [Example(f"{name}:{key}", each.title, each.summary) for key, each in presets.items()]
+    return found or [Example(name, name, summary(name))]
+
+
+def summary(name: str) -> str:
+    return (inspect.getdoc(model_class(name)) or "").partition("\n")[0]
+
+
+def open_example(spec: str) -> Study:
+    """A shipped study is opened as a copy, so that no change is saved into the installation."""
+    shipped = files("tradespace.resources.missions") / f"{spec.partition(':')[2]}.study"
+    if not shipped.is_file():
+        return Study.from_model(spec)
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, shipped.name)).write_bytes(shipped.read_bytes())
+        study = Study.open(path)
+    study.read_from = None
+    return study
