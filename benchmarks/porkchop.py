@@ -48,8 +48,8 @@ def main() -> bool:
     fast = report(
         "designs on one thread against izzo2015 calls",
         f"{one / peer:.1f} times ({one:,.0f} and {peer:,.0f} a second)",
-        "4 times",
-        one >= 4 * peer,
+        "6 times",
+        one >= 6 * peer,
     )
     scales = report(
         "two workers against one",

@@ -8,7 +8,7 @@ from . import options
 from .console import say
 from .options import Repeated, option
 
-KINDS = "scatter, matrix, parallel, histogram, histogram2d, histogram3d, glyph or convergence."
+KINDS = "scatter, matrix, parallel, histogram, histogram2d, histogram3d, glyph, convergence or levels."
 
 
 @options.reads_a_table

@@ -36,8 +36,12 @@ def figures(plan: Plan, events: Sequence[Event], stops: dict[str, Any]) -> list[
         Figure("Mass", "days", "kg", [Curve("", days, [row.mass for row in rows])]),
     ]
     if segments:
-        at = (np.repeat(edges, 2) - time[0]) * DAYS
-        shares = [share for each in segments for share in (0, *[_throttle(plan, each)] * 2, 0)]
+        steps = [
+            (edge, _throttle(plan, each) if each.name == "thrust" else np.nan)
+            for each in events
+            for edge in _ends(each)
+        ]
+        at, shares = (np.transpose(steps) - [[time[0]], [0]]) * [[DAYS], [1]]
         found.append(Figure("Throttle", "days", "of the thrust available", [Curve("", at, shares)]))
     inner = any(each.name == "flyby" and math.hypot(*each.position) < INNER for each in events)
     if inner and distance.max() > 4 * INNER:
