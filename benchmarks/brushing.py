@@ -80,7 +80,9 @@ def glues_window() -> float:
 
     seconds = median_seconds(change)
     assert len(scatter.layers) == len(histogram.layers) == 2
-    window.hide()
+    for viewer in (scatter, histogram):
+        viewer.close(warn=False)
+    window.close()
     return seconds
 
 

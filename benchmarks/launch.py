@@ -23,7 +23,8 @@ def watch(application):
                 seen.append(window)
                 print("shown", flush=True)
             scene = (desk := getattr(window, "desk", None)) and desk.frames.scene
-            if scene and len(scene.table) and all(d.canvas.plot for d in window.views.docks.values()):
+            docks = window.views.docks.values() if scene and len(scene.table) else ()
+            if docks and all(dock.canvas.plot for dock in docks):
                 window.repaint()
                 print("drawn", flush=True)
                 os._exit(0)

@@ -112,18 +112,25 @@ def passing(table: Table, brushes: Iterable[Brush], rows: Rows = slice(None)) ->
     """The designs among these rows that every brush that is on keeps."""
     brushes = [brush for brush in brushes if brush.on]
     ids = range(len(table))[rows] if isinstance(rows, slice) else rows
+    if len(ids) <= 4 * CHUNK:
+        return _passing(table, brushes, ids)
     kept, count = np.empty(len(ids), np.intp), 0
     for start in range(0, len(ids), CHUNK):
-        part = ids[start : start + CHUNK]
-        some = slice(part.start, part.stop) if isinstance(part, range) else part
-        mask = np.ones(len(part), bool)
-        for brush in brushes:
-            mask &= brush.keeps(table, some)
-        found = np.flatnonzero(mask) + part.start if isinstance(part, range) else part[mask]
+        found = _passing(table, brushes, ids[start : start + CHUNK])
         kept[count : count + len(found)] = found
         count += len(found)
     kept.resize(count, refcheck=False)
     return kept
+
+
+def _passing(table: Table, brushes: list[Brush], ids: range | Ids) -> Ids:
+    rows = slice(ids.start, ids.stop) if isinstance(ids, range) else ids
+    mask = np.ones(len(ids), bool)
+    for brush in brushes:
+        mask &= brush.keeps(table, rows)
+    if not isinstance(ids, range):
+        return ids[mask]
+    return np.flatnonzero(mask) + ids.start if ids.start else np.flatnonzero(mask)
 
 
 def both(variable: Variable, a: Brush | None, b: Single) -> Single:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, overload
 
 import numba
 import platformdirs
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -36,6 +37,21 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         return numba.njit(function, nogil=True, error_model="numpy", cache=bool(folder), **options)
     finally:
         numba.config.CACHE_DIR = usual
+
+
+class Compiler(event.Listener):
+    """Tells whether any thread is compiling, and how many kernels have been."""
+
+    depth = done = 0
+
+    def on_start(self, _: event.Event) -> None:
+        self.depth += 1  # under numba's own lock
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth, self.done = self.depth - 1, self.done + 1
+
+
+event.register("numba:compile", compiler := Compiler())
 
 
 @cache

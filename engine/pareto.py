@@ -1,19 +1,26 @@
 """The Pareto filter."""
 
+from itertools import count
+
 import moocore
 import numpy as np
+from numpy.typing import NDArray
 
 from .jit import kernel
 from .table import thinned
 from .variable import Floats, Ids
 
-SIEVE_SAMPLE = 2048
-SIEVE_SIZE = 48
+SAMPLE = 1024
+WORDS = 4
+"""Of 64 bits, one for each rival."""
+OCTAVES, FINE_BITS = 12, 7
+GRADES = (OCTAVES << FINE_BITS) + 2
+WORTHWHILE = 0.015
+"""The share of the rows that a sieve must catch, to be worth another."""
 BLOCK = 1024
 MOST_RANKED = 20_000
 MOST_PEELED = 10
 LARGEST = np.finfo(float).max / 2
-"""moocore keeps infinities for its own sentinels."""
 
 
 def nondominated(costs: Floats) -> Ids:
@@ -21,20 +28,19 @@ def nondominated(costs: Floats) -> Ids:
 
     Tied rows are all kept, and a row with a missing cost is never on the front.
     """
-    sieve = costs[:0]
-    if len(costs) > 4 * SIEVE_SAMPLE:
-        # A few of a sample's best rows beat nearly all others, far faster than sorting does.
-        sample = np.ascontiguousarray(costs[:: len(costs) // SIEVE_SAMPLE])
-        sieve = _strongest(sample[thinned(nondominated(sample), 4 * SIEVE_SIZE)], sample)
-    rows = _unbeaten(np.ascontiguousarray(costs.T), np.ascontiguousarray(sieve))
-    if not len(rows):
-        return rows
-    left = costs[rows]
-    if 4 * SIEVE_SAMPLE < len(left) < 0.7 * len(costs):  # a sample of these is a finer sieve
-        return rows[nondominated(left)]
-    if left.shape[1] == 1:
-        return rows[left[:, 0] == left.min()]
-    return rows[moocore.is_nondominated(left.clip(-LARGEST, LARGEST), keep_weakly=True)]
+    columns, rows = np.ascontiguousarray(costs.T), np.arange(0)
+    for turn in count():
+        size = len(rows) if turn else len(costs)
+        # A sample's front beats nearly all other rows, far faster than sorting them does.
+        sample = columns[:, turn % 7 :: size // SAMPLE + 1].T[: SAMPLE * (size > 2 * SAMPLE)]
+        rivals = sample[nondominated(sample)] if len(sample) else sample
+        kept = _unbeaten(columns, np.ascontiguousarray(thinned(rivals, 64 * WORDS).T))
+        rows, columns = rows[kept] if turn else kept, columns.take(kept, axis=1)
+        if not 2 * SAMPLE < len(rows) < (1 - WORTHWHILE) * size:
+            break
+    if len(columns) == 1 or not len(rows):
+        return rows[columns[0] == columns[0].min(initial=np.inf)]
+    return rows[moocore.is_nondominated(_tame(columns.T), keep_weakly=True)]
 
 
 def ranks(costs: Floats) -> Floats:
@@ -47,7 +53,7 @@ def ranks(costs: Floats) -> Floats:
     if costs.shape[1] == 1:
         result[rest] = np.unique(costs[rest, 0], return_inverse=True)[1] + 1
     elif len(rest) and (costs.shape[1] == 2 or len(rest) <= MOST_RANKED):
-        result[rest] = moocore.pareto_rank(costs[rest].clip(-LARGEST, LARGEST)) + 1
+        result[rest] = moocore.pareto_rank(_tame(costs[rest])) + 1
     else:
         result[rest] = MOST_PEELED + 1
         for rank in range(1, MOST_PEELED + 1):
@@ -56,64 +62,66 @@ def ranks(costs: Floats) -> Floats:
     return result
 
 
-@kernel(inline="always")
-def _beats(a: Floats, row_a: int, b: Floats, row_b: int | np.intp) -> bool:
-    never_worse, once_better = True, False
-    for k in range(a.shape[1]):
-        never_worse &= a[row_a, k] <= b[row_b, k]
-        once_better |= a[row_a, k] < b[row_b, k]
-    return never_worse & once_better
+def _tame(costs: Floats) -> Floats:
+    """In the same order, but without the huge values that moocore keeps for its sentinels."""
+    if abs(costs).max() < LARGEST:
+        return costs
+    return np.column_stack([np.unique(cost, return_inverse=True)[1] for cost in costs.T]) * 1.0
 
 
 @kernel
-def _strongest(front: Floats, sample: Floats) -> Floats:
-    """Rows of the front, each the one that beats most of what those before it left standing."""
-    standing, chosen = np.arange(len(sample)), np.zeros(min(len(front), SIEVE_SIZE), np.intp)
-    for turn in range(len(chosen)):
-        most = 0
-        for rival in range(len(front)):
-            wins = 0
-            for row in standing[:: len(standing) // 256 + 1]:
-                wins += _beats(front, rival, sample, row)
-            if wins > most:
-                most, chosen[turn] = wins, rival
-        if not most:
-            return front[chosen[:turn]]
-        standing = np.array([r for r in standing if not _beats(front, chosen[turn], sample, r)])
-    return front[chosen]
+def _unbeaten(columns: Floats, rivals: Floats) -> Ids:
+    """The rows with no missing cost, less those that some rival is sure to beat in every cost.
 
-
-@kernel
-def _unbeaten(columns: Floats, sieve: Floats) -> Ids:
-    """The rows with no missing cost that no row of the sieve dominates.
-
-    The first rivals meet a whole block in loops that vectorise. The rest meet what is left.
+    Each cost is cut into grades. A table has, for each grade, a bit for each rival of a better
+    one, so a row meets all the rivals at once: it is beaten if its entries share a bit.
     """
-    costs, kept, count = columns.T, np.empty(columns.shape[1], np.intp), 0
-    margin, left = np.empty(BLOCK), np.empty(BLOCK, np.intp)
-    widest = np.empty(BLOCK)
-    for start in range(0, len(costs), BLOCK):
-        size = min(BLOCK, len(costs) - start)
-        widest[:] = 0
-        for rival in range(min(len(sieve), len(columns))):
-            margin[:] = np.inf  # by which the rival is better in every cost
-            for k in range(len(columns)):
-                block, cost = columns[k, start : start + size], sieve[rival, k]
-                for row in range(size):
-                    gap = block[row] - cost if block[row] > cost else 0.0
-                    margin[row] = gap if gap < margin[row] else margin[row]
-            for row in range(size):
-                widest[row] = margin[row] if margin[row] > widest[row] else widest[row]
-        survivors = 0
-        for row in range(size):
-            left[survivors] = start + row
-            survivors += widest[row] == 0
-        for row in left[:survivors]:
-            out, rival = False, 0
-            for k in range(len(columns)):
-                out |= np.isnan(costs[row, k])
-            while not out and rival < len(sieve):
-                out, rival = _beats(sieve, rival, costs, row), rival + 1
-            kept[count] = row
-            count += not out
-    return kept[:count]
+    costs, size = columns.shape
+    better, least, unit = (
+        np.zeros((costs, GRADES, WORDS), np.uint64),
+        np.zeros(costs),
+        np.ones(costs),
+    )
+    grades = np.empty((costs, BLOCK), np.float32)
+    codes = grades.view(np.int32)
+    for k in range(costs if rivals.size else 0):
+        least[k] = rivals[k].min()
+        unit[k] = (2.0**OCTAVES - 1) / (rivals[k].max() - least[k])
+        _grade(rivals[k], least[k], unit[k], grades[k])
+        for rival in range(rivals.shape[1]):
+            if codes[k, rival] + 1 < GRADES:
+                better[k, codes[k, rival] + 1, rival // 64] |= np.uint64(1 << rival % 64)
+        for grade in range(1, GRADES):
+            for word in range(WORDS):
+                better[k, grade, word] |= better[k, grade - 1, word]
+    kept, found, missing = np.empty(size, np.intp), 0, np.empty(BLOCK, np.bool_)
+    for start in range(0, size, BLOCK):
+        missing[:] = False
+        for k in range(costs):
+            block = columns[k, start : start + BLOCK]
+            _grade(block, least[k], unit[k], grades[k])
+            for row in range(len(block)):
+                missing[row] |= np.isnan(block[row])
+        for row in range(min(BLOCK, size - start)):
+            a = b = c = d = ~np.uint64(0)
+            for k in range(costs):
+                at = np.uintp(codes[k, row])
+                a, b = a & better[k, at, 0], b & better[k, at, 1]
+                c, d = c & better[k, at, 2], d & better[k, at, 3]
+            kept[found] = start + row
+            found += ((a | b | c | d) == 0) & ~missing[row]
+    return kept[:found]
+
+
+@kernel
+def _grade(values: Floats, least: float, unit: float, out: NDArray[np.float32]) -> None:
+    """Put in `out`, as integers, grades that never fall as a value rises.
+
+    They are the leading bits of a float, and so finest near the least value, whatever the tail.
+    """
+    for k in range(len(values)):
+        above = (values[k] - least) * unit
+        out[k] = min(above + 1, 2.0**OCTAVES * (1 + 0.5**FINE_BITS)) if above > 0 else 1.0
+    codes = out.view(np.int32)
+    for k in range(len(values)):
+        codes[k] = (codes[k] >> 23 - FINE_BITS) - (127 << FINE_BITS)

@@ -7,6 +7,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from datetime import date
+from functools import cache
 from typing import Any, Literal, NamedTuple, NewType, TypeVar, get_args, get_origin, get_type_hints
 
 from .errors import TradespaceError, unknown
@@ -107,9 +108,12 @@ class Setting(NamedTuple):
         return str(given)
 
 
+_hints = cache(get_type_hints)
+
+
 def settings_of(owner: Any) -> list[Setting]:
     """The settings of a dataclass, with their defaults, or of an instance, with their values."""
-    hints = get_type_hints(owner if isinstance(owner, type) else type(owner))
+    hints = _hints(owner if isinstance(owner, type) else type(owner))
     found = []
     for field in dataclasses.fields(owner):
         if "help" in field.metadata:

@@ -11,11 +11,10 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
 import typer
-from rich import box, progress
-from rich.console import Console
-from rich.table import Table
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from ...engine.executors.workers import Workers
     from ...engine.model import Model
     from ...engine.variable import Variable
@@ -41,6 +40,9 @@ def show(text: str) -> None:
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Rows under their headings, without the columns that are empty throughout."""
+    from rich import box
+    from rich.table import Table
+
     cells = [[_printable(cell) for cell in row] for row in rows]
     used = [k for k in range(len(headings)) if any(row[k] for row in cells)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
@@ -111,6 +113,8 @@ def evaluating(
 
     A study's file gets them as they arrive. The workers end first, lest they print in a table.
     """
+    from rich import progress
+
     from ...engine.formats.studyfile import is_study
     from ...engine.formats.writing import check_size
 
@@ -171,7 +175,9 @@ def _write(study: "Study", out: str, count_failed: bool) -> None:
         say(f"{failed:,} failed, most often with the status '{reasons[counts.argmax()]}'.")
 
 
-def _console(stderr: bool = False) -> Console:
+def _console(stderr: bool = False) -> "Console":
+    from rich.console import Console
+
     # Names such as `[bold]` or `:smile:` are the user's own text.
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 

@@ -8,7 +8,9 @@ from . import options
 from .console import say
 from .options import Repeated, option
 
-KINDS = "scatter, matrix, parallel, histogram, histogram2d, histogram3d, glyph, convergence or levels."
+KINDS = (
+    "scatter, matrix, parallel, histogram, histogram2d, histogram3d, glyph, convergence or levels."
+)
 
 
 @options.reads_a_table

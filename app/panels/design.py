@@ -1,6 +1,7 @@
 """The chosen design: its values, the model's pictures of it, and what its cells link to."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from itertools import islice
 
 import numpy as np
@@ -64,7 +65,7 @@ class DesignPanel(QWidget):
         self._hint = label(style="quiet")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.gallery = Gallery(desk)
-        self.values, self.figure = self.gallery.values, self.gallery.figures[0]
+        self.values = self.gallery.values
         self._stack = QStackedWidget()
         for page in (self._hint, self.gallery):
             self._stack.addWidget(page)
@@ -133,6 +134,7 @@ class DesignPanel(QWidget):
         first = self._values.id
 
         def draw() -> dict[int, Sequence[Detail]]:
+            import_module("pyqtgraph")  # here, where it holds up no frame
             ids = dict.fromkeys([first, *sorted(marks)])
             sound = islice((id for id in ids if has_details(model, table, id)), MOST_OVERLAID)
             return {id: figures for id in sound if (figures := model.details(table.design(id)))}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
@@ -22,9 +22,11 @@ from ...engine.table import Table
 from ..links import Link
 from ..plaintext import tip
 from ..window.desk import Desk
-from .figure import FigureWidget
 from .linked import LinkWidget
 from .widgets import ElidedLabel, styled
+
+if TYPE_CHECKING:
+    from .figure import FigureWidget
 
 TILE = QSize(260, 230)
 """The least room for each of several."""
@@ -107,7 +109,7 @@ class Gallery(QScrollArea):
     def __init__(self, desk: Desk) -> None:
         super().__init__(widgetResizable=True)
         self._desk = desk
-        self.values, self.figures = ValuesWidget(), [FigureWidget()]
+        self.values, self.figures = ValuesWidget(), list["FigureWidget"]()
         self.links: list[LinkWidget] = []
         self.listings: dict[str, ListingWidget] = {}
         self._tiles: dict[QWidget, _Tile] = {}
@@ -155,7 +157,9 @@ class Gallery(QScrollArea):
         super().resizeEvent(event)
         self._arrange()
 
-    def _figure(self, k: int) -> FigureWidget:
+    def _figure(self, k: int) -> "FigureWidget":
+        from .figure import FigureWidget  # pyqtgraph would add a third to the time of a launch
+
         if k == len(self.figures):
             self.figures.append(FigureWidget())
         return self.figures[k]

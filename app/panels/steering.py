@@ -18,6 +18,7 @@ from ...engine.model import Model
 from ...engine.run import Phase, RunRecord
 from ...engine.settings import AUTO, Setting, settings_of
 from ...engine.twins import caveat
+from ...models.external.base import External
 from ...samplers import SAMPLERS
 from ..views.scene import Scene
 from ..window.desk import Desk
@@ -231,7 +232,7 @@ class SteeringPanel(QWidget):
 
 def _progress(run: RunRecord, model: Model) -> str:
     if run.phase is Phase.RUNNING and not run.done:
-        return "Starting…" if model.isolated else "Starting. A model's first use compiles it…"
+        return "Starting…" if isinstance(model, External) else "Starting. A first use compiles it…"
     rate = f", {_rate(run.done / run.seconds)}" if run.done and run.seconds else ""
     count = f"{run.done:,}" + f" of {run.budget:,}" * (run.done < run.budget)
     stalls = f", stalled {len(run.stalls)}×" * bool(run.stalls)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...engine.jit import kernel
-from .pixels import Colors, Image, Tallies, add, blank, over, shade
+from .pixels import Colors, Image, Tallies, blank, depth_for, over, shade, tally
 from .scale import OUTSIDE, Positions
 
 MOST_SINGLE = 1500
@@ -24,7 +24,9 @@ def lines(
     width, height = size
     if len(left) > MOST_SINGLE:
         faintest = 0.16 if len(colors) == 1 else 0.4
-        columns = _sweep(_pairs(left, right, colors), max(2, round(width / ratio)), faintest)
+        columns = _sweep(
+            _pairs(left, right, colors), colors, max(2, round(width / ratio)), faintest
+        )
         return columns.T[::-1].copy()
     image, crowd = blank(width, height), max(len(left), 1)
     thickness = ratio * max(1.0, weight * min(1.6, 3.5 / crowd**0.25))
@@ -61,42 +63,40 @@ def _singly(
 @kernel
 def _pairs(left: Positions, right: Positions, colors: Colors) -> Tallies:
     """The lines tallied by rise and then by left bin, so that parallel lines lie side by side."""
-    tallies = np.zeros((2 * BINS - 1, BINS * 4), np.uint32)
-    each = len(colors) > 1
+    tallies = np.zeros((2 * BINS - 1) * BINS * depth_for(colors), np.uint32)
     for k in range(len(left)):
         if left[k] != OUTSIDE and right[k] != OUTSIDE:
             start, end = left[k] * BINS >> 16, right[k] * BINS >> 16
-            add(tallies, (end - start + BINS - 1) * BINS + start, colors[k if each else 0])
-    return tallies
+            tally(tallies, (end - start + BINS - 1) * BINS + start, colors, k)
+    return tallies.reshape(2 * BINS - 1, -1)
 
 
 @kernel(fastmath={"contract"})
-def _sweep(pairs: Tallies, width: int, faintest: float) -> Image:
+def _sweep(pairs: Tallies, colors: Colors, width: int, faintest: float) -> Image:
     """Pixels by column and bin. The lines of one rise join a column as one shifted vector."""
-    sums = np.zeros((width, BINS * 4), np.float32)
-    padded = np.zeros(BINS * 4 + 8, np.float32)
+    depth = depth_for(colors)
+    sums, padded = np.zeros(width * BINS * depth, np.float32), np.zeros(BINS * 4 + 8, np.float32)
     for index in range(len(pairs)):
         first, last = 0, BINS
-        while first < last and pairs[index, 4 * first + 3] == 0:
+        while first < last and pairs[index, depth * (first + 1) - 1] == 0:
             first += 1
-        while first < last and pairs[index, 4 * last - 1] == 0:
+        while first < last and pairs[index, depth * last - 1] == 0:
             last -= 1
-        if first == last:
-            continue
-        count = 4 * (last - first)
-        padded[4 + count : 8 + count] = 0
+        count = depth * (last - first)
+        padded[depth + count : 2 * depth + count] = 0
         for k in range(count):
-            padded[4 + k] = pairs[index, 4 * first + k]
-        for column in range(width):
+            padded[depth + k] = pairs[index, depth * first + k]
+        for column in range(width if count else 0):
             shift = (index - BINS + 1) * (column + 0.5) / width
             whole = math.floor(shift)
-            part = np.float32(shift - whole)
-            target = sums[column, 4 * (first + whole) : 4 * (last + whole + 1)]
-            for k in range(len(target)):
-                target[k] += padded[k + 4] + part * (padded[k] - padded[k + 4])
+            part, start = np.float32(shift - whole), depth * (column * BINS + first + whole)
+            # Unsigned, so that no index is checked for counting from the end.
+            at, ahead = np.uintp(start), np.uintp(depth)
+            for k in range(np.uintp(min(count + depth, len(sums) - start))):
+                sums[at + k] += padded[k + ahead] + part * (padded[k] - padded[k + ahead])
     image = np.empty((width, BINS), np.uint32)
     # Many designs on one line, as between two slots, must not wash out the rest.
-    weights = sums[:, 3::4] / 255
+    weights = sums[depth - 1 :: depth] / np.float32(255)
     most = min(weights.max(), 8 * np.sqrt(weights).sum() ** 2 / max(1, (weights > 0).sum()) ** 2)
-    shade(image.ravel(), sums.ravel(), faintest, most)
+    shade(image.ravel(), sums, colors, faintest, most)
     return image

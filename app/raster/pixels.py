@@ -14,7 +14,10 @@ Image = NDArray[np.uint32]
 Colors = NDArray[np.uint32]
 """One opaque colour per design, or a single one for all."""
 Tallies = NDArray[np.uint32]
-"""Per pixel, the sums of the blue, green, red and alpha of the colours that fell on it."""
+"""Per pixel, the sums of the blue, green, red and alpha of the colours that fell on it.
+
+With a single colour, there is only the alpha.
+"""
 Sums = NDArray[np.float32]
 """A row of tallies that have been spread over their neighbours."""
 
@@ -45,7 +48,7 @@ def darker(color: int, brightness: float) -> int:
 
 
 @intrinsic
-def add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
+def _add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
     """`tallies[4 * at : 4 * at + 4] += the colour's bytes`, as one vector sum.
 
     It is the inner loop of every dense view, and numba would make four sums of it.
@@ -62,27 +65,56 @@ def add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
     return types.void(tallies, types.intp, types.uint32), build
 
 
+@kernel(inline="always")
+def tally(tallies: Tallies, at: int, colors: Colors, k: int) -> None:
+    """Count design `k` in a pixel of flat tallies."""
+    if len(colors) > 1:
+        _add(tallies, at, colors[k])
+    else:
+        tallies[np.uintp(at)] += 255
+
+
+@kernel(inline="always")
+def depth_for(colors: Colors) -> int:
+    """The numbers that a pixel's tally has. With a single colour, a count is enough."""
+    return 4 if len(colors) > 1 else 1
+
+
 @kernel(fastmath={"contract", "arcp", "afn", "nsz"})
-def shade(row: Image, sums: Sums, faintest: float, most: float) -> None:
+def shade(row: Image, sums: Sums, colors: Colors, faintest: float, most: float) -> None:
     """Give pixels their mean colour, from `faintest` opacity for one design to full for `most`.
 
     Opacity follows a root of the count, so that outliers and crowds both show.
     """
     one, floor = np.float32(1), np.float32(faintest)
     gain = (one - floor) / (_root(np.float32(max(most, 2))) - one)
+    if len(sums) == len(row):
+        red, green = np.float32(colors[0] >> 16 & 255), np.float32(colors[0] >> 8 & 255)
+        blue = np.float32(colors[0] & 255)
+        for k in range(len(row)):
+            opacity = _opacity(sums[k] * np.float32(1 / 255), floor, gain)
+            row[k] = _pixel(opacity, red * opacity, green * opacity, blue * opacity)
+        return
     for k in range(len(row)):
         weight = max(sums[4 * k + 3] * np.float32(1 / 255), np.float32(1e-6))
-        opacity = floor * min(one, np.float32(1.5) * weight) + gain * (
-            _root(max(weight, one)) - one
-        )
-        opacity = min(opacity, one)
+        opacity = _opacity(weight, floor, gain)
         share = opacity / weight
-        row[k] = (
-            np.int32(np.float32(255) * opacity + np.float32(0.5)) << 24
-            | np.int32(sums[4 * k + 2] * share) << 16
-            | np.int32(sums[4 * k + 1] * share) << 8
-            | np.int32(sums[4 * k] * share)
+        row[k] = _pixel(
+            opacity, sums[4 * k + 2] * share, sums[4 * k + 1] * share, sums[4 * k] * share
         )
+
+
+@kernel(inline="always")
+def _opacity(weight: np.float32, floor: np.float32, gain: np.float32) -> np.float32:
+    one = np.float32(1)
+    crowd = gain * (_root(max(weight, one)) - one)
+    return min(floor * min(one, np.float32(1.5) * weight) + crowd, one)
+
+
+@kernel(inline="always")
+def _pixel(opacity: np.float32, red: np.float32, green: np.float32, blue: np.float32) -> np.int32:
+    alpha = np.int32(np.float32(255) * opacity + np.float32(0.5))
+    return alpha << 24 | np.int32(red) << 16 | np.int32(green) << 8 | np.int32(blue)
 
 
 @kernel(inline="always")

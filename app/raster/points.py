@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.jit import kernel
-from .pixels import Colors, Image, Tallies, add, blank, darker, over, shade
+from .pixels import Colors, Image, Tallies, blank, darker, depth_for, over, shade, tally
 from .scale import OUTSIDE, Positions
 
 LARGEST_RADIUS = 4.2
@@ -40,7 +40,9 @@ def points(
     if radius < SMALLEST_MARKER:
         # Density would dim a colour scale, so it shows only where colour has no other job.
         faintest = 0.45 if len(colors) == 1 else 1.0
-        return _spread(_tally(width, height, x, y, colors), max(0.25, radius - 0.45), faintest)
+        return _spread(
+            _tally(width, height, x, y, colors), colors, max(0.25, radius - 0.45), faintest
+        )
     image = blank(width, height)
     opacity = 0.9 if len(colors) > 1 else min(0.8, radius / ratio / 5)
     markers(image, x, y, colors, radii(radius, sizes), Shape.DISC.value, opacity, 0)
@@ -102,27 +104,32 @@ def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
 @kernel
 def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) -> Tallies:
     """With an empty pixel all round."""
-    tallies = np.zeros((height + 2, 4 * (width + 2)), np.uint32)
-    each = len(colors) > 1
+    tallies = np.zeros((height + 2) * (width + 2) * depth_for(colors), np.uint32)
     for k in range(len(x)):
         if x[k] != OUTSIDE and y[k] != OUTSIDE:
             at = (height - (y[k] * height >> 16)) * (width + 2) + (x[k] * width >> 16) + 1
-            add(tallies, at, colors[k if each else 0])
-    return tallies
+            tally(tallies, at, colors, k)
+    return tallies.reshape(height + 2, -1)
 
 
 @kernel(fastmath={"contract"})
-def _spread(tallies: Tallies, edge: float, faintest: float) -> Image:
+def _spread(tallies: Tallies, colors: Colors, edge: float, faintest: float) -> Image:
     """Widen each pixel to a small square, with weights (edge, 1, edge) along both axes."""
-    image = np.empty((len(tallies) - 2, tallies.shape[1] // 4 - 2), np.uint32)
-    most = tallies[:, 3::4].max() / 255 * (1 + 2 * edge) if faintest < 1 else 1.0
-    tall, wide = np.empty(tallies.shape[1], np.float32), np.empty(4 * image.shape[1], np.float32)
-    side = np.float32(edge)
+    depth, peak = depth_for(colors), np.uint32(0)
+    image = np.empty((len(tallies) - 2, tallies.shape[1] // depth - 2), np.uint32)
+    flat = tallies.ravel()
+    for k in range(len(flat) if faintest < 1 else 0):
+        peak = max(peak, flat[k])  # no channel's sum passes the alpha's
+    tall, wide = (
+        np.empty(tallies.shape[1], np.float32),
+        np.empty(depth * image.shape[1], np.float32),
+    )
+    side, middle, right = np.float32(edge), tall[depth:], tall[2 * depth :]
     for y in range(len(image)):
         above, here, below = tallies[y], tallies[y + 1], tallies[y + 2]
         for k in range(len(tall)):
             tall[k] = np.float32(here[k]) + side * (np.float32(above[k]) + np.float32(below[k]))
         for k in range(len(wide)):
-            wide[k] = tall[k + 4] + side * (tall[k] + tall[k + 8])
-        shade(image[y], wide, faintest, most)
+            wide[k] = middle[k] + side * (tall[k] + right[k])
+        shade(image[y], wide, colors, faintest, peak / 255 * (1 + 2 * edge))
     return image

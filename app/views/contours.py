@@ -4,7 +4,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPainterPath, QPen, qGray
 
@@ -18,7 +17,7 @@ from .labels import Room
 from .look import color
 from .plot import Cell
 from .scene import Scene
-from .sketch import Sketch
+from .sketch import Sketch, polygon
 
 LINE, WHITE = 0xFF10141C, 0xFFFFFFFF
 LABEL_EVERY = 600
@@ -140,9 +139,7 @@ def mark_least(sketch: Sketch, rect: QRectF, at: QPointF, words: str) -> None:
     turns = np.arange(11) * np.pi / 5
     radii = np.resize([7.5, 3.1], 11)
     star = QPainterPath()
-    star.addPolygon(
-        arrayToQPolygonF(at.x() + radii * np.sin(turns), at.y() - radii * np.cos(turns))
-    )
+    star.addPolygon(polygon(at.x() + radii * np.sin(turns), at.y() - radii * np.cos(turns)))
 
     def stroke(painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -162,5 +159,5 @@ def _pixels(cell: Cell, line: Floats) -> Floats:
 def _path(cell: Cell, lines: Lines) -> QPainterPath:
     path = QPainterPath()
     for line in lines:
-        path.addPolygon(arrayToQPolygonF(*_pixels(cell, line).T))
+        path.addPolygon(polygon(*_pixels(cell, line).T))
     return path

@@ -5,11 +5,14 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph
 from PySide6.QtGui import QColor
 
 from ..raster.coloring import Palette
 from ..raster.points import Shape
+
+_TENTHS = "440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26 fde725"
+VIRIDIS = np.array([int(word, 16) for word in _TENTHS.split()])
+"""Smith and van der Walt's colour map."""
 
 
 class Look(NamedTuple):
@@ -45,8 +48,12 @@ class Theme:
     def palette(self) -> Palette:
         """Viridis, short of the end that would fade into the paper, and Okabe and Ito's colours."""
         span = (0.14, 1.0) if self.dark else (0.0, 0.97)
-        rgb = pyqtgraph.colormap.get("viridis").getLookupTable(*span, 255, alpha=False)
-        ramp = (rgb @ [1 << 16, 1 << 8, 1] | 0xFF000000).astype(np.uint32)
+        stops, places = np.linspace(0, 1, len(VIRIDIS)), np.linspace(*span, 255)
+        ramp = np.full(len(places), 0xFF000000, np.uint32)
+        for shift in (16, 8, 0):
+            ramp |= (
+                np.interp(places, stops, VIRIDIS >> shift & 255).round().astype(np.uint32) << shift
+            )
         categories = [
             0x0072B2,
             0xE69F00,

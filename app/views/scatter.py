@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
@@ -27,6 +26,7 @@ from .labels import REACH, write_labels
 from .look import color
 from .plot import MARGIN, PICK_RADIUS, Cell, Plot
 from .references import WithReferences, axes_with, draw_references, shown_by
+from .sketch import polygon
 
 DEGREES = {"linear": 1, "quadratic": 2, "cubic": 3}
 MOST_DOTTED = 1000
@@ -212,7 +212,7 @@ class Scatter(TwoAxes):
                 span.origin + span.length * (layout.start + shares * (layout.end - layout.start))
             )
             ends.append((span.pixel(layout.start), span.pixel(layout.end)))
-        curve = arrayToQPolygonF(*pixels)
+        curve = polygon(*pixels)
         ordinary = QRectF(*(QPointF(*corner) for corner in zip(*ends, strict=True))).normalized()
         pens = QPen(color(self.theme.paper, 0.8), 4), QPen(color(self.theme.ink), 1.6)
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter, QPen
+from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
+from shiboken6 import VoidPtr
 
+from ...engine.variable import Floats
 from ..raster.pixels import Image
 from .look import Theme, color
 
@@ -23,6 +26,16 @@ def to_qimage(image: Image) -> QImage:
     """It shares the array's memory, so keep the array as long as the image."""
     height, width = image.shape
     return QImage(image.data, width, height, QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def polygon(x: Floats, y: Floats) -> QPolygonF:
+    """Written straight into Qt's memory, since a contour has thousands of corners."""
+    result = QPolygonF()
+    result.resize(len(x))
+    if len(x):
+        memory: Any = VoidPtr(result.data(), 16 * len(x), True)  # type: ignore[call-arg,arg-type]
+        np.frombuffer(memory).reshape(-1, 2)[:] = np.column_stack([x, y])
+    return result
 
 
 def letters() -> QFont:

@@ -43,7 +43,7 @@ from .modeldialog import ModelDialog
 from .preview import Preview, read_or_ask
 from .saving import Saving
 from .start import StartPage
-from .status import Counts
+from .status import Compiling, Counts
 from .verifying import Verification
 from .viewarea import ViewArea
 
@@ -68,6 +68,9 @@ class MainWindow(QMainWindow):
         self._make_menus()
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addWidget(self.loader)
+        self.compiling = Compiling()
+        self.statusBar().addWidget(self.compiling)
+        self.compiling.hide()
         self.resize((self.screen().availableSize() - FRAME).boundedTo(LARGEST))
         if study is None:
             self.start_page = StartPage()

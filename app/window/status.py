@@ -1,11 +1,13 @@
-"""The counts in the status bar, which are also the key to the views' symbols."""
+"""The status bar: its counts, which are also the key to the views' symbols, and its note."""
 
 from collections.abc import Callable, Sized
 
 import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QWidget
 
+from ...engine.jit import compiler
 from ...engine.table import Table
 from ...engine.twins import is_verifiable, verified
 from ..raster.pixels import Image, blank, solid
@@ -18,6 +20,25 @@ from ..views.sketch import to_qimage
 Counted = tuple[Theme, dict[str, int], bool, dict[str, Image]]
 SIDE = 16
 NAMES = ("designs", "visible", "Pareto", "marked", "guides", "failed")
+
+
+class Compiling(QWidget):
+    """Shows while kernels are being compiled, and so holding up views and runs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen, row = compiler.done, QHBoxLayout(self)
+        (bar := QProgressBar(maximum=0, textVisible=False)).setFixedWidth(120)
+        row.setContentsMargins(6, 0, 6, 0)
+        row.addWidget(QLabel("Compiling for this computer. It is needed only the first time."))
+        row.addWidget(bar)
+        self._clock = QTimer(self, interval=300)
+        self._clock.timeout.connect(self._follow)
+        self._clock.start()
+
+    def _follow(self) -> None:
+        self.setVisible(compiler.depth > 0 or compiler.done > self._seen)
+        self._seen = compiler.done
 
 
 class Counts(QWidget):

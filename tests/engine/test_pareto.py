@@ -25,9 +25,19 @@ def test_ties_missing_and_infinite_values_against_brute_force(objectives, seed):
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 5])
-def test_the_sieve_of_a_large_table_loses_nothing(objectives):
+@pytest.mark.parametrize(
+    "bent",
+    [
+        lambda x: x,
+        lambda x: 1 + x * 2e-16,
+        lambda x: np.sinh(x * 35 - 700),
+        lambda x: (x - 20) * 8e306,
+        lambda x: np.select([x < 1, x > 30], [-np.inf, np.inf], x),
+    ],
+)
+def test_the_sieve_of_a_large_table_loses_nothing(objectives, bent):
     rng = np.random.default_rng(1)
-    distinct = rng.integers(0, 40, (1500, objectives)).astype(float)
+    distinct = bent(rng.integers(0, 40, (1500, objectives)).astype(float))
     distinct[::17, 0] = np.nan
     copies = rng.integers(0, len(distinct), 120_000)
     assert len(set(copies)) == len(distinct)

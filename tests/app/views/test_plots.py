@@ -4,6 +4,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import colormaps
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
@@ -111,6 +112,12 @@ def test_levels_show_the_best_visible_design_of_each_and_count_all(weight):
     assert plot.best.tolist() == groups.idxmax().tolist()
     assert plot.shown.tolist() == groups.count().tolist()
     assert plot.counts.tolist() == frame.groupby("x").size().tolist()
+
+
+def test_the_colour_scale_is_viridis():
+    known = colormaps["viridis"](np.linspace(0, 0.97, 255), bytes=True)[:, 2::-1]
+    ours = LIGHT.palette.ramp.view(np.uint8).reshape(-1, 4)[:, :3]
+    assert abs(ours.astype(int) - known).mean() < 1.5
 
 
 def test_preference_shading_ranks_the_designs(three):

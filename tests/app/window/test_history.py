@@ -95,11 +95,11 @@ def test_marked_designs_are_overlaid_and_a_path_turns(user):
     page, figure = next((k, f) for k, f in enumerate(design.figures[9], 1) if f.spatial)
     design.page.setCurrentIndex(page)
     own = sum(curve.style != "guide" for curve in figure.curves)
-    curves = design.figure.plot.listDataItems()
+    curves = design.gallery.figures[0].plot.listDataItems()
     assert list(design.figures) == [9, 3, 4]
     assert len(curves) == len(figure.curves) + 2 * own
     before = curves[0].getData()[0].copy()
-    user.drag(design.figure.plot.viewport(), QPointF(60, 60), QPointF(160, 70))
+    user.drag(design.gallery.figures[0].plot.viewport(), QPointF(60, 60), QPointF(160, 70))
     assert (curves[0].getData()[0] != before).any()
     design.overlay.click()
     user.until(lambda: list(design.figures) == [9])

@@ -111,7 +111,7 @@ def test_a_chosen_design_is_edited_by_hand_and_shown_with_its_pictures(user):
     assert window.design.windowTitle() == "Design 7"
     for page, figure in enumerate(window.design.figures[7], 1):
         window.design.page.setCurrentIndex(page)
-        assert len(window.design.figure.plot.listDataItems()) == len(figure.curves)
+        assert len(window.design.gallery.figures[0].plot.listDataItems()) == len(figure.curves)
     steering.sampler.setCurrentText("manual")
     user.wait()
     user.click(steering.copy_chosen)
