@@ -16,7 +16,7 @@ from ..engine.errors import TradespaceError
 from ..engine.executors.choice import Where, check_choice
 from ..engine.formats import Options
 from ..engine.formats.journal import Journal
-from ..engine.formats.options import checked
+from ..engine.formats.options import Progress, checked, unheard
 from ..engine.formats.studyfile import StudyFile, is_study
 from ..engine.model import Model
 from ..engine.run import Phase, Run
@@ -274,6 +274,7 @@ class Study(study.Study):
         pareto: bool = False,
         marked: bool = False,
         columns: Iterable[str] | None = None,
+        progress: Progress = unheard,
     ) -> int:
         """Write the designs that are all that is asked, and return how many they are."""
         ids = self.ids(visible=visible, pareto=pareto, marked=marked)
@@ -282,7 +283,7 @@ class Study(study.Study):
         table = table.take(slice(None) if every else ids, _columns(columns))
         if is_study(path):
             return len((self if every and columns is None else Study(table, self.title)).save(path))
-        formats.write_table(table, path)
+        formats.write_table(table, path, progress)
         return len(ids)
 
 

@@ -1,7 +1,7 @@
-"""What the start page offers: presets, and the results of those that take long to search."""
+"""What the start page offers: a table, presets, and finished searches of the slow ones."""
 
 import inspect
-from importlib.resources import files
+from importlib.resources import as_file, files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -14,6 +14,9 @@ class Example(NamedTuple):
     spec: str
     title: str
     summary: str
+
+
+TABLE = Example("cars.csv", "Electric cars", "Invented cars, from a simple sizing rule.")
 
 
 def examples(name: str) -> list[Example]:
@@ -29,6 +32,9 @@ def summary(name: str) -> str:
 
 def open_example(spec: str) -> Study:
     """A shipped study is opened as a copy, so that no change is saved into the installation."""
+    if spec == TABLE.spec:
+        with as_file(files("tradespace.resources") / spec) as path:
+            return Study.open(path).prefer({"price (k€)": -1, "range (km)": 1})
     shipped = files("tradespace.resources.missions") / f"{spec.partition(':')[2]}.study"
     if not shipped.is_file():
         return Study.from_model(spec)

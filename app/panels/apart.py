@@ -16,12 +16,13 @@ from PySide6.QtWidgets import (
 from ...engine.brush import Brush, Range
 from ...engine.brushtext import brush_text
 from ...engine.contrast import FEWEST, Difference, Offer, candidates, contrast
+from ...engine.formats.notes import counted
 from ...engine.table import Table
 from ..plaintext import shortened, tip
 from ..views.scene import Scene
 from ..window.desk import Desk
 from .distributions import Distributions, Picture, picture
-from .page import Page, counted, marked, one_line
+from .page import Page, marked, one_line
 from .widgets import Choice, ElidedLabel, label, scrolling
 
 Policy = QSizePolicy.Policy

@@ -108,15 +108,11 @@ def marked(scene: Scene) -> Ids:
 
 def listed(scene: Scene) -> list[Variable]:
     """The variables, but for a run's record of the ids, which head the designs anyway."""
-    return [v for v in scene.table.variables.values() if not (scene.runs and v == ID)]
+    return [v for v in scene.table.variables.values() if not (v.hidden or (scene.runs and v == ID))]
 
 
 def one_line(text: str) -> str:
     return " ".join(shortened(text, 200).split())
-
-
-def counted(count: int, noun: str = "design") -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def sorting(by: tuple[str, bool]) -> str:

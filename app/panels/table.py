@@ -8,6 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, QPoint, Qt
 from PySide6.QtGui import QAction, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMenu, QVBoxLayout
 
+from ...engine.formats.notes import counted
 from ...engine.formats.writing import clipboard_text
 from ...engine.study import Study
 from ...engine.table import thinned
@@ -16,7 +17,7 @@ from ..views.scene import Scene
 from ..window.desk import Desk
 from ..window.menus import add_action
 from .ordering import Order
-from .page import Grid, Index, Page, counted, listed, marked, one_line, sorting
+from .page import Grid, Index, Page, listed, marked, one_line, sorting
 from .rows import SYMBOLS, Listing, RowHeads, Rows
 from .widgets import Choice, ElidedLabel, styled
 
@@ -225,7 +226,7 @@ class TablePage(Page):
         self._show_sorting()
         chosen = listing.state.chosen
         absent = chosen is not None and listing.row(chosen) is None
-        said = counted(len(listing.ids)) + sorting(listing.order.by)
+        said = counted(len(listing.ids), "design") + sorting(listing.order.by)
         self.status.setText(said + f", without design {chosen}" * absent)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
@@ -257,7 +258,7 @@ class TablePage(Page):
         def spelled(future: Future[str]) -> None:
             if self._desk.succeeded(future):
                 QGuiApplication.clipboard().setText(future.result())
-                self.status.setText(f"Copied {counted(len(ids))}")
+                self.status.setText(f"Copied {counted(len(ids), 'design')}")
 
         if len(ids):
             self._desk.errands.call(lambda: clipboard_text(table, ids), spelled)

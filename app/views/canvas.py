@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QFocusEvent,
+    QKeyEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
@@ -25,8 +26,10 @@ from .look import color
 from .overlay import paint_overlay
 from .plot import Drag, Plot, Surface
 from .scene import Memo, Scene
+from .stepping import STEPS, stepped
 
 Button, Key = Qt.MouseButton, Qt.KeyboardModifier
+ZOOMS = {Qt.Key.Key_Plus: 2, Qt.Key.Key_Equal: 2, Qt.Key.Key_Minus: -2}
 
 
 class Canvas(QWidget):
@@ -42,7 +45,7 @@ class Canvas(QWidget):
         self.tool = "ranges"
         """What a drag on two axes brushes: ranges, a rectangle or a lasso."""
         self.ghost: Callable[[QPainter], None] | None = None
-        self._memo = Memo()
+        self._memo, self._by_keys = Memo(), False
         self._hovered: int | None = None
         self._pointer = QPointF()
         self._press: QPointF | None = None
@@ -51,7 +54,7 @@ class Canvas(QWidget):
         self._hover_timer = QTimer(self, singleShot=True, interval=40)
         self._hover_timer.timeout.connect(self._hover)
         self.setMouseTracking(True)
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(220, 150)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
@@ -93,6 +96,10 @@ class Canvas(QWidget):
                 if self._marquee is not None:
                     painter.setPen(QPen(color(plot.theme.marked.color), 1, Qt.PenStyle.DashLine))
                     painter.drawRect(self._marquee)
+            if self._by_keys and self.hasFocus():
+                painter.setPen(QPen(self.palette().highlight(), 2))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(self.rect().adjusted(1, 1, -1, -1))
             if hint:
                 painter.setFont(self.font())
                 flags = Qt.AlignmentFlag.AlignCenter
@@ -111,7 +118,25 @@ class Canvas(QWidget):
         self.outdated.emit()
 
     def focusInEvent(self, event: QFocusEvent) -> None:
+        self._by_keys = event.reason() in (
+            Qt.FocusReason.TabFocusReason,
+            Qt.FocusReason.BacktabFocusReason,
+        )
         self.focused.emit()
+        self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, plot, chosen = Qt.Key(event.key()), self.plot, self.study.state.chosen
+        if plot and key in STEPS:
+            if (id := stepped(plot, chosen, *STEPS[key])) is not None:
+                self.study.change("Choose design", gesture=True, chosen=id)
+        elif key == Qt.Key.Key_Space and chosen is not None:
+            self.study.toggle_mark(chosen)
+        elif plot and key in ZOOMS:
+            places = [] if chosen is None else plot.locate(chosen)
+            self._zoom(plot, next(iter(places), QRectF(self.rect()).center()), ZOOMS[key])
+        else:
+            super().keyPressEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.focused.emit()  # an inactive window gives no focus
@@ -161,11 +186,8 @@ class Canvas(QWidget):
             self.study.unbrush(*drawn, *(span.scale.name for span in cell.spans))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        factor, point = 0.85 ** (event.angleDelta().y() / 120), event.position()
-        if self.plot and (cell := self.plot.cell_at(point)):
-            self.change("Zoom", gestures.zoomed(self.view, cell, point, factor, QPointF()), True)
-        elif self.plot:
-            self.plot.zoom(self, factor)
+        if self.plot:
+            self._zoom(self.plot, event.position(), event.angleDelta().y() / 120)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hover_timer.stop()
@@ -176,6 +198,13 @@ class Canvas(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.leaveEvent(event)
         self.menu_wanted.emit(event.pos())
+
+    def _zoom(self, plot: Plot, point: QPointF, notches: float) -> None:
+        factor = 0.85**notches
+        if cell := plot.cell_at(point):
+            self.change("Zoom", gestures.zoomed(self.view, cell, point, factor, QPointF()), True)
+        else:
+            plot.zoom(self, factor)
 
     def _gesture(self, plot: Plot, press: QPointF, event: QMouseEvent) -> Drag:
         view, cell = self.view, plot.cell_at(press)

@@ -63,7 +63,7 @@ class ChannelButton(QToolButton):
         measures = (PREFERENCE,) if self.channel == "color" else plot.measures
         choices = {"": "None"} if self.channel in EXTRA_CHANNELS else {}
         choices |= {name: MEASURES[name].name.capitalize() for name in measures}
-        choices |= {name: variable.label for name, variable in table.variables.items()}
+        choices |= {name: v.label for name, v in table.variables.items() if not v.hidden}
         usable = {PREFERENCE: bool(study.preferences()), DISTANCE: bool(study.state.attractor)}
         for name, label in choices.items():
             choose = partial(self._choose, name)

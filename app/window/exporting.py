@@ -24,12 +24,14 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.formats.notes import counted
+from ...engine.formats.options import Progress
 from ...engine.formats.writing import clipboard_text
 from ..panels.widgets import label
 from ..plaintext import shortened, tip
 from .desk import Desk
 from .errand import Errand
 from .files import ask_where_to_save
+from .loading import Loader
 from .menus import add_action
 
 SUBSETS = {"all": "&All", "visible": "&Visible", "pareto": "&Pareto", "marked": "&Marked"}
@@ -53,6 +55,9 @@ class Exporter(QObject):
     def __init__(self, window: QMainWindow, desk: Desk, menu: QMenu) -> None:
         super().__init__(window)
         self._window, self.desk = window, desk
+        self.loader = Loader(finishes=True)
+        window.statusBar().addWidget(self.loader)
+        self.loader.hide()
         self.subset, self.left_out = "visible", set[str]()
         """What was last chosen in the dialog."""
         add_action(menu, "&Designs…", lambda: ExportDialog(self, window).open(), "Ctrl+E")
@@ -68,14 +73,16 @@ class Exporter(QObject):
         title, stem = f"Export {subset} designs", Path(f"{subset}-designs")
         if path := ask_where_to_save(self._window, title, stem, TABLES):
             self._work(
-                f"Exporting to {path}…",
-                partial(self.desk.study.export, path, columns=columns, **_flags(subset)),
+                f"Exporting to {path.name}…",
+                lambda told: self.desk.study.export(
+                    path, columns=columns, progress=told, **_flags(subset)
+                ),
                 lambda rows: f"Exported {counted(rows, 'design')} to {path}",
             )
         return path is not None
 
     def copy(self, subset: str, columns: list[str]) -> None:
-        def spell() -> tuple[str, int]:
+        def spell(_: Progress) -> tuple[str, int]:
             ids = self.desk.study.ids(**_flags(subset))
             return clipboard_text(self.desk.study.table, ids, columns), len(ids)
 
@@ -88,19 +95,23 @@ class Exporter(QObject):
     def report(self) -> None:
         kinds = {"Web page": ".html"}
         if path := ask_where_to_save(self._window, "Export a report", Path("report"), kinds):
-            write = partial(self.desk.study.report, path)
-            self._work(f"Writing {path}…", write, lambda _: f"Wrote the report to {path}")
+            self._work(
+                f"Writing {path.name}…",
+                lambda _: self.desk.study.report(path),
+                lambda _: f"Wrote the report to {path}",
+            )
 
-    def _work(self, meanwhile: str, work: Callable[[], Any], then: Callable[[Any], str]) -> None:
+    def _work(
+        self, meanwhile: str, work: Callable[[Progress], Any], then: Callable[[Any], str]
+    ) -> None:
         status = self._window.statusBar()
 
         def done(future: Future[Any]) -> None:
-            status.clearMessage()
             if self.desk.succeeded(future):
                 status.showMessage(then(future.result()), 10_000)
 
-        status.showMessage(meanwhile)
-        self.desk.errands.call(work, done)
+        status.clearMessage()  # which would cover the progress bar
+        self.loader.call(meanwhile, work, done)
 
 
 class ExportDialog(QDialog):

@@ -15,7 +15,11 @@ GESTURES = tip_table(
         ("Double-click", "Clear the brushes there; in a matrix, open the pair"),
         ("Wheel", "Zoom"),
         ("Ctrl-drag or middle-drag", "Pan"),
-        ("Right-click", "Attractor, guides, cameras, picture"),
+        ("Right-click, or the Menu key", "Attractor, guides, cameras, picture"),
+        ("Left, Right", "Choose the next design along the Pareto front"),
+        ("Up, Down", "Choose the next visible design"),
+        ("Space", "Mark or unmark the chosen design"),
+        ("+, −", "Zoom about the chosen design"),
     ],
 )
 ABOUT = (

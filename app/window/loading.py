@@ -1,4 +1,4 @@
-"""Opening files off the GUI thread, with progress and a way to cancel."""
+"""Reading and writing files off the GUI thread, with progress and a way to cancel."""
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
@@ -32,8 +32,10 @@ class _Job:
 class Loader(QWidget):
     """Does one job at a time, and shows only while there is one. Shut it down before it goes."""
 
-    def __init__(self) -> None:
+    def __init__(self, finishes: bool = False) -> None:
+        """If it `finishes`, shutting it down awaits its jobs, and does not cancel them."""
         super().__init__()
+        self._finishes = finishes
         self._pool, self._jobs = Pool(1), list[_Job]()
         self.title = label()
         self.bar = QProgressBar(textVisible=False)
@@ -80,6 +82,8 @@ class Loader(QWidget):
         self._show()
 
     def shutdown(self) -> None:
+        if self._finishes and self._jobs:
+            self._pool.submit(int).result()  # behind all the others
         self.cancel()
         self._pool.shutdown()
 

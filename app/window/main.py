@@ -1,27 +1,17 @@
-"""The main window: the start page, and then one study."""
+"""The main window: its menus, and the views and panels of one study."""
 
-from collections.abc import Callable
-from concurrent.futures import Future
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import (
     QDockWidget,
-    QMainWindow,
-    QMessageBox,
     QTabWidget,
     QToolButton,
     QWidget,
 )
 
-from ...engine.errors import TradespaceError
-from ...engine.formats import Options, Reading
-from ...engine.formats.studyfile import is_study
-from ...models.modelfile import is_model_file, what_runs
 from ..api import Study
-from ..examples import open_example
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
 from ..panels.drawer import Drawer
@@ -35,14 +25,12 @@ from .actions import StudyActions
 from .animation import AnimationBar
 from .application import THEMES, Shell
 from .desk import Desk
-from .files import ask_what_to_open, remember
+from .files import ask_what_to_open
 from .help import ABOUT, GESTURES
 from .loading import Loader
 from .menus import add_action
-from .modeldialog import ModelDialog
-from .preview import Preview, read_or_ask
+from .opening import OpeningWindow
 from .saving import Saving
-from .start import StartPage
 from .status import Compiling, Counts
 from .verifying import Verification
 from .viewarea import ViewArea
@@ -51,80 +39,27 @@ Keys, Side = QKeySequence.StandardKey, Qt.DockWidgetArea
 LARGEST, FRAME = QSize(1680, 1000), QSize(4, 32)
 
 
-class MainWindow(QMainWindow):
+class MainWindow(OpeningWindow):
     """Opening a second study opens a second window, so that nothing is lost."""
 
     def __init__(self, shell: Shell, study: Study | None = None) -> None:
         super().__init__()
-        self.setAcceptDrops(True)
         self.setWindowTitle("Tradespace")
         self.shell = shell
-        self.desk: Desk | None = None
-        self.loader = Loader()
         shell.windows.append(self)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setTabPosition(Side.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self._make_menus()
         self.statusBar().setSizeGripEnabled(False)
-        self.statusBar().addWidget(self.loader)
         self.compiling = Compiling()
         self.statusBar().addWidget(self.compiling)
         self.compiling.hide()
         self.resize((self.screen().availableSize() - FRAME).boundedTo(LARGEST))
         if study is None:
-            self.start_page = StartPage()
-            self.start_page.browse.connect(self.browse)
-            self.start_page.set_up_model.connect(self.choose_model)
-            self.start_page.link_model.connect(self.link_model)
-            self.start_page.file_chosen.connect(self.open_file)
-            self.start_page.example_chosen.connect(self.open_example)
-            self.setCentralWidget(self.start_page)
+            self._show_start_page()
         else:
             self.show_study(study)
-
-    def browse(self) -> None:
-        if path := ask_what_to_open(self):
-            self.open_file(path)
-
-    def browse_with_options(self) -> None:
-        if (path := ask_what_to_open(self)) and not _is_table(path):
-            self.open_file(path)
-        elif path:
-            self.ask_how_to_read(path, {})
-
-    def choose_model(self) -> None:
-        dialog = ModelDialog(self, self.desk.study.model if self.desk else None)
-        dialog.made.connect(self.show_study)
-        dialog.open()
-
-    def link_model(self, start: Path | None = None) -> None:
-        from ..wizard.dialog import Wizard
-
-        wizard = Wizard(self, start)
-        wizard.saved.connect(self._open_model)
-        wizard.open()
-
-    def open_file(self, path: Path) -> None:
-        if _is_table(path):
-            read_or_ask(self, self.loader, path, partial(self._open_table, path), self.complain)
-        elif is_study(path):
-            self._load(path.name, partial(Study.open, path), partial(remember, path))
-        elif is_model_file(path):
-            self._with_consent(path, "Cancel", partial(self._open_model, path))
-        else:
-            self.link_model(path)
-
-    def ask_how_to_read(self, path: Path, options: Options, known: Reading | None = None) -> None:
-        Preview(self, path, options, partial(self._open_table, path), known).open()
-
-    def stack_file(self, path: Path | None) -> None:
-        if self.desk and path:
-            stack = partial(self.desk.attempt, self.desk.study.stack_read, path)
-            read_or_ask(self, self.loader, path, stack, self.complain)
-
-    def open_example(self, spec: str) -> None:
-        self._load(spec, partial(open_example, spec))
 
     def show_study(self, study: Study) -> None:
         if self.desk is not None:
@@ -155,9 +90,7 @@ class MainWindow(QMainWindow):
         if study.without_model:
             self._offer_model(study)
         self._notes = styled(QToolButton(), "small")
-        self._notes.clicked.connect(
-            lambda: self._say("How the file was read", "\n\n".join(study.notes))
-        )
+        self._notes.clicked.connect(lambda: self._say("Notes", "\n\n".join(study.notes)))
         self.statusBar().addPermanentWidget(self._notes)
         self.statusBar().addPermanentWidget(self.counts)
         self._notes.hide()
@@ -167,18 +100,6 @@ class MainWindow(QMainWindow):
             self.steering.survey()
         return None
 
-    def complain(self, message: str) -> None:
-        self._say("Tradespace", message, QMessageBox.Icon.Warning)
-
-    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
-
-    def dropEvent(self, event: QDropEvent) -> None:
-        for url in event.mimeData().urls():
-            if url.isLocalFile():
-                path = Path(url.toLocalFile())
-                (self.stack_file if self.desk and _is_table(path) else self.open_file)(path)
-
     def closeEvent(self, event: QCloseEvent) -> None:
         if self in self.shell.windows:
             self.shell.windows.remove(self)
@@ -187,41 +108,6 @@ class MainWindow(QMainWindow):
             if self.desk is not None:
                 self.desk.close()
                 self.saving.finish()
-
-    def _open_table(self, path: Path, reading: Reading, _: Options) -> None:
-        self._load(path.name, partial(Study.open_read, path, reading), partial(remember, path))
-
-    def _open_model(self, path: Path) -> None:
-        self._load(path.name, partial(Study.from_model, path), partial(remember, path))
-
-    def _with_consent(self, file: Path, refusal: str, run: Callable[[], None]) -> None:
-        """A model file may come from anyone, and name any command."""
-        try:
-            what = what_runs(file)
-        except TradespaceError as error:
-            return self.complain(f"Cannot use the model file '{file}'. {error}")
-        if not what:
-            return run()
-        text = (
-            f"To evaluate designs, this model needs to run {what}\n\nRun it only if you trust it."
-        )
-        box = self._say("Run the model?", text, QMessageBox.Icon.Question)
-        box.button(QMessageBox.StandardButton.Ok).setText(refusal)
-        box.addButton("Run it", QMessageBox.ButtonRole.ActionRole).clicked.connect(run)
-        return None
-
-    def _load(
-        self, name: str, work: Callable[[], Study], then: Callable[[], None] = lambda: None
-    ) -> None:
-        def loaded(future: Future[Study]) -> None:
-            try:
-                self.show_study(future.result())
-            except TradespaceError as error:
-                self.complain(str(error))
-            else:
-                then()
-
-        self.loader.call(f"Opening {name}…", lambda _: with_views(work()), loaded)
 
     def _add_panels(self, desk: Desk) -> None:
         self.variables, self.design = VariablesPanel(desk), DesignPanel(desk)
@@ -247,7 +133,8 @@ class MainWindow(QMainWindow):
 
     def _offer_notes(self) -> None:
         if self.desk and (notes := self.desk.study.notes):
-            self._notes.setText(f"How the file was read ({len(notes)})")
+            about = "Notes on the model" if self.desk.study.model else "How the file was read"
+            self._notes.setText(f"{about} ({len(notes)})")
             self._notes.show()
 
     def _offer_model(self, study: Study) -> None:
@@ -324,20 +211,3 @@ class MainWindow(QMainWindow):
             "steer": steer,
             "tools": tools,
         }
-
-    def _say(
-        self,
-        title: str,
-        text: str,
-        icon: QMessageBox.Icon = QMessageBox.Icon.NoIcon,
-        rich: bool = False,
-    ) -> QMessageBox:
-        box = QMessageBox(icon, title, text, QMessageBox.StandardButton.Ok, self)
-        box.setTextFormat(Qt.TextFormat.RichText if rich else Qt.TextFormat.PlainText)
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.open()
-        return box
-
-
-def _is_table(path: Path) -> bool:
-    return not (is_study(path) or is_model_file(path) or path.suffix.lower() == ".py")

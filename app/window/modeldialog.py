@@ -31,6 +31,7 @@ class ModelDialog(QDialog):
         self.resize(620, min(680, self.screen().availableSize().height() - 80))
         self.example = Choice()
         self.example.setMaxVisibleItems(30)
+        self.example.setAccessibleName("Example")
         for name in MODELS:
             for spec, title, _ in examples(name):
                 self.example.addItem(title if spec == name else f"{name}: {title}", spec)

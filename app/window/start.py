@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from ...models import MODELS, model_class
 from .. import recovery
-from ..examples import Example, examples, summary
+from ..examples import TABLE, Example, examples, summary
 from ..panels.widgets import ElidedLabel, label, styled
 from ..plaintext import for_menu, tip
 from .files import recent_files
@@ -23,6 +23,7 @@ from .unsaved import UnsavedList
 
 ACROSS = 3
 PRESETS_ACROSS = 4
+A_TABLE = "A table", "Designs from a CSV file, like one of your own."
 SMALL_MODELS = "Test problems", "Small models with known answers, for trying the samplers."
 
 
@@ -57,7 +58,7 @@ class StartPage(QScrollArea):
     def _examples(self) -> QGridLayout:
         """A band for each model with presets, and one for all the others."""
         rich = [name for name in MODELS if model_class(name).presets()]
-        bands = [(name, summary(name), examples(name)) for name in rich]
+        bands = [(*A_TABLE, [TABLE]), *((name, summary(name), examples(name)) for name in rich)]
         bands.append((*SMALL_MODELS, [examples(name)[0] for name in MODELS if name not in rich]))
         grid = QGridLayout()
         grid.setHorizontalSpacing(16)

@@ -122,3 +122,7 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "kinds": _by_column("kind", tuple(Kind)),
     "roles": _by_column("role", ROLES),
 }
+
+
+def unheard(share: float) -> None:
+    """The progress of work that nobody watches."""

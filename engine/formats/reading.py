@@ -25,7 +25,7 @@ from .layout import Layout, find_layout
 from .limits import check_lines
 from .notes import counted, listed
 from .numbers import Decimal
-from .options import Mendable, Options, Progress, checked, doubt
+from .options import Mendable, Options, Progress, checked, doubt, unheard
 from .records import json_columns, parquet_columns
 from .rows import lines_of
 from .unpacking import Format, format_of, opened, read_bytes
@@ -56,7 +56,7 @@ class Glance(NamedTuple):
 
 
 def read_table(
-    path: str | os.PathLike[str], progress: Progress = lambda _: None, /, **options: Unpack[Options]
+    path: str | os.PathLike[str], progress: Progress = unheard, /, **options: Unpack[Options]
 ) -> Reading:
     """The table in a file, read as a person would, with a note for each guess and repair."""
     options, file, notes = checked(options), Path(path).expanduser(), list[str]()

@@ -10,12 +10,13 @@ from ..table import Table
 from ..variable import Floats, Kind, Variable
 from .dates import digits_needed, split_seconds
 from .frames import NANOSECOND_REACH
+from .options import Progress
 from .to_text import all_whole, level_speller, nullable
 
 CELLS_IN_A_GROUP = 8_000_000
 
 
-def write_parquet(table: Table, file: BinaryIO) -> None:
+def write_parquet(table: Table, file: BinaryIO, progress: Progress) -> None:
     import pyarrow.parquet as pq
 
     makers = {name: _maker(variable, table[name]) for name, variable in table.variables.items()}
@@ -31,6 +32,7 @@ def write_parquet(table: Table, file: BinaryIO) -> None:
     step = max(1, CELLS_IN_A_GROUP // max(1, len(makers)))
     with pq.ParquetWriter(file, schema, use_dictionary=repeating) as writer:
         for start in range(0, len(table), step):
+            progress(start / len(table))
             arrays = [make(table[name][start : start + step]) for name, make in makers.items()]
             writer.write_table(pa.table(arrays, schema=schema))
 

@@ -16,6 +16,7 @@ from .cells import KEPT_EMPTY
 from .dates import digits_needed, split_seconds
 from .formulas import guarded
 from .numbers import LARGEST_EXACT, NUMBER
+from .options import Progress, unheard
 
 CELLS_AT_ONCE = 500_000
 NEEDS_QUOTES = r'[",;|\t\r\n]|---|===|^([#%`\s]|//|(?i:sep=))|\s$'
@@ -24,7 +25,7 @@ Speller = Callable[[Floats], pa.Array]
 """How to spell any part of a column. The whole column decides, so that all parts agree."""
 
 
-def delimited(table: Table, separator: str) -> Iterator[bytes]:
+def delimited(table: Table, separator: str, progress: Progress = unheard) -> Iterator[bytes]:
     """The header, then the rows in blocks."""
     names = _cells(list(table.variables), f"{NEEDS_QUOTES}|^({NUMBER})$")
     yield (separator.join(names.to_pylist()) + "\n").encode()
@@ -35,10 +36,10 @@ def delimited(table: Table, separator: str) -> Iterator[bytes]:
         empty = separator * (len(cells) - 1) + "\n"
         return pc.if_else(pc.equal(joined, empty), KEPT_EMPTY + empty, joined)
 
-    yield from _blocks(table, _cell_speller, lines)
+    yield from _blocks(table, _cell_speller, lines, progress)
 
 
-def json_records(table: Table) -> Iterator[bytes]:
+def json_records(table: Table, progress: Progress) -> Iterator[bytes]:
     """A list of objects, one to a line."""
     keys = [f"{', ' if k else '{'}{_json(name)}: " for k, name in enumerate(table.variables)]
 
@@ -49,7 +50,7 @@ def json_records(table: Table) -> Iterator[bytes]:
         )
 
     yield b"["
-    for k, block in enumerate(_blocks(table, _json_speller, lines)):
+    for k, block in enumerate(_blocks(table, _json_speller, lines, progress)):
         yield block if k else block[1:]  # no comma before the first
     yield b"\n]\n"
 
@@ -77,6 +78,7 @@ def _blocks(
     table: Table,
     speller: Callable[[Variable, Floats], Speller],
     join: Callable[[list[pa.Array]], pa.Array],
+    progress: Progress,
 ) -> Iterator[bytes]:
     """The rows, spelled a few blocks at a time on every core."""
     spellers = {name: speller(variable, table[name]) for name, variable in table.variables.items()}
@@ -89,6 +91,7 @@ def _blocks(
     with ThreadPoolExecutor(cores) as threads:
         starts = range(0, len(table), step)
         for first in range(0, len(starts), 4 * cores):
+            progress(first / len(starts))
             yield from threads.map(block, starts[first : first + 4 * cores])
 
 

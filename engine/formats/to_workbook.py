@@ -11,6 +11,7 @@ from ..errors import TradespaceError
 from ..table import Table
 from ..variable import DAY, Floats, Kind, Variable, to_seconds
 from .dates import digits_needed
+from .options import Progress
 from .to_text import all_whole, date_speller
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 1_048_575, 16_384, 32_767
@@ -42,7 +43,7 @@ def check_sheet(rows: int, columns: int) -> None:
             )
 
 
-def write_workbook(table: Table, file: BinaryIO) -> None:
+def write_workbook(table: Table, file: BinaryIO, progress: Progress) -> None:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
@@ -51,7 +52,7 @@ def write_workbook(table: Table, file: BinaryIO) -> None:
         _check_lengths(variable, table[variable.name])
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         book = Workbook(file, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
-        _fill(book, table)
+        _fill(book, table, progress)
         try:
             book.close()
         except FileCreateError as error:
@@ -70,7 +71,7 @@ def _check_lengths(variable: Variable, column: Floats) -> None:
         )
 
 
-def _fill(book: Any, table: Table) -> None:
+def _fill(book: Any, table: Table, progress: Progress) -> None:
     sheet = book.add_worksheet("Designs")
     # With this prefix, which is no part of the value, text stays text even once it is edited.
     text = book.add_format({"quote_prefix": True})
@@ -85,6 +86,7 @@ def _fill(book: Any, table: Table) -> None:
     sheet.autofilter(0, 0, len(table), len(makers) - 1)
     step = max(1, CELLS_AT_ONCE // max(1, len(makers)))
     for start in range(0, len(table), step):
+        progress(start / len(table))
         columns = [make(table[name][start : start + step]) for name, make in makers.items()]
         for row, cells in enumerate(zip(*columns, strict=True), start + 1):
             for k, cell in enumerate(cells):

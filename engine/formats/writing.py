@@ -12,19 +12,20 @@ from typing import BinaryIO
 from ..errors import TradespaceError
 from ..table import Table
 from ..variable import Ids
+from .options import Progress, unheard
 from .to_parquet import write_parquet
 from .to_text import delimited, json_records
 from .to_workbook import MOST_ROWS, check_sheet, write_workbook
 
-Writer = Callable[[Table, BinaryIO], None]
+Writer = Callable[[Table, BinaryIO, Progress], None]
 
 STANDARD_OUTPUT = "-"
 WRITERS: dict[str, Writer] = {
-    ".csv": lambda table, file: file.writelines(delimited(table, ",")),
-    ".tsv": lambda table, file: file.writelines(delimited(table, "\t")),
+    ".csv": lambda table, file, told: file.writelines(delimited(table, ",", told)),
+    ".tsv": lambda table, file, told: file.writelines(delimited(table, "\t", told)),
     ".xlsx": write_workbook,
     ".parquet": write_parquet,
-    ".json": lambda table, file: file.writelines(json_records(table)),
+    ".json": lambda table, file, told: file.writelines(json_records(table, told)),
 }
 
 
@@ -49,12 +50,12 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         draft.unlink()
 
 
-def write_table(table: Table, path: str | os.PathLike[str]) -> None:
+def write_table(table: Table, path: str | os.PathLike[str], progress: Progress = unheard) -> None:
     """Write the format that the ending names, or CSV to standard output for "-"."""
     if str(path) != STANDARD_OUTPUT:
         write = _writer(path)
         with replacing(path) as file:
-            write(table, file)
+            write(table, file, progress)
     elif hasattr(sys.stdout, "buffer"):
         sys.stdout.flush()
         sys.stdout.buffer.writelines(delimited(table, ","))

@@ -1,0 +1,17 @@
+import pytest
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Windows on one display would take the focus from each other, so one process has them all.
+
+    Any other file stays together, to share its fixtures and its compiled kernels.
+    """
+    for item in items:
+        on_display = {"qtbot", "display"} & {*item.fixturenames}
+        item.add_marker(pytest.mark.xdist_group("display" if on_display else item.path.stem))
+
+
+@pytest.fixture
+def display():
+    """For a test that opens a window in another process."""
