@@ -3,6 +3,7 @@
 It fails on a crash, a hang, an exception, a warning from Qt, or growth in memory.
 """
 
+import ctypes
 import faulthandler
 import gc
 import os
@@ -21,9 +22,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QColorDialog,
     QComboBox,
     QDockWidget,
     QFileDialog,
+    QInputDialog,
     QLineEdit,
     QMenu,
     QTabBar,
@@ -42,7 +45,7 @@ KEYS = [getattr(Qt.Key, f"Key_{name}") for name in ("Left", "Right", "Up", "Down
 HELD = [Qt.KeyboardModifier.NoModifier] * 4
 HELD += [Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier]
 LEFT = Qt.MouseButton.LeftButton
-HANG = 180
+HANG = 90
 """Seconds for one action, which may have to wait for the compiler."""
 MOST_ROWS, MOST_WINDOWS, ROUNDS = 400_000, 2, 4
 
@@ -60,6 +63,14 @@ class Walker:
         QFileDialog.exec = lambda dialog: True
         QFileDialog.selectedFiles = lambda dialog: [self.new_file(dialog.defaultSuffix())]
         QFileDialog.getOpenFileName = lambda *_, **__: (str(self.old_file() or ""), "")
+        self.answering = QTimer(interval=50)
+        self.answering.timeout.connect(self.answer)
+        self.answering.start()
+
+    def answer(self):
+        """Qt's own questions hold up the action that asks them."""
+        if isinstance(dialog := QApplication.activeModalWidget(), QInputDialog | QColorDialog):
+            dialog.done(self.random.randrange(2))
 
     def new_file(self, ending):
         return str(self.folder / f"file-{self.random.randrange(3)}.{ending}")
@@ -226,6 +237,8 @@ def at_rest():
     for _ in range(3):
         pause(100)
         gc.collect()
+    if trim := sys.platform == "linux" and getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)  # what the allocator keeps for reuse is no leak
     held = psutil.Process().memory_info().rss / 2**20
     return len(QApplication.allWidgets()), len(gc.get_objects()), held
 

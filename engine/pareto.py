@@ -66,7 +66,9 @@ def _tame(costs: Floats) -> Floats:
     """In the same order, but without the huge values that moocore keeps for its sentinels."""
     if abs(costs).max() < LARGEST:
         return costs
-    return np.column_stack([np.unique(cost, return_inverse=True)[1] for cost in costs.T]).astype(float)
+    return np.column_stack([np.unique(cost, return_inverse=True)[1] for cost in costs.T]).astype(
+        float
+    )
 
 
 @kernel

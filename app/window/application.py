@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from ...engine.errors import TradespaceError
 from ..views.look import DARK, LIGHT, Theme
 from .files import stored
 from .theme import apply_theme, icon, system_theme
@@ -38,11 +39,13 @@ class Shell(QObject):
         gc.freeze()  # the libraries' objects, which would make each full collection a stutter
         sys.setswitchinterval(SWITCH_INTERVAL)
         self._collector.start()
+        self._report, sys.excepthook = sys.excepthook, self._tell
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close_windows()
         self._collector.stop()
+        sys.excepthook = self._report
         sys.setswitchinterval(self._usual[1])
         gc.unfreeze()
         if self._usual[0]:
@@ -56,6 +59,14 @@ class Shell(QObject):
         self.theme_name = name
         stored().setValue("theme", name)
         self._apply_theme()
+
+    def _tell(self, kind: type[BaseException], error: BaseException, trace: Any) -> None:
+        """A control is enabled a frame late, so any of them may be refused."""
+        if isinstance(error, TradespaceError) and self.windows:
+            active = [window for window in self.windows if window.isActiveWindow()]
+            (active or self.windows)[-1].complain(str(error))
+        else:
+            self._report(kind, error, trace)
 
     def _apply_theme(self) -> None:
         self.theme = THEMES.get(self.theme_name) or system_theme()
