@@ -129,8 +129,8 @@ class PreferenceSlider(QAbstractSlider):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         middle = self.width() / 2
         offset = event.position().x() - middle
-        # None is the commonest wish, so it is easy to hit.
-        self.setValue(0 if abs(offset) < 4 else round(10 * offset / (middle - INSET)))
+        # None and the two ends are the commonest wishes, so they are easy to hit.
+        self.setValue(0 if abs(offset) < 4 else round(10 * offset / (middle - INSET - HANDLE)))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self.setSliderDown(False)

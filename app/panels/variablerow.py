@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from ...engine.brush import Brush, Levels, Range, both
 from ...engine.derived import is_standing
 from ...engine.errors import TradespaceError
+from ...engine.table import Extent
 from ...engine.variable import Variable
 from ..plaintext import tip
 from ..raster.coloring import plain
@@ -79,7 +80,7 @@ class VariableRow(QWidget):
 class NumberRow(VariableRow):
     def __init__(self, desk: Desk, variable: Variable) -> None:
         super().__init__(desk, variable)
-        self._memo = Memo()
+        self._memo, self._frames = Memo(), desk.frames
         self._scale: Scale | None = None
         self._wish = label(style="quiet")
         self.preference = PreferenceSlider()
@@ -168,6 +169,16 @@ class NumberRow(VariableRow):
             edit.setPlaceholderText(end)
         self.follow()
         self.slider.update()
+
+    def event(self, event: QEvent) -> bool:
+        """What the other brushes leave of it, such as a launch window, is worked out on demand."""
+        scene = self._frames.scene if event.type() == QEvent.Type.ToolTip else None
+        if scene and self.name in scene.table.variables:
+            shown = Extent().including(scene.values(self.name))
+            ends = " to ".join(map(self.variable.format, (shown.low, shown.high)))
+            text = f"The visible designs run from {ends}" if shown.low <= shown.high else ""
+            self.setToolTip(tip(self.variable.label, text))
+        return super().event(event)
 
     def _prefer(self, tenths: int) -> None:
         weights = {**self.study.preferences(), self.name: tenths / 10}

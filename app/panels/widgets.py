@@ -60,10 +60,10 @@ class ElidedLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         words = self.fontMetrics().elidedText(
-            self.text(), Qt.TextElideMode.ElideMiddle, self.width()
+            self.text(), Qt.TextElideMode.ElideMiddle, self.contentsRect().width()
         )
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, words)
+            painter.drawText(self.contentsRect(), Qt.AlignmentFlag.AlignVCenter, words)
 
 
 class Choice(QComboBox):

@@ -58,7 +58,7 @@ class Exporter(QObject):
         self.loader = Loader(finishes=True)
         window.statusBar().addWidget(self.loader)
         self.loader.hide()
-        self.subset, self.left_out = "visible", set[str]()
+        self.subset, self.left_out = "", set[str]()
         """What was last chosen in the dialog."""
         add_action(menu, "&Designs…", lambda: ExportDialog(self, window).open(), "Ctrl+E")
         add_action(menu, "&Report as a web page…", self.report)
@@ -126,7 +126,7 @@ class ExportDialog(QDialog):
         self.counts = {subset: label("…", "quiet") for subset in SUBSETS}
         self.subsets["pareto"].setEnabled(bool(self._study.preferences()))
         self.subsets["marked"].setEnabled(bool(self._study.state.marks))
-        last = self.subsets[exporter.subset]
+        last = self.subsets[exporter.subset or "marked"]
         (last if last.isEnabled() else self.subsets["visible"]).setChecked(True)
 
         self.search = QLineEdit(placeholderText="Find a column", clearButtonEnabled=True)
@@ -232,6 +232,8 @@ class ExportDialog(QDialog):
     def _save(self) -> None:
         if self._exporter.save(*self._choice()):
             self.accept()
+            if window := self.parentWidget():  # which two dialogs ending at once leave unfocused
+                window.activateWindow()
 
     def _copy(self) -> None:
         self._exporter.copy(*self._choice())

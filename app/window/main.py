@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import (
     QDockWidget,
+    QSizePolicy,
     QTabWidget,
     QToolButton,
     QWidget,
@@ -19,7 +20,7 @@ from ..panels.groups import GroupsPanel
 from ..panels.runs import RunsPanel
 from ..panels.steering import SteeringPanel
 from ..panels.variables import VariablesPanel
-from ..panels.widgets import styled
+from ..panels.widgets import ElidedLabel, styled
 from ..views.kinds import with_views
 from .actions import StudyActions
 from .animation import AnimationBar
@@ -31,7 +32,7 @@ from .loading import Loader
 from .menus import add_action
 from .opening import OpeningWindow
 from .saving import Saving
-from .status import Compiling, Counts
+from .status import Compiling, Counts, next_step
 from .verifying import Verification
 from .viewarea import ViewArea
 
@@ -81,7 +82,7 @@ class MainWindow(OpeningWindow):
         self.study_actions.toolbar.setObjectName("Tools")
         self.animation = AnimationBar(self, desk, self.views, self.design, self._menus["tools"])
         self.animation.setObjectName("Animation")
-        self.counts = Counts()
+        self.counts = Counts(can_fail=study.model is not None)
         desk.frames.clients.append(self.counts)
         self._stack.setEnabled(True)
         self.saving = Saving(
@@ -91,6 +92,11 @@ class MainWindow(OpeningWindow):
             self._offer_model(study)
         self._notes = styled(QToolButton(), "small")
         self._notes.clicked.connect(lambda: self._say("Notes", "\n\n".join(study.notes)))
+        self.hint = styled(ElidedLabel(""), "quiet")
+        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.hint.setContentsMargins(6, 0, 0, 0)
+        desk.frames.changed.connect(lambda: self.hint.setText(next_step(study)))
+        self.statusBar().addWidget(self.hint, 1)
         self.statusBar().addPermanentWidget(self._notes)
         self.statusBar().addPermanentWidget(self.counts)
         self._notes.hide()

@@ -1,4 +1,4 @@
-"""The status bar: its counts, which are also the key to the views' symbols, and its note."""
+"""The status bar: its counts, which are also the key to the views' symbols, and its notes."""
 
 from collections.abc import Callable, Sized
 
@@ -8,6 +8,7 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QWidget
 
 from ...engine.jit import compiler
+from ...engine.study import Study
 from ...engine.table import Table
 from ...engine.twins import is_verifiable, verified
 from ..raster.pixels import Image, blank, solid
@@ -41,9 +42,24 @@ class Compiling(QWidget):
         self._seen = compiler.done
 
 
+def next_step(study: Study) -> str:
+    """The first of the usual steps that the user has yet to take."""
+    state = study.state
+    if not len(study):
+        return ""
+    if not (state.brushes or state.marks):
+        return "Drag in a view, or move the handles on the left, to brush designs away."
+    if not (study.preferences() or state.marks):
+        return "The small sliders on the left say what to minimise or maximise."
+    if not state.marks:
+        return "Point at a histogram on the left for its visible range. Shift-click marks a design."
+    return "Ctrl+E exports the marked designs, and the Tools menu compares them."
+
+
 class Counts(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, can_fail: bool) -> None:
         super().__init__()
+        self._can_fail = can_fail
         self.labels = {name: QLabel() for name in NAMES}
         self._symbols = {name: QLabel() for name in ("Pareto", "marked", "guides")}
         self._theme: Theme | None = None
@@ -71,6 +87,7 @@ class Counts(QWidget):
         if "verified" in counts:
             front = self.labels["Pareto"]
             front.setText(f"{front.text()} ({counts['verified']:,} verified)")
+        self.labels["failed"].setVisible(self._can_fail or counts["failed"] > 0)
         for widget in (self.labels["guides"], self._symbols["guides"]):
             widget.setVisible(counts["guides"] > 0)
         for name, image in symbols.items():

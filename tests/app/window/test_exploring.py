@@ -4,7 +4,7 @@ import weakref
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QTextDocument, QWheelEvent
+from PySide6.QtGui import QHelpEvent, QTextDocument, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
@@ -217,3 +217,22 @@ def test_a_missing_display_or_library_is_named_with_the_remedy(monkeypatch):
     monkeypatch.setattr(system.shutil, "which", lambda _: None)
     with pytest.raises(TradespaceError, match=r"apt-get install libabsent0$"):
         system.require_libraries({"libabsent.so.0": "libabsent0", "libm.so.6": "libc6"})
+
+
+def test_the_keys_step_through_designs_and_mark_them(user, grid):
+    study = user.open_table(grid, View("scatter", x="a", y="b")).brush("c >= 8").prefer(a=-1, b=-1)
+    user.wait()
+    canvas, chosen = user.canvas("scatter"), []
+    for key in ("Right", "Right", "Space", "Right", "Left", "Up"):
+        QTest.keyClick(canvas, getattr(Qt.Key, f"Key_{key}"))
+        chosen.append(tuple(grid.loc[study.state.chosen, ["a", "b"]]))
+    assert chosen == [(2, 8), (3, 6), (3, 6), (4, 4), (3, 6), (4, 6)]
+    assert study.state.marks == {36}
+
+
+def test_a_row_tells_the_range_that_other_brushes_leave(user, grid):
+    user.open_table(grid, View("scatter", x="a", y="b")).brush("c >= 30")
+    user.wait()
+    row = user.window.variables.rows["a"]
+    QApplication.sendEvent(row.slider, QHelpEvent(QEvent.Type.ToolTip, QPoint(9, 9), QPoint(9, 9)))
+    assert "from 7 to 9" in row.toolTip()

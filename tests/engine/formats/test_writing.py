@@ -138,3 +138,14 @@ def test_a_bad_destination_is_known_beforehand(tmp_path, name, cause):
         check_destination(tmp_path / name)
     check_destination(tmp_path / "good.csv")
     assert [path.name for path in tmp_path.iterdir()] == ["d.csv"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "xlsx", "parquet"])
+def test_an_export_that_is_cancelled_leaves_the_old_file(tmp_path, ending):
+    def cancel(share):
+        raise KeyboardInterrupt
+
+    (path := tmp_path / f"old.{ending}").write_text("old")
+    with pytest.raises(KeyboardInterrupt):
+        write_table(Table([Variable("x")], {"x": np.arange(9.0)}), path, cancel)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
