@@ -10,6 +10,7 @@ from .expression import Expression
 from .pareto import ranks
 from .preference import Preferences, costs, scorer
 from .table import CHUNK, Extent, Table
+from .twins import find_twins
 from .variable import Floats, Kind, Role, Variable
 
 RANK, SCORE = "pareto_rank()", "preference_score()"
@@ -107,11 +108,11 @@ def _column(name: str, text: str, table: Table, preferences: Preferences) -> _Co
         ids = np.arange(len(table))
         if not preferences:
             return np.full(len(table), np.nan)
-        return (
-            ranks(costs(table, preferences, ids))
-            if text == RANK
-            else scorer(table, preferences)(table, ids)
-        )
+        if text == SCORE:
+            return scorer(table, preferences)(table, ids)
+        signed = costs(table, preferences, ids)
+        signed[find_twins(table).replaced] = np.nan  # as on the front, their twins speak for them
+        return ranks(signed)
 
     if text in STANDINGS:
         return _Column(

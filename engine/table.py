@@ -136,7 +136,7 @@ class Table:
 
 
 def thinned(ids: NDArray[N], most: int = SAMPLE) -> NDArray[N]:
-    """At most `most` of the ids, in golden-ratio steps, which never beat against a grid."""
+    """At most `most` ids, out of order: golden-ratio steps never beat against a grid."""
     if len(ids) <= most:
         return ids
     return ids[(np.arange(most) * 0.6180339887498949 % 1 * len(ids)).astype(np.intp)]

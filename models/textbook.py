@@ -1,6 +1,6 @@
 """Textbook problems whose fronts are known, for trying and testing the samplers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,36 +24,28 @@ def _unit_inputs(count: int) -> tuple[Variable, ...]:
     return tuple(_input(f"x{k + 1}", (0.0, 1.0), 0.5) for k in range(count))
 
 
+class _Textbook(Model):
+    survey = 2_000
+
+    @property
+    def preferences(self) -> Preferences:
+        return {each.name: -1 for each in self.outputs if each.name.startswith("f")}
+
+
 @dataclass(frozen=True)
-class Zdt1(Model):
+class Zdt1(_Textbook):
     """Two objectives of 30 inputs, with a convex front (Zitzler, Deb and Thiele).
 
     The front is f2 = 1 - sqrt(f1), where every input but x1 is zero.
     """
 
     name = "zdt1"
-    survey = 2_000
-    _INPUTS = _unit_inputs(30)
-    _OUTPUTS = (Variable("f1"), Variable("f2"))
-
-    @property
-    def inputs(self) -> Sequence[Variable]:
-        return self._INPUTS
-
-    @property
-    def outputs(self) -> Sequence[Variable]:
-        return self._OUTPUTS
-
-    @property
-    def preferences(self) -> Preferences:
-        return {"f1": -1, "f2": -1}
-
-    @property
-    def views(self) -> Sequence[View]:
-        return (
-            View("scatter", x="f1", y="f2", color="generation"),
-            View("parallel", columns=("x1", "x2", "x3", "x4", "f1", "f2"), color="f2"),
-        )
+    inputs = _unit_inputs(30)
+    outputs = (Variable("f1"), Variable("f2"))
+    views = (
+        View("scatter", x="f1", y="f2", color="generation"),
+        View("parallel", columns=("x1", "x2", "x3", "x4", "f1", "f2"), color="f2"),
+    )
 
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         f1, *rest = (inputs[x.name] for x in self.inputs)
@@ -62,35 +54,19 @@ class Zdt1(Model):
 
 
 @dataclass(frozen=True)
-class Dtlz2(Model):
+class Dtlz2(_Textbook):
     """Three objectives of 12 inputs, with a spherical front (Deb, Thiele, Laumanns and Zitzler).
 
     The front is an octant of the unit sphere, where every input but x1 and x2 is 0.5.
     """
 
     name = "dtlz2"
-    survey = 2_000
-    _INPUTS = _unit_inputs(12)
-    _OUTPUTS = (Variable("f1"), Variable("f2"), Variable("f3"))
-
-    @property
-    def inputs(self) -> Sequence[Variable]:
-        return self._INPUTS
-
-    @property
-    def outputs(self) -> Sequence[Variable]:
-        return self._OUTPUTS
-
-    @property
-    def preferences(self) -> Preferences:
-        return {"f1": -1, "f2": -1, "f3": -1}
-
-    @property
-    def views(self) -> Sequence[View]:
-        return (
-            View("glyph", x="f1", y="f2", z="f3", color="generation"),
-            View("parallel", columns=("x1", "x2", "x3", "f1", "f2", "f3"), color="f3"),
-        )
+    inputs = _unit_inputs(12)
+    outputs = (Variable("f1"), Variable("f2"), Variable("f3"))
+    views = (
+        View("glyph", x="f1", y="f2", z="f3", color="generation"),
+        View("parallel", columns=("x1", "x2", "x3", "f1", "f2", "f3"), color="f3"),
+    )
 
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         x1, x2, *rest = (inputs[x.name] for x in self.inputs)
@@ -104,21 +80,20 @@ class Dtlz2(Model):
 
 
 @dataclass(frozen=True)
-class WeldedBeam(Model):
+class WeldedBeam(_Textbook):
     """The cost and deflection of a welded cantilever, under four constraints (Deb).
 
     A design is feasible where g1 to g4, each scaled by its limit, are at most zero.
     """
 
     name = "welded-beam"
-    survey = 2_000
-    _INPUTS = (
+    inputs = (
         _input("x1", (0.125, 5.0), 1.0, "in", "Thickness of the weld"),
         _input("x2", (0.1, 10.0), 3.0, "in", "Length of the weld"),
         _input("x3", (0.1, 10.0), 8.0, "in", "Height of the beam"),
         _input("x4", (0.125, 5.0), 1.5, "in", "Breadth of the beam"),
     )
-    _OUTPUTS = (
+    outputs = (
         Variable("f1", unit="$", description="Cost of fabrication"),
         Variable("f2", unit="in", description="Deflection at the tip"),
         Variable("g1", description="Shear stress in the weld, over its limit"),
@@ -126,30 +101,16 @@ class WeldedBeam(Model):
         Variable("g3", description="Thickness of the weld, over the beam's breadth"),
         Variable("g4", description="Load, over the buckling load"),
     )
-
-    @property
-    def inputs(self) -> Sequence[Variable]:
-        return self._INPUTS
-
-    @property
-    def outputs(self) -> Sequence[Variable]:
-        return self._OUTPUTS
-
-    @property
-    def preferences(self) -> Preferences:
-        return {"f1": -1, "f2": -1}
-
-    @property
-    def constraints(self) -> Sequence[str]:
-        return ("g1 <= 0", "g2 <= 0", "g3 <= 0", "g4 <= 0")
-
-    @property
-    def views(self) -> Sequence[View]:
-        log = frozenset({"f1", "f2"})
-        return (
-            View("scatter", x="f1", y="f2", color="x4", log=log),
-            View("parallel", columns=("x1", "x2", "x3", "x4", "f1", "f2"), color="x4", log=log),
-        )
+    constraints = ("g1 <= 0", "g2 <= 0", "g3 <= 0", "g4 <= 0")
+    views = (
+        View("scatter", x="f1", y="f2", color="x4", log=frozenset({"f1", "f2"})),
+        View(
+            "parallel",
+            columns=("x1", "x2", "x3", "x4", "f1", "f2"),
+            color="x4",
+            log=frozenset({"f1", "f2"}),
+        ),
+    )
 
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         weld, length, height, breadth = (inputs[x.name] for x in self.inputs)

@@ -14,6 +14,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from tradespace import Study
+from tradespace.app.examples import open_example
 from tradespace.app.panels.suggestions import SuggestionsDialog
 from tradespace.app.views.look import LIGHT
 from tradespace.app.views.picture import picture
@@ -21,8 +22,10 @@ from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
 from tradespace.app.window.menus import zoomed_to_visible
 from tradespace.app.window.theme import apply_theme
+from tradespace.app.wizard.dialog import Wizard
 from tradespace.engine.cohort import Cohort
 from tradespace.engine.view import View
+from tradespace.models.external.examples import copy_example
 
 SCRATCH = TemporaryDirectory()
 os.environ["TRADESPACE_RECOVERY"] = SCRATCH.name  # these studies are nobody's unsaved work
@@ -158,7 +161,26 @@ def views() -> None:
     sheet.save(str(IMAGES / "views.png"))
 
 
-SCENES = {scene.__name__: scene for scene in (porkchop, tutorial, views)}
+def neptune() -> None:
+    study = open_example("flyby:neptune")
+    front = study.ids(pareto=True)
+    study.change("Choose", chosen=int(front[study.table["final_mass"][front].argmax()]))
+    window = opened(study)
+    settle(window, lambda: window.design.figures)
+    window.design.page.setCurrentText("Path near the Sun")
+    save(window, "neptune")
+
+
+def wizard() -> None:
+    window = opened(Study.from_model("zdt1"))
+    dialog = Wizard(window, copy_example("python", Path(SCRATCH.name)))
+    dialog.resize(860, 500)
+    dialog.show()
+    dialog.next.click()
+    save(window, "wizard", dialog)
+
+
+SCENES = {scene.__name__: scene for scene in (porkchop, tutorial, views, neptune, wizard)}
 
 if __name__ == "__main__":
     with shell() as shared:

@@ -169,7 +169,10 @@ class Rows(QWidget):
 
 
 class DeclaringPage(Page):
-    title, hint = "Inputs and outputs", "Say what may vary, and what you care about."
+    title, hint = (
+        "Inputs and outputs",
+        "Say what may vary, and what you care about. An input that you remove keeps its own value.",
+    )
 
     def __init__(self) -> None:
         super().__init__()

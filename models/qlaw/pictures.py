@@ -50,7 +50,7 @@ def columns(rows: Floats, transfer: Transfer) -> dict[str, Floats]:
 
 def figures(history: Mapping[str, Floats], transfer: Transfer) -> Sequence[Figure]:
     days, time = history["t_s"] / DAY, "time (days)"
-    rows = np.append(thinned(np.arange(len(days)), MOST_POINTS), -1)
+    rows = np.union1d(thinned(np.arange(len(days)), MOST_POINTS), len(days) - 1)
 
     def curve(label: str, values: Floats) -> Curve:
         return Curve(label, days[rows], values[rows])
@@ -90,7 +90,7 @@ def _path(history: Mapping[str, Floats], shown: Mask, transfer: Transfer) -> Fig
     place, on = np.array([history[axis] for axis in "xyz"]), history["throttle"] > 0
     arcs, turns = [], int(history["revolutions"][-1]) + 1
     part = f", {MOST_TURNS} of {turns:,} turns" if turns > MOST_TURNS else ""
-    for label, during in ((f"Thrust{part}", on), ("Coast", ~on)):
+    for label, during in (("Coast", ~on), (f"Thrust{part}", on)):
         starts = during & shown
         drawn = starts | np.append(False, starts[:-1])  # an arc runs on to the row that ends it
         kept = drawn | np.append(False, drawn[:-1])  # and one missing point parts it from the next

@@ -118,3 +118,8 @@ def test_a_graded_failure_is_traced_and_a_raised_one_is_not(command, tmp_path):
 def test_a_report_says_how_much_of_the_front_is_verified(qapp, gamed, tmp_path):
     gamed.verify().report(tmp_path / "r.html")
     assert "Verified: 0 of 1." in (tmp_path / "r.html").read_text()
+
+
+def test_the_first_rank_is_the_front_once_twins_have_replaced_designs(gamed):
+    frame = gamed.verify([0, 1]).derive("rank", "pareto_rank()").to_frame()
+    assert frame.index[frame["rank"] == 1].tolist() == gamed.ids(pareto=True).tolist() == [2]

@@ -233,10 +233,11 @@ def test_details_tell_thrust_from_coast_also_for_a_failed_design():
     model = load_model("qlaw:b", {"max_days": 100})
     design = {v.name: v.default for v in model.inputs} | {"eta_cut": 0.5, "verified": np.nan}
     path, *others = model.details(design)
-    thrust, coast = path.curves[:2]
+    coast, thrust = path.curves[:2]
     assert (thrust.label[:6], coast.label) == ("Thrust", "Coast")
     assert np.isnan(thrust.x).sum() >= 39
     assert all(np.nanmax(figure.curves[0].x) == pytest.approx(100, 0.01) for figure in others)
+    assert all((np.diff(curve.x) >= 0).all() for figure in others for curve in figure.curves)
 
 
 @pytest.mark.parametrize(
