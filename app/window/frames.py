@@ -43,7 +43,7 @@ class Frames(QObject):
         self._painter, self._hands = Pool(1), Pool(min(usable_cores(), MOST_HANDS))
         self._painter.submit(warm_up)
         self._unannounced = self._undrawn = self._busy = False
-        self._started = self._rested = 0.0
+        self._open, self._started, self._rested = True, 0.0, 0.0
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._exact = QTimer(self, singleShot=True, interval=EXACT_AFTER)
@@ -65,7 +65,7 @@ class Frames(QObject):
 
     def close(self) -> None:
         self.study.listeners.remove(self.request)
-        self._woken.disconnect()
+        self._open = False  # a request from another thread may still be on its way
         self._timer.stop()
         self._exact.stop()
         self._painter.shutdown()
@@ -74,7 +74,7 @@ class Frames(QObject):
         self.scene = None
 
     def _schedule(self) -> None:
-        if not self._timer.isActive():
+        if self._open and not self._timer.isActive():
             self._timer.start(max(0, round(1000 * (self._started + FRAME - time.perf_counter()))))
 
     def _tick(self) -> None:

@@ -95,7 +95,6 @@ class MainWindow(OpeningWindow):
         self.hint = styled(ElidedLabel(""), "quiet")
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setContentsMargins(6, 0, 0, 0)
-        desk.frames.changed.connect(lambda: self.hint.setText(next_step(study)))
         self.statusBar().addWidget(self.hint, 1)
         self.statusBar().addPermanentWidget(self._notes)
         self.statusBar().addPermanentWidget(self.counts)
@@ -138,6 +137,7 @@ class MainWindow(OpeningWindow):
         self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)
 
     def _offer_notes(self) -> None:
+        self.hint.setText(next_step(self.desk.study) if self.desk else "")
         if self.desk and (notes := self.desk.study.notes):
             about = "Notes on the model" if self.desk.study.model else "How the file was read"
             self._notes.setText(f"{about} ({len(notes)})")
