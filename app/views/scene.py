@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
-from functools import cached_property, lru_cache
+from functools import cached_property
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from .look import Look, Theme
 T = TypeVar("T")
 DRAFT = 1 << 19
 STRETCH = 128
+_SORTED: WeakKeyDictionary[frozenset[int], Ids] = WeakKeyDictionary()
 MEASURES = {
     PREFERENCE: Variable("preference score"),
     DISTANCE: Variable("distance to the attractor"),
@@ -61,9 +62,11 @@ def _same(a: Any, b: Any) -> bool:
     return a is b or (not isinstance(a, np.ndarray) and bool(a == b))
 
 
-@lru_cache(8)
 def _sorted(ids: frozenset[int]) -> Ids:
-    return np.sort(np.fromiter(ids, np.intp))
+    """Remembered for as long as some state holds the set, which may have a million members."""
+    if (known := _SORTED.get(ids)) is None:
+        known = _SORTED[ids] = np.sort(np.fromiter(ids, np.intp))
+    return known
 
 
 def _sample_of(rows: int) -> Ids:
