@@ -59,26 +59,36 @@ def our_window() -> float:
 
 def glues_window() -> float:
     from glue.core import Data, DataCollection
+    from glue.viewers.histogram.layer_artist import HistogramLayerArtist
     from glue_qt.app import GlueApplication
     from glue_qt.viewers.histogram import HistogramViewer
     from glue_qt.viewers.scatter import ScatterViewer
+
+    class Counter(HistogramLayerArtist):
+        """It counts at once. The usual one's thread is polled, and so would only add waiting."""
+
+        is_computing = False
+
+    class Histogram(HistogramViewer):
+        _data_artist_cls = _subset_artist_cls = Counter
 
     data = Data(label="designs", **{name: FRAME_OF_ROWS[name].to_numpy() for name in NAMES})
     window = GlueApplication(DataCollection([data]))
     window.resize(1366, 745)
     window.show()
-    scatter, histogram = (window.new_data_viewer(k, data) for k in (ScatterViewer, HistogramViewer))
+    scatter, histogram = (window.new_data_viewer(k, data) for k in (ScatterViewer, Histogram))
     scatter.state.x_att, scatter.state.y_att, histogram.state.x_att = (data.id[n] for n in "abc")
     group = window.data_collection.new_subset_group("brush", data.id["h"] <= LIMITS[0])
 
     def change(limit: float) -> None:
         group.subset_state = data.id["h"] <= limit
-        for viewer in (scatter, histogram):
-            for layer in viewer.layers:
-                getattr(layer, "wait", lambda: None)()  # a histogram is counted on a thread
         QApplication.processEvents()
 
+    draws = []
+    for viewer in (scatter, histogram):
+        viewer.figure.canvas.mpl_connect("draw_event", draws.append)
     seconds = median_seconds(change)
+    assert len(draws) >= 2 * len(LIMITS)
     assert len(scatter.layers) == len(histogram.layers) == 2
     for viewer in (scatter, histogram):
         viewer.close(warn=False)

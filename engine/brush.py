@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -125,9 +126,8 @@ def passing(table: Table, brushes: Iterable[Brush], rows: Rows = slice(None)) ->
 
 def _passing(table: Table, brushes: list[Brush], ids: range | Ids) -> Ids:
     rows = slice(ids.start, ids.stop) if isinstance(ids, range) else ids
-    mask = np.ones(len(ids), bool)
-    for brush in brushes:
-        mask &= brush.keeps(table, rows)
+    masks = [brush.keeps(table, rows) for brush in brushes]
+    mask = reduce(np.logical_and, masks) if masks else np.ones(len(ids), bool)
     if not isinstance(ids, range):
         return ids[mask]
     return np.flatnonzero(mask) + ids.start if ids.start else np.flatnonzero(mask)

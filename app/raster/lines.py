@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...engine.jit import kernel
-from .pixels import Colors, Image, Tallies, blank, depth_for, over, shade, tally
+from .pixels import BLOCK, Colors, Image, Tallies, blank, depth_for, over, shade, tally
 from .scale import OUTSIDE, Positions
 
 MOST_SINGLE = 1500
@@ -63,12 +63,16 @@ def _singly(
 @kernel
 def _pairs(left: Positions, right: Positions, colors: Colors) -> Tallies:
     """The lines tallied by rise and then by left bin, so that parallel lines lie side by side."""
-    tallies = np.zeros((2 * BINS - 1) * BINS * depth_for(colors), np.uint32)
-    for k in range(len(left)):
-        if left[k] != OUTSIDE and right[k] != OUTSIDE:
-            start, end = left[k] * BINS >> 16, right[k] * BINS >> 16
-            tally(tallies, (end - start + BINS - 1) * BINS + start, colors, k)
-    return tallies.reshape(2 * BINS - 1, -1)
+    size, depth = (2 * BINS - 1) * BINS, depth_for(colors)
+    tallies, cells = np.zeros((size + 1) * depth, np.uint32), np.empty(BLOCK, np.uint32)
+    for first in range(0, len(left), BLOCK):
+        starts, ends = left[first : first + BLOCK], right[first : first + BLOCK]
+        for k in range(len(starts)):
+            start, end = starts[k] * BINS >> 16, ends[k] * BINS >> 16
+            cell = np.uint32((end - start + BINS - 1) * BINS + start)
+            cells[k] = np.uint32(size) if max(starts[k], ends[k]) == OUTSIDE else cell
+        tally(tallies, cells[: len(starts)], colors, first)
+    return tallies[:-depth].reshape(2 * BINS - 1, -1)
 
 
 @kernel(fastmath={"contract"})

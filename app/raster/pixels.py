@@ -21,6 +21,7 @@ With a single colour, there is only the alpha.
 Sums = NDArray[np.float32]
 """A row of tallies that have been spread over their neighbours."""
 
+BLOCK = 2048
 PAIR = 0x00FF00FF
 
 
@@ -65,13 +66,19 @@ def _add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
     return types.void(tallies, types.intp, types.uint32), build
 
 
-@kernel(inline="always")
-def tally(tallies: Tallies, at: int, colors: Colors, k: int) -> None:
-    """Count design `k` in a pixel of flat tallies."""
+@kernel
+def tally(tallies: Tallies, cells: NDArray[np.uint32], colors: Colors, first: int) -> None:
+    """Count the designs from `first` on into these cells of flat tallies.
+
+    The cells are worked out beforehand, a block at a time, since that part can be vectorised.
+    """
     if len(colors) > 1:
-        _add(tallies, at, colors[k])
+        own = colors[first:]
+        for k in range(len(cells)):
+            _add(tallies, cells[k], own[k])
     else:
-        tallies[np.uintp(at)] += 255
+        for k in range(len(cells)):
+            tallies[cells[k]] += np.uint32(255)
 
 
 @kernel(inline="always")

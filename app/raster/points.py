@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.jit import kernel
-from .pixels import Colors, Image, Tallies, blank, darker, depth_for, over, shade, tally
+from .pixels import BLOCK, Colors, Image, Tallies, blank, darker, depth_for, over, shade, tally
 from .scale import OUTSIDE, Positions
 
 LARGEST_RADIUS = 4.2
@@ -104,12 +104,17 @@ def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
 @kernel
 def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) -> Tallies:
     """With an empty pixel all round."""
-    tallies = np.zeros((height + 2) * (width + 2) * depth_for(colors), np.uint32)
-    for k in range(len(x)):
-        if x[k] != OUTSIDE and y[k] != OUTSIDE:
-            at = (height - (y[k] * height >> 16)) * (width + 2) + (x[k] * width >> 16) + 1
-            tally(tallies, at, colors, k)
-    return tallies.reshape(height + 2, -1)
+    size, depth = (height + 2) * (width + 2), depth_for(colors)
+    tallies, cells = np.zeros((size + 1) * depth, np.uint32), np.empty(BLOCK, np.uint32)
+    across, up = np.uint32(width), np.uint32(height)
+    for first in range(0, len(x), BLOCK):
+        xs, ys = x[first : first + BLOCK], y[first : first + BLOCK]
+        for k in range(len(xs)):
+            row, column = np.uint32(ys[k] * up) >> 16, np.uint32(xs[k] * across) >> 16
+            cell = np.uint32((height - row) * (width + 2) + column + 1)
+            cells[k] = np.uint32(size) if max(xs[k], ys[k]) == OUTSIDE else cell
+        tally(tallies, cells[: len(xs)], colors, first)
+    return tallies[:-depth].reshape(height + 2, -1)
 
 
 @kernel(fastmath={"contract"})

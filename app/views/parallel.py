@@ -42,7 +42,11 @@ class Parallel(Plot):
         # Names too long for their place take turns on two lines.
         self._staggered = any(sketch.width(a.scale.variable.bare_name) > pitch - 4 for a in axes)
         area.adjust(0, (2 + self._staggered) * sketch.line_height + ARROW - 2, 0, -4)
-        ticks = [rulers.upward(sketch, a.scale, area.height(), pitch - 12) for a in axes]
+        ticks = self.memo(
+            "ticks",
+            (area.height(), pitch, [axis.scale for axis in axes]),
+            lambda: [rulers.upward(sketch, a.scale, area.height(), pitch - 12) for a in axes],
+        )
         first_title = sketch.width(axes[0].scale.variable.bare_name)
         last_title = sketch.width(axes[-1].scale.variable.bare_name)
         left = max(rulers.label_width(sketch, ticks[0]) + 8, min(first_title, pitch) / 2)
@@ -58,7 +62,10 @@ class Parallel(Plot):
         for x, axis, marks in zip(xs, axes, ticks, strict=True):
             grip = min(GRIP, pitch / 2)
             cell = self.cell(QRectF(x - grip, rect.top(), 2 * grip, rect.height()), y=axis)
-            self._draw_axis(cell, axis, marks, pitch)
+            same = cell.rect, axis.scale, pitch, self._staggered, self.view.columns
+            self.still(("line", x), same, partial(self._draw_line, cell, axis, marks))
+            self.highlight(cell.rect, cell.place, area=rect.height() * 40)
+            self.still(("words", x), same, partial(self._write_axis, cell, axis, marks, pitch))
 
     def _draw_gap(self, rect: QRectF, a: Axis, b: Axis) -> None:
         scene, ratio, size = self.scene, self.surface.ratio, self.device_size(rect)
@@ -84,8 +91,8 @@ class Parallel(Plot):
                 bold = drawn(a.of(few), b.of(few), solid(look.color), weight)
                 self.sketch.image(rect, bold)
 
-    def _draw_axis(self, cell: Cell, axis: Axis, marks: list[rulers.Tick], pitch: float) -> None:
-        sketch, rect, variable = self.sketch, cell.rect, axis.scale.variable
+    def _draw_line(self, cell: Cell, axis: Axis, marks: list[rulers.Tick], sketch: Sketch) -> None:
+        rect = cell.rect
         x, ys = rect.center().x(), [cell.spans[0].pixel(tick.place) for tick in marks]
         stubs = [QLineF(x - rulers.TICK, y, x, y) for y in ys]
         sketch.lines([QLineF(x, rect.top(), x, rect.bottom()), *stubs], self.theme.quiet)
@@ -93,10 +100,14 @@ class Parallel(Plot):
         tip = QPointF(x, rect.top() - ARROW / 2 - 2 - way / 2)
         barbs = [QLineF(tip, tip + QPointF(side, way)) for side in (-4, 4)]
         sketch.lines(barbs, self.theme.accent if way < 0 else self.theme.quiet, smooth=True)
-        self.highlight(rect, cell.place, area=rect.height() * 40)
-        for y, tick in zip(ys, marks, strict=True):
+
+    def _write_axis(
+        self, cell: Cell, axis: Axis, marks: list[rulers.Tick], pitch: float, sketch: Sketch
+    ) -> None:
+        rect, variable, x = cell.rect, axis.scale.variable, cell.rect.center().x()
+        for tick in marks:
             if cell is self.cells[0] or sketch.width(tick.label) < pitch - 8:
-                at = QPointF(x - rulers.TICK - 3, y)
+                at = QPointF(x - rulers.TICK - 3, cell.spans[0].pixel(tick.place))
                 sketch.text(tick.label, at, (1, 0.5), self.theme.ink, backed=True)
         top = rect.top() - ARROW - 2 - sketch.line_height
         room = min(2 * x, 2 * (self.surface.width - x))

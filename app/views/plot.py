@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -24,6 +24,8 @@ from .look import color
 from .rulers import color_key
 from .scene import Memo, Scene
 from .sketch import Sketch
+
+T = TypeVar("T")
 
 Placer = Callable[[Ids], tuple[Positions, Positions]]
 """Where designs lie in a rectangle."""
@@ -286,6 +288,17 @@ class Plot(ABC):
         size = self.device_size(rect)
         depends = size, self.theme, self.view.flipped, *depends
         self.sketch.image(rect, self.memo(piece, depends, draw))
+
+    def still(self, piece: Hashable, depends: tuple[object, ...], draw: Callable[[Sketch], T]) -> T:
+        """Add strokes that no brush moves, such as axes, laid out again only when they must be."""
+
+        def drawn() -> tuple[Sketch, T]:
+            return (sketch := Sketch(self.theme)), draw(sketch)
+
+        depends = self.surface, self.theme, self.view.flipped, *depends
+        sketch, result = self.memo(piece, depends, drawn)
+        self.sketch.extend(sketch)
+        return result
 
     def draw_brushed_out(self, cell: Cell, x: Axis, y: Axis) -> None:
         pixels, ratio = self.device_size(cell.rect), self.surface.ratio

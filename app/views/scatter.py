@@ -1,6 +1,7 @@
 """The scatter plot, with its density, contours and trend."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -26,7 +27,7 @@ from .labels import REACH, write_labels
 from .look import color
 from .plot import MARGIN, PICK_RADIUS, Cell, Plot
 from .references import WithReferences, axes_with, draw_references, shown_by
-from .sketch import polygon
+from .sketch import Sketch, polygon
 
 DEGREES = {"linear": 1, "quadratic": 2, "cubic": 3}
 MOST_DOTTED = 1000
@@ -40,7 +41,10 @@ class TwoAxes(Plot):
 
     def lay_out(self, area: QRectF, x: Axis, y: Axis) -> Cell:
         """Draw the axes and the grid."""
-        sketch = self.sketch
+        draw = partial(self._draw_axes, area, x, y)
+        return self.cell(QRectF(self.still("axes", (QRectF(area), x.scale, y.scale), draw)), x, y)
+
+    def _draw_axes(self, area: QRectF, x: Axis, y: Axis, sketch: Sketch) -> QRectF:
         area = area.adjusted(0, 0, 0, -rulers.bottom_room(sketch))
         y_ticks = rulers.facing(rulers.upward(sketch, y.scale, area.height()), self.flipped(y))
         room = rulers.left_room(sketch, y_ticks)
@@ -50,7 +54,7 @@ class TwoAxes(Plot):
         rulers.grid(sketch, rect, x_ticks, y_ticks)
         rulers.bottom_axis(sketch, rect, x_ticks, x.scale.variable)
         rulers.left_axis(sketch, rect, y_ticks, y.scale.variable, room)
-        return self.cell(rect, x, y)
+        return rect
 
     def count_colors(self, name: str, counts: Floats, log: bool, most: float = 0) -> Coloring:
         """Over the whole range of the counts: a peak is no outlier."""

@@ -107,6 +107,10 @@ class Sketch:
         """Keep labels off a place."""
         self.texts.append(Text("", box))
 
+    def extend(self, other: "Sketch") -> None:
+        self.texts += other.texts
+        self._strokes += other._strokes
+
     def add(self, stroke: Callable[[QPainter], None]) -> None:
         self._strokes.append(stroke)
 
