@@ -126,6 +126,15 @@ def datashaders_image(view: View) -> float:
     return median_seconds(change, LIMITS if view.kind == "scatter" else LIMITS[::6])
 
 
+def floor(view: View) -> None:
+    """The brushed column must be read, and two bytes a row for each axis."""
+    columns = np.ones(ROWS * (8 + 2 * len(view.axes)) // 8)
+    seconds = median_seconds(lambda _: columns.max())
+    print(
+        f"        {view.kind}: reading its {columns.nbytes / 1e6:.0f} MB takes {seconds * 1e3:.1f} ms"
+    )
+
+
 def against(what: str, ours: float, peer: float, times: int) -> bool:
     figure = f"{ours * 1e3:.1f} ms against {peer * 1e3:.0f}, {peer / ours:.1f} times faster"
     return report(what, figure, f"{times} times", peer >= times * ours)
@@ -133,10 +142,11 @@ def against(what: str, ours: float, peer: float, times: int) -> bool:
 
 if __name__ == "__main__":
     with shell():
-        met = [
-            against(f"{view.kind}, beside datashader", our_image(view), datashaders_image(view), k)
-            for view, k in ((SCATTER, 10), (View("parallel", columns=NAMES), 100))
-        ]
+        met = []
+        for view, times in (SCATTER, 10), (View("parallel", columns=NAMES), 100):
+            timings = our_image(view), datashaders_image(view)
+            met.append(against(f"{view.kind}, beside datashader", *timings, times))
+            floor(view)
         ours = our_window()
     met.append(against("A scatter plot and a histogram, beside glue", ours, glues_window(), 10))
     sys.exit(not all(met))

@@ -22,6 +22,7 @@ def front(what: str, costs: np.ndarray) -> bool:
     ours = best_seconds(lambda: nondominated(by_column))
     peer = best_seconds(lambda: moocore.is_nondominated(by_row, keep_weakly=True), 1)
     figure = f"{ours * 1e3:.1f} ms for {len(known):,} on the front, {peer / ours:.1f} times faster"
+    figure += f"; one reading takes {best_seconds(by_column.max) * 1e3:.1f} ms"
     return report(f"{costs.shape[1]} {what} objectives", figure, "5 times", peer >= 5 * ours)
 
 
