@@ -130,9 +130,7 @@ def floor(view: View) -> None:
     """The brushed column must be read, and two bytes a row for each axis."""
     columns = np.ones(ROWS * (8 + 2 * len(view.axes)) // 8)
     seconds = median_seconds(lambda _: columns.max())
-    print(
-        f"        {view.kind}: reading its {columns.nbytes / 1e6:.0f} MB takes {seconds * 1e3:.1f} ms"
-    )
+    print(f"        reading its {columns.nbytes / 1e6:.0f} MB takes {seconds * 1e3:.1f} ms")
 
 
 def against(what: str, ours: float, peer: float, times: int) -> bool:
