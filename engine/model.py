@@ -65,6 +65,8 @@ class Model(ABC):
     name: ClassVar[str]
     lanes: ClassVar[int] = 1
     """How many designs it evaluates side by side. A smaller batch is hardly quicker."""
+    bounded: ClassVar[bool] = False
+    """Whether every design is sure to end soon. Then a brief job is not handed to a thread."""
     miss: ClassVar[str] = ""
     """An output that a failed design keeps: how far it is from working. Samplers lessen it."""
 

@@ -26,6 +26,7 @@ def _unit_inputs(count: int) -> tuple[Variable, ...]:
 
 class _Textbook(Model):
     survey = 2_000
+    bounded = True
 
     @property
     def preferences(self) -> Preferences:

@@ -1,10 +1,12 @@
 """`tradespace [FILE] [--model MODEL]`"""
 
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
 
 from ...engine.errors import TradespaceError
+from ..window.system import require_display
 from . import options
 from .options import option
 
@@ -22,6 +24,11 @@ def window(
     """Open the window: on the start page, a table or a model."""
     if file and model:
         raise TradespaceError("The window opens on a file or on a model. Give one of the two.")
+    with suppress(TradespaceError):  # a mistake in the command is told first
+        require_display()
+        from ..window.splash import show_splash
+
+        show_splash()
     from ...models.modelfile import is_model_file
 
     if file and is_model_file(file):

@@ -1,22 +1,20 @@
 """What all windows share: the theme, and keeping Python's threads from upsetting Qt's."""
 
-import ctypes
 import gc
 import sys
 from functools import cache
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ...engine.errors import TradespaceError
-from ...engine.evaluation import usable_cores
 from ..views.look import DARK, LIGHT, Theme
 from .files import stored
+from .splash import application
 from .theme import apply_theme, icon, system_theme
 
 THEMES = {"System": None, "Light": LIGHT, "Dark": DARK}
-M_ARENA_MAX = -8
 SWITCH_INTERVAL = 0.0005
 """Seconds. By default the GUI thread would wait 5 ms for the GIL each time it let go of it."""
 
@@ -82,14 +80,7 @@ class Shell(QObject):
 
 @cache
 def shell() -> Shell:
-    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
-        # With glibc's eight heaps a core, each keeping what it once held, memory would swell.
-        tune(M_ARENA_MAX, max(2, usable_cores()))
-    application = QApplication.instance()
-    if not isinstance(application, QApplication):
-        QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
-        application = QApplication(["tradespace"])
-    return Shell(application)
+    return Shell(application())
 
 
 def _collect() -> None:

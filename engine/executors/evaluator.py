@@ -46,7 +46,9 @@ class Evaluator:
                 held = paused() and (total - shown) * self._seconds_each > PULSE * workers.size
                 while workers.ready() and waiting and not held and len(running) < self._room():
                     rows = self._take(waiting, total)
-                    job = workers.submit(values[rows.start : rows.stop])
+                    brief = len(rows) == total and total * self._seconds_each < workers.shortest_job
+                    submit = workers.submit_brief if brief else workers.submit
+                    job = submit(values[rows.start : rows.stop])
                     running[job] = rows
                     job.add_done_callback(ended.put)
                 while batch := early.pop(shown, None):

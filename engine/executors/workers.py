@@ -59,6 +59,10 @@ class Workers(ABC):
     @abstractmethod
     def submit(self, values: Floats) -> Future[Result]: ...
 
+    def submit_brief(self, values: Floats) -> Future[Result]:
+        """As `submit`, for a whole batch that is expected to take less than `shortest_job`."""
+        return self.submit(values)
+
     def result(self, job: Future[Result]) -> Result:
         return job.result()
 
@@ -77,6 +81,14 @@ class Threads(Workers):
 
     def submit(self, values: Floats) -> Future[Result]:
         return self._executor.submit(timed, self.model, values)
+
+    def submit_brief(self, values: Floats) -> Future[Result]:
+        """Waking a thread would take longer. But only on a thread can a design be left hanging."""
+        if not self.model.bounded:
+            return self.submit(values)
+        job: Future[Result] = Future()
+        job.set_result(timed(self.model, values))
+        return job
 
     def close(self) -> None:
         self._own.shutdown()

@@ -80,6 +80,7 @@ class Costate(Model):
 
     name = "costate"
     survey = 100_000
+    bounded = True
 
     box: float = setting(10.0, "How far the costates' bounds reach about Table 1", unit="%", low=0)
     transversality: bool = setting(False, "Also require the longitude's costate to end at zero")

@@ -53,6 +53,7 @@ class Porkchop(Model):
 
     name = "porkchop"
     survey = 300_000
+    bounded = True
 
     origin: Planet = setting("earth", "The planet of departure")
     target: Planet = setting("mars", "The planet of arrival")
