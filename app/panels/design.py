@@ -178,7 +178,9 @@ class DesignPanel(QWidget):
             with QSignalBlocker(self.page):
                 self.page.clear()
                 self.page.addItems(titles)
-                self.page.setCurrentText(self._wanted)
+                # With nothing to compare it with, a design's first picture says the most.
+                alone = not self._wanted and len(self._study) == 1 and figures
+                self.page.setCurrentText(titles[1] if alone else self._wanted)
         self.page.setVisible(len(titles) > 1)
         self._show_page()
 

@@ -119,7 +119,7 @@ class Interplanetary(Model):
 
     @property
     def views(self) -> Sequence[View]:
-        color = "power_kw" if "power_kw" in self.preferences else "launch"
+        color = "power_kw" if "power_kw" in self.preferences else "launch" * bool(self._free)
         front = View("scatter", x="tof_days", y="final_mass", color=color, label="sequence")
         levels = [View("levels", x=name, y="final_mass") for name in self.spread]
         return (front, *levels)
