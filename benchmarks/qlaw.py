@@ -72,9 +72,11 @@ RECORDS = {
         (62, 60),
     ),
 }
-FRONT_BUDGETS = {"a": 12_000, "b": 8000, "c": 30_000, "d": 8000, "e": 15_000}
+FRONT_BUDGETS = {"a": 15_000, "b": 8000, "c": 30_000, "d": 8000, "e": 15_000}
 # With constant gains, every design of case A from 17 to 57 days is beaten by a quicker one.
 FRONT_SETTINGS = {"a": {"nodes": 2, "spline_days": 30}, "c": {"step": 2}}
+FRONT_STEERING = {"a": ["17 <= tof_days <= 80", "80 <= tof_days <= 140"]}
+"""A third of the search goes into each half of the nominal law's gap."""
 OPTIMISERS: dict[str, Search] = {
     "eeda": EEDA,
     "plain EDA": ("eeda", {"clusters": 1, "outliers": 0}),
@@ -123,9 +125,8 @@ def nominal_front(case: str) -> np.ndarray:
 def tuned_front(case: str, seed: int) -> np.ndarray:
     settings: dict[str, Any] = {"step": STEP, **FRONT_SETTINGS.get(case, {})}
     study, budget = Study.from_model(f"qlaw:{case}", **settings), FRONT_BUDGETS[case]
-    if case == "a":  # half of the search is steered into the nominal law's gap
-        study.brush("17 <= tof_days <= 140").run("pareto", budget // 2, seed=seed, population=100)
-        study.unbrush()
+    for rule in FRONT_STEERING.get(case, ()):
+        study.brush(rule).run("pareto", budget // 3, seed=seed, population=100).unbrush()
     study.run("pareto", budget - len(study), seed=seed, population=100)
     for count in (64, 48):  # the second round makes up for designs that did not hold
         days = study.to_frame(pareto=True).query("verified == 'no'").tof_days.sort_values()
