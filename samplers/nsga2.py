@@ -114,7 +114,7 @@ class Spreading(Genetic):
     def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
         size = len(self._unit)
         rows = self._ranked(pool, np.concatenate([self._unit, self._children[self._born]]))[:size]
-        return rows, rows.max() >= size
+        return rows, int(rows.max()) >= size
 
     def _ranked(self, scores: Scores, unit: Floats) -> Ids:
         order, space = standing(scores), self._space

@@ -41,7 +41,7 @@ class Population(ABC):
         The children are the rows `_born` of `_children`.
         """
         rows = best(pool, len(self._unit))
-        return rows, rows.max() >= len(self._unit)
+        return rows, int(rows.max()) >= len(self._unit)
 
     def _mutate(self, rows: Ids) -> None:
         self._moves.mutate(self._children, rows)

@@ -28,7 +28,8 @@ def neighbours(x: Positions, y: Positions, reach: float) -> Floats:
         before[i, 1:] = np.cumsum(counts[i])
     radius = reach * SIDE
     chords = [int(math.sqrt(radius**2 - step**2)) for step in range(int(radius) + 1)]
-    for i, j in zip(*np.nonzero(counts)):  # noqa: B905  # numba's zip takes no keyword
+    for cell in np.flatnonzero(counts):
+        i, j = divmod(int(cell), SIDE)
         counts[i, j] = 0
         for near in range(max(0, i - int(radius)), min(SIDE, i + int(radius) + 1)):
             half = chords[abs(near - i)]

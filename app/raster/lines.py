@@ -101,6 +101,7 @@ def _sweep(pairs: Tallies, colors: Colors, width: int, faintest: float) -> Image
     image = np.empty((width, BINS), np.uint32)
     # Many designs on one line, as between two slots, must not wash out the rest.
     weights = sums[depth - 1 :: depth] / np.float32(255)
-    most = min(weights.max(), 8 * np.sqrt(weights).sum() ** 2 / max(1, (weights > 0).sum()) ** 2)
+    usual = (float(np.sqrt(weights).sum()) / max(1, int((weights > 0).sum()))) ** 2
+    most = min(float(weights.max()), 8 * usual)
     shade(image.ravel(), sums, colors, faintest, most)
     return image

@@ -50,7 +50,7 @@ class Tally(NamedTuple):
 
     def top(self, scene: Scene) -> float:
         counts = self.all if scene.shows_brushed_out else self.visible
-        return 1.06 * max(1, counts.sum(axis=1).max(initial=0))
+        return 1.06 * int(counts.sum(axis=1).max(initial=1))
 
     def images(self, scene: Scene, size: tuple[int, int], coloring: Coloring) -> list[Image]:
         top, grey = self.top(scene), solid(scene.theme.brushed_out)

@@ -103,7 +103,7 @@ class Histogram2D(TwoAxes):
         # By all designs, so that the kind of scale holds while a brush moves.
         counts = everything.counts[everything.counts > 0]
         peaked = len(counts) and counts.max() > max(100, 20 * np.median(counts))
-        most = counts.max(initial=0) if scene.state.steady_colors else 0
+        most = int(counts.max(initial=0)) if scene.state.steady_colors else 0
         return found, self.count_colors(COUNT.name, shown * scene.weight, bool(peaked), most)
 
 

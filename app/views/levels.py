@@ -54,7 +54,7 @@ class Levels(Plot):
         )
         area.adjust(0, sketch.line_height, 0, -rulers.bottom_room(sketch))
         low = area.height() * COUNTS_SHARE
-        counting = Scale(COUNT, 0, 1.06 * max(1, self.counts.max(initial=0)))
+        counting = Scale(COUNT, 0, 1.06 * int(self.counts.max(initial=1)))
         y_ticks = rulers.upward(sketch, y.scale, area.height() - low - GAP)
         count_ticks = rulers.upward(sketch, counting, low)
         room = rulers.left_room(sketch, y_ticks + count_ticks)

@@ -138,7 +138,7 @@ def rows_of(
     for event, following in zip(events, [*events[1:], None], strict=True):
         label = f"{event.name} {event.body}".strip()
         if event.body and event.name in ("stay", "spiral in", "spiral out"):
-            for share in np.linspace(0, 1, 2 + int(10 * event.duration)):
+            for share in np.linspace(0, 1, 2 + int(10 * event.duration)).tolist():
                 time = event.time + share * event.duration
                 mass = event.masses[0] + share * (event.masses[1] - event.masses[0])
                 yield Row(time, *body_state(stops[event.body], plan.epoch, time), mass, label)

@@ -101,4 +101,4 @@ def _conic(periapsis: float, e: float, reach: float) -> NDArray[np.complex128]:
     widest = math.acos(np.clip((p / reach - 1) / e, -1, 1)) if e else math.pi
     # Closer steps towards the ends, where a slender conic moves far in a small angle.
     anomaly = widest * np.sin(np.linspace(-math.pi / 2, math.pi / 2, POINTS))
-    return p / (1 + e * np.cos(anomaly)) * np.exp(1j * anomaly)
+    return np.asarray(p / (1 + e * np.cos(anomaly)) * np.exp(1j * anomaly), np.complex128)
