@@ -65,9 +65,8 @@ class SettingsForm(QWidget):
             return box
         if setting.type is Document:
             page = QPlainTextEdit(setting.value, tabChangesFocus=True)
-            page.setMinimumHeight(380)
+            page.setMinimumHeight(470)
             page.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-            page.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
             self._readers[setting.name] = page.toPlainText
             return page
         if setting.type is InputNames:
