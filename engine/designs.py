@@ -17,6 +17,13 @@ class Labels(NamedTuple):
     levels: Sequence[str]
 
 
+def labels(words: Sequence[str | None]) -> Labels:
+    """Levels come in the order of first use, which is the same however designs are batched."""
+    known: dict[str, int] = {}
+    codes = [-1 if each is None else known.setdefault(each, len(known)) for each in words]
+    return Labels(np.array(codes, np.intp), list(known))
+
+
 Columns = Mapping[str, ArrayLike | Labels]
 
 

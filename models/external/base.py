@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.designs import Columns, Labels
+from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError
 from ...engine.evaluation import empty_table
 from ...engine.faults import fault
@@ -110,13 +110,6 @@ class External(Model):
     def status(self, error: BaseException) -> str:
         reason = str(error) if isinstance(error, Failure) else f"{type(error).__name__}: {error}"
         return fault(error, self.folders.without_paths(reason) if self.folders else reason)
-
-
-def labels(words: Sequence[str | None]) -> Labels:
-    """Levels come in the order of first use, which is the same however designs are batched."""
-    known: dict[str, int] = {}
-    codes = [-1 if each is None else known.setdefault(each, len(known)) for each in words]
-    return Labels(np.array(codes, np.intp), list(known))
 
 
 def word(value: Any) -> str | None:

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.designs import Columns
+from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError
 from ...engine.model import Curve, Figure
 from ...engine.variable import Floats
-from .base import External, Failure, labels, word
+from .base import External, Failure, word
 from .declaration import FIGURE, FILE, VALUES, Entries, declared_input, declared_output, texts
 from .folders import Folders, digest
 

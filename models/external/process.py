@@ -6,7 +6,7 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -23,9 +23,8 @@ def run(
     out: IO[bytes],
     errors: IO[bytes],
     seconds: float,
-    pulse: Callable[[], object] = lambda: None,
 ) -> int:
-    """Its exit status. `pulse` is called meanwhile, and may raise to end it.
+    """Its exit status.
 
     It stays in this process's group, and so ends with a worker that is killed.
     """
@@ -47,7 +46,6 @@ def run(
     waiter.start()
     try:
         while waiter.is_alive():
-            pulse()
             if time.monotonic() > deadline:
                 raise Failure(f"timed out after {seconds:g} s")
             waiter.join(GLANCE)

@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.designs import Columns
+from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError, unknown
 from ...engine.variable import Floats, Kind, Variable
 from . import process
-from .base import External, Failure, labels
+from .base import External, Failure
 from .declaration import FILE, VALUES, Entries, Output, declared_input, declared_output, text, texts
 from .folders import Carried, Folders, carry, digest, unpack
 from .results import Results, read_end

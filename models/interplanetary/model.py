@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import resources
-from ...engine.designs import Columns, Labels
+from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError
 from ...engine.model import Detail, Model, Preset
 from ...engine.preference import Preferences
@@ -139,9 +139,9 @@ class Interplanetary(Model):
         results = [self._solved(menus.choice(self.read, design)) for design in designs]
         columns: dict[str, Any] = {}
         for output in OUTPUTS:
-            values = [result.get(output.name, math.nan) for result in results]
-            columns[output.name] = _labels(values) if output.has_levels else np.array(values)
-        return columns | {"status": _labels([result["status"] for result in results])}
+            values = [result.get(output.name) for result in results]
+            columns[output.name] = labels(values) if output.has_levels else np.array(values, float)
+        return columns | {"status": labels([result["status"] for result in results])}
 
     def _solved(self, choice: Choice) -> dict[str, Any]:
         from .hopping import best_trajectory  # SciPy's optimisers take long to import
@@ -229,8 +229,3 @@ class Lowthrust(Interplanetary):
 
     def burns(self, searching: bool) -> int:
         return min(self.segments, max(10, self.segments // 4)) if searching else self.segments
-
-
-def _labels(words: Sequence[Any]) -> Labels:
-    levels = [word for word in dict.fromkeys(words) if isinstance(word, str)]
-    return Labels([levels.index(word) if word in levels else -1 for word in words], levels)
