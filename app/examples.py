@@ -1,11 +1,11 @@
 """What the start page offers: a table, presets, and finished searches of the slow ones."""
 
-import inspect
 from importlib.resources import as_file, files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from ..engine.settings import summary_of
 from ..models import model_class
 from .api import Study
 
@@ -27,7 +27,7 @@ def examples(name: str) -> list[Example]:
 
 
 def summary(name: str) -> str:
-    return (inspect.getdoc(model_class(name)) or "").partition("\n")[0]
+    return summary_of(model_class(name))
 
 
 def open_example(spec: str) -> Study:

@@ -10,9 +10,13 @@ def shortened(text: str, most: int = LONGEST) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
+def one_line(text: str, most: int = 200) -> str:
+    return " ".join(shortened(text, most).split())
+
+
 def for_menu(text: str) -> str:
     """For menus, buttons and tabs, where & marks a shortcut and a tab starts one."""
-    return shortened(" ".join(text.split())).replace("&", "&&")
+    return one_line(text, LONGEST).replace("&", "&&")
 
 
 def tip(*lines: str) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import platformdirs
 
-from ..engine.formats.studyfile import ENDING, is_being_written
+from ..engine.formats.studyfile import ENDING, is_being_written, lock_of
 
 
 class Unsaved(NamedTuple):
@@ -52,7 +52,7 @@ def unsaved() -> list[Unsaved]:
 
 
 def discard(path: Path) -> None:
-    for each in (*_files(path), path.with_name(f".{path.name}.lock")):
+    for each in (*_files(path), lock_of(path)):
         with suppress(OSError):
             each.unlink()
 

@@ -10,8 +10,6 @@ from importlib.resources import files
 
 import numpy as np
 from PySide6.QtCore import QBuffer
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QApplication
 
 from ..engine.brush import passing
 from ..engine.brushtext import brush_text
@@ -26,7 +24,7 @@ from ..engine.variable import Ids, Role, Variable
 from ..engine.view import View
 from .views.kinds import PLOTS, completed, with_views
 from .views.look import LIGHT
-from .views.picture import picture
+from .views.picture import picture, start_qt
 
 MOST_MARKED, MOST_PARETO = 1000, 25
 HALF, WHOLE = (540, 420), (1100, 420)
@@ -50,8 +48,7 @@ def write_report(
     if not str(path).lower().endswith((".html", ".htm")):
         raise TradespaceError(f"Cannot write '{path}'. A report is a web page: end it in .html.")
     check_writable(path)
-    if QGuiApplication.instance() is None:
-        QApplication(["tradespace", "-platform", "offscreen"])
+    start_qt()
     still = copy(study)  # the user may brush on while the pictures are drawn
     still.history = History(study.state)
     title = study.title or "Trade space"
@@ -78,7 +75,7 @@ def _sections(study: Study, columns: Sequence[str] | None) -> Iterator[Html]:
     table, preferences = selection.table, selection.preferences
     # What is preferred comes first, where a wide table shows it without scrolling.
     leading = [*preferences, *[VERIFIED] * is_verifiable(table)]
-    names = columns or list(dict.fromkeys([*leading, *table.variables]))
+    names = columns or list(dict.fromkeys([*leading, *(each.name for each in table.shown)]))
     shown = [table.variable(name) for name in names]
     counts = {"designs": len(table), "visible": len(selection.visible)}
     counts |= {"Pareto": len(selection.pareto)} if preferences else {}

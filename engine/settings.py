@@ -111,6 +111,11 @@ class Setting(NamedTuple):
 _hints = cache(get_type_hints)
 
 
+def summary_of(owner: Any) -> str:
+    """The first line of its docstring."""
+    return (owner.__doc__ or "").strip().partition("\n")[0]
+
+
 def settings_of(owner: Any) -> list[Setting]:
     """The settings of a dataclass, with their defaults, or of an instance, with their values."""
     hints = _hints(owner if isinstance(owner, type) else type(owner))

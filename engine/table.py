@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import unknown
-from .variable import Floats, Ids, Role, Variable
+from .variable import Floats, Ids, Kind, Role, Variable
 
 OK = "ok"
 SAMPLE = 8192
@@ -76,6 +76,16 @@ class Table:
         if name not in self.variables:
             raise unknown("column", name, self.variables)
         return self.variables[name]
+
+    @property
+    def shown(self) -> list[Variable]:
+        """The variables that are meant for people."""
+        return [variable for variable in self.variables.values() if not variable.hidden]
+
+    @property
+    def naming(self) -> str:
+        """The column that names the designs, or "" if none does."""
+        return next((variable.name for variable in self.shown if variable.kind is Kind.TEXT), "")
 
     def lineage(self, name: str = "") -> object:
         """Tables with the same lineage agree on the rows that both have, in this column."""

@@ -52,9 +52,11 @@ def models(
 
 
 def _outline(kind: "Model | type[Model]") -> dict[str, Any]:
+    from ...engine.settings import summary_of
+
     return {
         "name": kind.name,
-        "summary": (kind.__doc__ or "").strip().partition("\n")[0],
+        "summary": summary_of(kind),
         "presets": [
             {"name": name, "title": preset.title, "summary": preset.summary}
             for name, preset in kind.presets().items()

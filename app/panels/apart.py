@@ -18,11 +18,11 @@ from ...engine.brushtext import brush_text
 from ...engine.contrast import FEWEST, Difference, Offer, candidates, contrast
 from ...engine.formats.notes import counted
 from ...engine.table import Table
-from ..plaintext import shortened, tip
+from ..plaintext import one_line, shortened, tip
 from ..views.scene import Scene
 from ..window.desk import Desk
 from .distributions import Distributions, Picture, picture
-from .page import Page, marked, one_line
+from .page import Page, marked
 from .widgets import Choice, ElidedLabel, label, scrolling
 
 Policy = QSizePolicy.Policy

@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QCheckBox, QStyledItemDelegate, QStyleOptionViewIt
 from ...engine.selection import NOBODY
 from ...engine.state import State
 from ...engine.variable import DAY, Floats, Ids, Kind, Variable
-from ..plaintext import shortened, tip
+from ..plaintext import one_line, shortened, tip
 from ..views.look import LIGHT, Theme, color
 from ..views.scene import Scene
 from ..window.desk import Desk
 from .groups import swatch
 from .ordering import Order
-from .page import LEFT, RIGHT, ROOT, Data, Grid, Index, Page, listed, marked, one_line, sorting
+from .page import LEFT, RIGHT, ROOT, Data, Grid, Index, Page, listed, marked, sorting
 from .widgets import ElidedLabel, styled
 
 BEST = 0xFF009E73
@@ -57,8 +57,8 @@ def compare(scene: Scene, hide_same: bool, by: tuple[str, bool]) -> Comparison:
     reference = int(ids[0]) if state.chosen is None else state.chosen
     ids = Order(table, *by).sorted(ids) if by[0] in table.variables else ids
     ids = ids if reference in state.marks else np.append(reference, ids)
-    weights, lines = scene.selection.preferences, []
-    for variable in sorted(listed(scene), key=lambda v: v.name not in weights):
+    weights, naming, lines = scene.selection.preferences, "" if scene.runs else table.naming, []
+    for variable in sorted(listed(scene), key=lambda v: (v.name != naming, v.name not in weights)):
         column, weight = table[variable.name], weights.get(variable.name, 0)
         values = column[ids]
         same = (np.isnan(values) if math.isnan(values[0]) else values == values[0]).all()

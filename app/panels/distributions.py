@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from ...engine.brush import Single
 from ...engine.table import Table
 from ...engine.variable import Floats, Ids, Kind
+from ..plaintext import one_line
 from ..raster.scale import STEPS, Scale, fit, wants_log
 from ..raster.ticks import Tick, slot_ticks, ticks
 from ..views.brushing import stretches
@@ -111,7 +112,7 @@ class Distributions(QWidget):
         metrics, free = painter.fontMetrics(), 0.0
         painter.setPen(color(theme.quiet))
         for place, text in sorted(marks):
-            text = " ".join(text[:80].split())
+            text = one_line(text)
             text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.width() * 2 // 3)
             wide, at = metrics.horizontalAdvance(text), place * self.width()
             left = min(max(at - wide / 2, 0), self.width() - wide)

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 from ...engine.model import Curve, Figure
 from ...engine.variable import Floats
 from ...engine.view import Camera
-from ..raster.spheres import rotation, turned
+from ..raster.camera import rotation, turned
 from ..views.look import Theme, color
 from ..views.sketch import LETTER_SIZE, letters
 

@@ -36,8 +36,9 @@ class FormulaEntry(Entry):
 
     def _offer(self) -> None:
         self._menu.clear()
-        for name, variable in self._study.table.variables.items():
-            add_action(self._menu, for_menu(variable.label), partial(self.insert, spelled(name)))
+        for variable in self._study.table.shown:
+            insert = partial(self.insert, spelled(variable.name))
+            add_action(self._menu, for_menu(variable.label), insert)
         self._menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
 
 

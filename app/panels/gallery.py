@@ -20,9 +20,9 @@ from PySide6.QtWidgets import (
 from ...engine.model import Figure, Listing
 from ...engine.table import Table
 from ..links import Link
-from ..plaintext import tip
 from ..window.desk import Desk
 from .linked import LinkWidget
+from .values import ValuesWidget
 from .widgets import ElidedLabel, styled
 
 if TYPE_CHECKING:
@@ -40,37 +40,6 @@ class Values(NamedTuple):
 class Exhibit(NamedTuple):
     title: str
     subject: Values | Link | Listing | Mapping[int, Figure]
-
-
-class ValuesWidget(QTreeWidget):
-    def __init__(self) -> None:
-        super().__init__(columnCount=2)
-        self.setRootIsDecorated(False)
-        self.setHeaderHidden(True)
-        self.setAlternatingRowColors(True)
-        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.header().setStretchLastSection(False)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-
-    def show_values(self, table: Table, id: int) -> None:
-        design, shown = table.design(id), {n: v for n, v in table.variables.items() if not v.hidden}
-        while self.topLevelItemCount() > len(shown):
-            self.takeTopLevelItem(0)
-        for k, (name, variable) in enumerate(shown.items()):
-            item = self.topLevelItem(k) or QTreeWidgetItem(self)
-            item.setText(0, variable.label)
-            item.setText(1, variable.format(design[name], 8))
-            item.setToolTip(0, tip(variable.label, variable.description))
-            item.setToolTip(1, tip(variable.format(design[name], None)))
-        self._fit()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._fit()
-
-    def _fit(self) -> None:
-        """A value that is cut short is a wrong value, so names give way first."""
-        self.setColumnWidth(1, min(self.sizeHintForColumn(1), self.width() * 3 // 5))
 
 
 class ListingWidget(QTreeWidget):
@@ -140,7 +109,7 @@ class Gallery(QScrollArea):
                 (widget := self._figure(figures)).show_figures(subject, self._desk.frames.theme)
                 figures += 1
             tile = self._tiles[widget] = self._tiles.get(widget) or _Tile(widget)
-            tile.title.setText(" ".join(title.split()))
+            tile.title.setText(title)
             tile.title.setVisible(len(exhibits) > 1)
             tile.setMinimumHeight(TILE.height() if len(exhibits) > 1 else 0)
             self._shown.append(tile)

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPainter, QPixmap
+from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import (
     QColorDialog,
     QGridLayout,
@@ -21,22 +21,10 @@ from PySide6.QtWidgets import (
 
 from ...engine.state import Group
 from ..plaintext import shortened, tip
-from ..views.look import color
+from ..views.look import COLORS, color
 from ..window.desk import Desk
 from ..window.menus import add_action
-from .widgets import label, narrow_button
-
-CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
-COLORS = {
-    "Orange": 0xFFE69F00,
-    "Green": 0xFF009E73,
-    "Sky blue": 0xFF56B4E9,
-    "Vermilion": 0xFFD55E00,
-    "Violet": 0xFF7A68C4,
-    "Yellow": 0xFFC9BC1F,
-    "Blue": 0xFF0072B2,
-    "Pink": 0xFFCC79A7,
-}
+from .widgets import CHECKED, UNCHECKED, claims_undo, label, narrow_button
 
 
 @lru_cache(64)
@@ -55,11 +43,7 @@ class _Note(QPlainTextEdit):
     """It leaves undo and redo to the study, which has every letter as it is typed."""
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            keys = QKeySequence.StandardKey
-            if event.matches(keys.Undo) or event.matches(keys.Redo):
-                return False
-        return super().event(event)
+        return False if claims_undo(event) else super().event(event)
 
 
 class GroupsPanel(QWidget):
@@ -100,7 +84,7 @@ class GroupsPanel(QWidget):
     def make(self) -> None:
         groups, marks = self._study.state.groups, self._study.state.marks
         name = next(name for k in count(1) if (name := f"Group {k}") not in groups)
-        used = [group.color for group in groups.values()]
+        used = [COLORS["Blue"], *(group.color for group in groups.values())]  # as the designs are
         group = Group(marks, min(COLORS.values(), key=used.count))
         self._study.change("Make group", groups={**groups, name: group}, marks=frozenset())
         self._follow()

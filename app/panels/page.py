@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QWidget
 from ...engine.evaluation import ID
 from ...engine.selection import NOBODY
 from ...engine.variable import Ids, Variable
-from ..plaintext import shortened
+from ..plaintext import one_line
 from ..views.scene import Scene
 from ..window.desk import Desk
 
@@ -108,11 +108,7 @@ def marked(scene: Scene) -> Ids:
 
 def listed(scene: Scene) -> list[Variable]:
     """The variables, but for a run's record of the ids, which head the designs anyway."""
-    return [v for v in scene.table.variables.values() if not (v.hidden or (scene.runs and v == ID))]
-
-
-def one_line(text: str) -> str:
-    return " ".join(shortened(text, 200).split())
+    return [variable for variable in scene.table.shown if not (scene.runs and variable == ID)]
 
 
 def sorting(by: tuple[str, bool]) -> str:

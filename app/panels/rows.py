@@ -13,10 +13,10 @@ from ...engine.selection import NOBODY
 from ...engine.state import State
 from ...engine.table import Table
 from ...engine.variable import Floats, Ids, Variable
-from ..plaintext import shortened, tip
+from ..plaintext import one_line, shortened, tip
 from ..views.look import LIGHT, Theme, color
 from .ordering import Order
-from .page import LEFT, RIGHT, ROOT, Data, Index, one_line
+from .page import LEFT, RIGHT, ROOT, Data, Index
 
 SYMBOLS = 34
 """The width that a row's symbols take, in pixels."""

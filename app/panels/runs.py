@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import (
     QHBoxLayout,
@@ -25,9 +24,8 @@ from ..plaintext import shortened, tip
 from ..views.look import color
 from ..window.desk import Desk
 from ..window.files import ask_where_to_save
-from .widgets import narrow_button
+from .widgets import CHECKED, UNCHECKED, narrow_button
 
-CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 MOST_CHANGES = 200
 
 

@@ -31,7 +31,10 @@ def _paint_track(
     if on:
         painter.setPen(QPen(accent, 3))
         painter.drawLine(QLineF(lit[0], y, lit[1], y))
-    painter.setPen(QPen(palette.text() if widget.hasFocus() else accent, 1.2))
+    if widget.hasFocus():
+        painter.setPen(QPen(palette.highlight(), 1))
+        painter.drawRoundedRect(QRectF(widget.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
+    painter.setPen(QPen(accent, 1.2))
     painter.setBrush(accent if on else palette.base())
     for x in handles:
         painter.drawEllipse(QPointF(x, y), HANDLE, HANDLE)

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 
 from ...engine.view import Camera
 from ..meshes import Mesh
+from ..raster.camera import rotation, turned
 from ..raster.mesh import mesh as shaded
 from ..raster.pixels import Image, blank, solid
-from ..raster.spheres import rotation, turned
 from ..views.sketch import to_qimage
 from ..window.desk import Desk
 from ..window.errand import Errand

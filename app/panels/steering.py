@@ -1,8 +1,8 @@
 """The steering panel: choose a sampler, start, pause and stop it, and watch it work."""
 
-import inspect
 from contextlib import suppress
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
@@ -16,10 +16,11 @@ from ...engine.errors import TradespaceError
 from ...engine.executors.choice import NAMES, check_choice, usual_choice
 from ...engine.model import Model
 from ...engine.run import Phase, RunRecord
-from ...engine.settings import AUTO, Setting, settings_of
+from ...engine.settings import AUTO, Setting, settings_of, summary_of
 from ...engine.twins import caveat
 from ...models.external.base import External
 from ...samplers import SAMPLERS
+from ..plaintext import tip
 from ..views.scene import Scene
 from ..window.desk import Desk
 from .aims import AttractorEditor, GuidesEditor
@@ -52,6 +53,7 @@ class SteeringPanel(QWidget):
         column.addLayout(self._buttons())
         self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.status, self.best = label(style="quiet", wrap=True), label(wrap=True)
+        self.status.setToolTip("A search that stalls, or stops improving, starts again by itself")
         self.trouble = label(style="trouble", wrap=True)
         for widget in (self.progress, self.status, self.best, self.trouble):
             column.addWidget(widget)
@@ -87,7 +89,10 @@ class SteeringPanel(QWidget):
 
     def _settings(self) -> QVBoxLayout:
         self.sampler = Choice()
-        self.sampler.addItems(list(SAMPLERS))
+        self.sampler.setAccessibleName("Sampler")
+        for k, (name, kind) in enumerate(SAMPLERS.items()):
+            self.sampler.addItem(name)
+            self.sampler.setItemData(k, tip(summary_of(kind)), Qt.ItemDataRole.ToolTipRole)
         self.sampler.setCurrentText(self._model.sampler)
         self.sampler.currentTextChanged.connect(self._choose)
         self._summary = label(style="quiet", wrap=True)
@@ -135,7 +140,7 @@ class SteeringPanel(QWidget):
         for changed in (self.cluster.currentTextChanged, self.workers.textChanged):
             changed.connect(self._try_place)  # a verification goes there too
         form = form_layout(rows := QWidget())
-        add_row(form, "Cluster", self.cluster, CLUSTER_HELP)
+        add_row(form, "Evaluate on", self.cluster, CLUSTER_HELP)
         add_row(form, "Workers", self.workers, WORKERS.help)
         return rows
 
@@ -165,8 +170,7 @@ class SteeringPanel(QWidget):
 
     def _choose(self) -> None:
         chosen, self._complaint = self.sampler.currentText(), ""
-        summary = (inspect.getdoc(SAMPLERS[chosen]) or "").partition("\n")[0]
-        self._summary.setText(summary)
+        self._summary.setText(summary_of(SAMPLERS[chosen]))
         for name, widget in (*self.forms.items(), *self.aims.items()):
             widget.setVisible(name == chosen)
         self.budget.setText(self._budgets.get(chosen, f"{self._model.budget:,}"))

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from ..window.desk import Desk
-from .widgets import label
+from .widgets import CHECKED, UNCHECKED, label
 
 Buttons = QDialogButtonBox.StandardButton
 MOST_COLUMNS = 3
@@ -47,9 +47,7 @@ class SuggestionsDialog(QDialog):
         for id, reason in (reasons | marked).items():
             values = [variable.format(study.table[variable.name][id], 4) for variable in shown]
             item = self._items[id] = QTreeWidgetItem(self.list, [str(id), *values, reason])
-            item.setCheckState(
-                0, Qt.CheckState.Checked if id in reasons else Qt.CheckState.Unchecked
-            )
+            item.setCheckState(0, CHECKED if id in reasons else UNCHECKED)
         self.list.itemChanged.connect(self._ring)
         self.list.currentItemChanged.connect(
             lambda item: study.change("Choose design", chosen=int(item.text(0)))
@@ -68,8 +66,6 @@ class SuggestionsDialog(QDialog):
         self._ring()
 
     def _ring(self) -> None:
-        ticked = [
-            id for id, item in self._items.items() if item.checkState(0) == Qt.CheckState.Checked
-        ]
+        ticked = [id for id, item in self._items.items() if item.checkState(0) == CHECKED]
         self._study.guide(ticked)
         self.buttons.button(Buttons.Ok).setEnabled(bool(ticked))

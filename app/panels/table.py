@@ -13,11 +13,12 @@ from ...engine.formats.writing import clipboard_text
 from ...engine.study import Study
 from ...engine.table import thinned
 from ...engine.variable import Ids, Kind
+from ..plaintext import one_line
 from ..views.scene import Scene
 from ..window.desk import Desk
 from ..window.menus import add_action
 from .ordering import Order
-from .page import Grid, Index, Page, listed, marked, one_line, sorting
+from .page import Grid, Index, Page, listed, marked, sorting
 from .rows import SYMBOLS, Listing, RowHeads, Rows
 from .widgets import Choice, ElidedLabel, styled
 

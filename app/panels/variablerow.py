@@ -21,16 +21,17 @@ from ...engine.derived import is_standing
 from ...engine.errors import TradespaceError
 from ...engine.table import Extent
 from ...engine.variable import Variable
-from ..plaintext import tip
+from ..plaintext import one_line, tip
 from ..raster.coloring import plain
 from ..raster.pixels import Image
 from ..raster.scale import Scale, wants_log
 from ..views.brushing import adjusted, ranges_of, reach
 from ..views.histogram import Tally
+from ..views.kinds import following
 from ..views.scene import Memo, Scene
 from ..window.desk import Desk
 from .sliders import PreferenceSlider, RangeSlider
-from .widgets import ElidedLabel, Entry, icon_button, label, styled
+from .widgets import CHECKED, UNCHECKED, ElidedLabel, Entry, icon_button, label, styled
 
 MOST_LEVELS = 2000
 SHOWN_LEVELS = 7
@@ -182,7 +183,8 @@ class NumberRow(VariableRow):
 
     def _prefer(self, tenths: int) -> None:
         weights = {**self.study.preferences(), self.name: tenths / 10}
-        self.study.change("Prefer", gesture=self.preference.isSliderDown(), preferences=weights)
+        views, held = following(self.study, weights), self.preference.isSliderDown()
+        self.study.change("Prefer", gesture=held, preferences=weights, views=views)
 
     def _slide(self, start: float, end: float, moves: tuple[bool, bool]) -> None:
         if self._scale is not None:
@@ -261,10 +263,10 @@ class LevelsRow(VariableRow):
         self.boxes.blockSignals(True)
         for k, level in enumerate(entries):
             item = self.boxes.item(k) or QListWidgetItem(self.boxes)
-            item.setText("(missing)" if level is None else " ".join(level[:200].split()))
+            item.setText("(missing)" if level is None else one_line(level))
             item.setData(Qt.ItemDataRole.UserRole, level)
             kept = brush.missing if level is None else brush.allows(level)
-            item.setCheckState(Qt.CheckState.Checked if kept else Qt.CheckState.Unchecked)
+            item.setCheckState(CHECKED if kept else UNCHECKED)
         self.boxes.blockSignals(False)
         self.boxes.setFixedHeight(
             min(len(entries), SHOWN_LEVELS) * max(self.boxes.sizeHintForRow(0), 0) + 2

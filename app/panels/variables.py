@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
@@ -39,6 +40,7 @@ class VariablesPanel(QWidget):
         for heading in (*self._headings.values(), self._more):
             heading.setContentsMargins(6, 6, 0, 0)
         self.scroll_area = scrolling(self._column)
+        self.scroll_area.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # its rows take the keys
         self.scroll_area.verticalScrollBar().valueChanged.connect(desk.frames.request)
         self.scroll_area.verticalScrollBar().rangeChanged.connect(desk.frames.request)
         column = QVBoxLayout(self)
@@ -88,8 +90,7 @@ class VariablesPanel(QWidget):
                 row.deleteLater()
         self._listed = outline
         study, wanted = self._desk.study, self.filter.text().strip().casefold()
-        listed = [v for v in study.table.variables.values() if not v.hidden]
-        found = [v for v in listed if wanted in v.label.casefold()]
+        found = [v for v in study.table.shown if wanted in v.label.casefold()]
         preferred = study.preferences()
         # What the model would have optimised leads its group, and long lists of words come last.
         found.sort(key=lambda v: (v.name not in preferred, v.kind is Kind.TEXT))

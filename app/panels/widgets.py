@@ -1,24 +1,29 @@
 """Small widgets that the panels share."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
+    QHBoxLayout,
     QLabel,
     QLayout,
     QLineEdit,
+    QMessageBox,
+    QProgressBar,
     QPushButton,
     QScrollArea,
     QToolButton,
     QWidget,
 )
 
+from ..plaintext import one_line, shortened
 from ..window.theme import icon
 
 W = TypeVar("W", bound=QWidget)
+CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
 def styled(widget: W, style: str) -> W:
@@ -53,7 +58,11 @@ class ElidedLabel(QLabel):
     """Gives up the middle of its text rather than widen its panel."""
 
     def __init__(self, text: str) -> None:
-        super().__init__(" ".join(text.split()), textFormat=Qt.TextFormat.PlainText)
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        super().setText(one_line(text, 1000))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(30, super().minimumSizeHint().height())
@@ -81,11 +90,50 @@ class Entry(QLineEdit):
     """A line of text that leaves undo and redo to the study, unless it is being edited."""
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            keys = QKeySequence.StandardKey
-            if not self.isModified() and (event.matches(keys.Undo) or event.matches(keys.Redo)):
-                return False
-        return super().event(event)
+        return False if claims_undo(event) and not self.isModified() else super().event(event)
+
+
+def claims_undo(event: QEvent) -> bool:
+    """Whether Qt is asking an editor if it wants the keys of undo or redo for itself."""
+    keys = QKeySequence.StandardKey
+    asks = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+    return asks and any(map(cast(QKeyEvent, event).matches, (keys.Undo, keys.Redo)))
+
+
+class Waiting(QWidget):
+    """Work under way, in a line: its title, a bar and, if it can be ended, a button."""
+
+    def __init__(self, title: str = "", ending: str = "") -> None:
+        super().__init__()
+        self.title, self.bar = label(title), QProgressBar(maximum=0, textVisible=False)
+        self.bar.setFixedWidth(140)
+        self.button = styled(QToolButton(), "small")
+        self.button.setText(ending)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 0, 6, 0)
+        for widget in (self.title, self.bar, self.button):
+            row.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
+        row.addStretch()
+        self.button.setVisible(bool(ending))
+        self.hide()
+
+    def show_progress(self, title: str, share: float) -> None:
+        """A share of 0 shows work of unknown length."""
+        self.title.setText(shortened(title, 50))
+        self.bar.setMaximum(1000 if share else 0)
+        self.bar.setValue(round(1000 * share))
+
+
+def tell(
+    parent: QWidget, title: str, text: str, icon: QMessageBox.Icon = QMessageBox.Icon.NoIcon
+) -> QMessageBox:
+    """Open a message in plain text, without waiting for it to be closed."""
+    box = QMessageBox(icon, title, text, QMessageBox.StandardButton.Ok, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setDefaultButton(QMessageBox.StandardButton.Ok)
+    box.open()
+    return box
 
 
 def scrolling(layout: QLayout) -> QScrollArea:

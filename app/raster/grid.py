@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...engine.jit import kernel
-from ...engine.variable import Floats
+from ...engine.variable import Floats, Kind, Variable
 from .bars import Counts, bin_at
 from .scale import Positions
 
@@ -20,6 +20,13 @@ class Grid(NamedTuple):
     counts: Counts
     values: Floats
     """The statistic, or else the count. NaN where a bin has nothing to give it."""
+
+
+def summarised(variable: Variable, statistic: Statistic) -> Variable | None:
+    """What a bin shows of a variable. Words have no least or mean."""
+    kind = Kind.REAL if (variable.kind, statistic) == (Kind.INTEGER, "mean") else variable.kind
+    name = f"{statistic} {variable.name}"
+    return None if variable.has_levels else Variable(name, kind, unit=variable.unit)
 
 
 def grid(

@@ -99,6 +99,10 @@ class Scale:
             return float(round(value))
         return round(value, -math.floor(math.log10(step))) if step else value
 
+    def ordinary(self, place: float) -> float:
+        """The rounded value at a place or, from a slot or beyond, at the nearest that has one."""
+        return self.rounded(min(max(place, self.layout.start + 1e-6), self.layout.end - 1e-6))
+
     @property
     def limits(self) -> tuple[float, float]:
         return self.value(self.layout.start), self.value(self.layout.end)

@@ -1,4 +1,4 @@
-"""3D glyphs without OpenGL: an orthographic camera and a z-buffer."""
+"""3D glyphs without OpenGL: lit solids, through a z-buffer."""
 
 import math
 from typing import NamedTuple
@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...engine.jit import kernel
-from ...engine.variable import Floats, Ids
-from ...engine.view import Camera
+from ...engine.variable import Ids
 from .mesh import AMBIENT, LIGHT, Depths, Layer, empty
 from .pixels import Colors, Image, darker, over
-from .scale import OUTSIDE, STEPS, Positions
+from .scale import OUTSIDE, Positions
 
 Singles = NDArray[np.float32]
 
@@ -59,42 +58,6 @@ class Solids(NamedTuple):
         near = near[gaps[near] <= reach]
         order = np.lexsort((-self.depth[near], gaps[near].round()))
         return int(near[order[0]]) if len(near) else None
-
-
-def rotation(camera: Camera) -> Floats:
-    """Its rows are the screen's right, up and outward directions, with z up in the world."""
-    turn, tilt = math.radians(camera.azimuth), math.radians(camera.elevation)
-    right = np.array([math.cos(turn), math.sin(turn), 0])
-    level = np.array([math.sin(turn), -math.cos(turn), 0])
-    outward = level * math.cos(tilt) + [0, 0, math.sin(tilt)]
-    return np.array([right, np.cross(outward, right), outward])
-
-
-def turned(camera: Camera, right: float, down: float) -> Camera:
-    """After a drag of so many pixels."""
-    elevation = min(max(camera.elevation + down * 0.4, -90.0), 90.0)
-    return camera._replace(azimuth=(camera.azimuth - right * 0.4) % 360, elevation=elevation)
-
-
-@kernel
-def project(
-    x: Positions, y: Positions, z: Positions, matrix: Floats
-) -> tuple[Positions, Positions, Positions]:
-    """Positions across, up and outward, for a matrix that acts about the cube's centre.
-
-    Its fourth column moves that centre.
-    """
-    result = np.empty((3, len(x)), np.uint16)
-    middle = np.float32(STEPS / 2)
-    for axis in range(3):
-        a, b, c, shift = matrix[axis].astype(np.float32)
-        centre = middle + shift * np.float32(STEPS)
-        for k in range(len(x)):
-            at = centre + a * (np.float32(x[k]) - middle)
-            at += b * (np.float32(y[k]) - middle) + c * (np.float32(z[k]) - middle)
-            shown = (at >= 0) & (at <= STEPS) & (max(x[k], y[k], z[k]) != OUTSIDE)
-            result[axis, k] = np.uint16(at if shown else OUTSIDE)
-    return result[0], result[1], result[2]
 
 
 @kernel

@@ -7,7 +7,7 @@ answer the pointer are loaded beforehand, on another thread.
 import numpy as np
 
 from .axis import _gather, nearest
-from .spheres import project
+from .camera import project
 
 
 def warm_up() -> None:

@@ -9,8 +9,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 
 from ...engine.variable import Floats
 from ...engine.view import Camera
+from ..raster.camera import project, rotation
 from ..raster.scale import Positions
-from ..raster.spheres import project, rotation
 
 DIAGONAL = math.sqrt(3)
 

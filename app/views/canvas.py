@@ -251,12 +251,7 @@ class Canvas(QWidget):
 def _values(plot: Plot, id: int) -> list[tuple[str, str]]:
     """What the plot shows of a design, after the text that names it, if a column does."""
     table, view = plot.scene.table, plot.view
-    names = [
-        name
-        for name, variable in table.variables.items()
-        if variable.kind == "text" and not variable.hidden
-    ][:1]
-    names += [*view.axes[:16], view.color, view.size, view.label, view.orientation]
+    names = [table.naming, *view.axes[:16], view.color, view.size, view.label, view.orientation]
     names += ["run", "generation"] * (view.kind == "convergence")
     variables = [table.variables[name] for name in dict.fromkeys(names) if name in table.variables]
     return [(variable.label, variable.format(table[variable.name][id])) for variable in variables]

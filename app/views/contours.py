@@ -13,9 +13,9 @@ from ..raster.coloring import Coloring, color_by
 from ..raster.envelope import EDGE, NODES, field, least_rows, tiles_for
 from ..raster.scale import STEPS
 from ..raster.ticks import Tick, contour_levels
+from .cell import Cell
 from .labels import Room
 from .look import color
-from .plot import Cell
 from .scene import Scene
 from .sketch import Sketch, polygon
 
@@ -51,7 +51,7 @@ def find_contours(scene: Scene, x: Axis, y: Axis, name: str, log: bool, most: in
     at = x.of_visible(visible), y.of_visible(visible)
     rows, best = least_rows(*at, values, x.scale.layout, y.scale.layout, tiles)
     ids, least = visible[rows], int(visible[best]) if best >= 0 else None
-    steady = scene.values(name, scene.table.unevolved) if scene.state.steady_colors else None
+    steady = scene.steady_span(name)
     coloring = color_by(scene.variable(name), values[rows], log, scene.theme.palette, steady)
     assert coloring.scale is not None
     levels = [tick for tick in contour_levels(coloring.scale, most) if 0.005 < tick.place < 0.995]

@@ -16,7 +16,8 @@ from ..raster.pixels import solid
 from ..raster.points import points
 from ..raster.scale import OUTSIDE, STEPS, Positions, fit
 from . import rulers
-from .plot import MARGIN, Plot, Span, point_in
+from .cell import Span, point_in
+from .plot import MARGIN, Plot
 from .references import WithReferences, draw_references, is_near, shown_by
 
 GENERATION = Variable("generations, over all runs", Kind.INTEGER)

@@ -14,8 +14,9 @@ from ...engine.variable import Ids
 from ...engine.view import View
 from ..raster.scale import LARGEST, OUTSIDE, STEPS
 from .brushing import adjusted, ranges_of, reach
+from .cell import Cell, Span
 from .overlay import attractor_in
-from .plot import Cell, Drag, Host, Plot, Span
+from .plot import Drag, Host, Plot
 
 GRASP = 5
 

@@ -2,17 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
 from ...engine.selection import NOBODY
 from ...engine.settings import setting
-from ...engine.variable import Floats, Ids, Kind, Variable
+from ...engine.variable import Floats, Ids
 from ..raster.bars import bins
 from ..raster.coloring import Coloring, color_by
-from ..raster.grid import Grid, grid
+from ..raster.grid import Grid, Statistic, grid, summarised
 from ..raster.pixels import Image
 from .histogram import COUNT, find_bin
 from .scatter import TwoAxes
@@ -27,7 +26,7 @@ class Histogram2D(TwoAxes):
 
     @dataclass(frozen=True)
     class Options:
-        statistic: Literal["least", "mean"] = setting(
+        statistic: Statistic = setting(
             "least", "What a bin shows of the colour variable. Without one, it shows its count."
         )
         bins: int | None = setting(
@@ -40,7 +39,8 @@ class Histogram2D(TwoAxes):
         most = self.options.bins or int(min(max(2 * len(scene.table) ** (1 / 3), 8), 80))
         edges = bins(x.scale, most), bins(y.scale, most)
         self.all = self.memo("counts", (x.all, y.all, most), lambda: grid(*edges, x.all, y.all))
-        self._variable = self._summarised()
+        name, statistic = view.color, self.options.statistic
+        self._variable = summarised(scene.variable(name), statistic) if name else None
         self.visible, coloring = self.memo(
             "bins", (self.all.counts, self.options, *self.color_depends), self._bin_visible
         )
@@ -79,15 +79,6 @@ class Histogram2D(TwoAxes):
             rows.append((variable.label, variable.format(visible.values[at])))
         return rows
 
-    def _summarised(self) -> Variable | None:
-        """What a bin shows, unless that is its count: words have no least or mean."""
-        variable = self.scene.variable(self.view.color) if self.view.color else None
-        if variable is None or variable.has_levels:
-            return None
-        statistic = self.options.statistic
-        kind = Kind.REAL if (variable.kind, statistic) == (Kind.INTEGER, "mean") else variable.kind
-        return Variable(f"{statistic} {variable.name}", kind, unit=variable.unit)
-
     def _bin_visible(self) -> tuple[Grid, Coloring]:
         scene, name, everything = self.scene, self.view.color, self.all
         x, y = (axis.of_visible(scene.visible) for axis in self._axes)
@@ -95,10 +86,7 @@ class Histogram2D(TwoAxes):
         found = grid(everything.x_bins, everything.y_bins, x, y, values, self.options.statistic)
         shown = found.values[found.counts > 0]
         if self._variable:
-            steady = (
-                scene.values(name, scene.table.unevolved) if scene.state.steady_colors else None
-            )
-            log = name in self.view.log
+            log, steady = name in self.view.log, scene.steady_span(name)
             return found, color_by(self._variable, shown, log, self.theme.palette, steady)
         # By all designs, so that the kind of scale holds while a brush moves.
         counts = everything.counts[everything.counts > 0]

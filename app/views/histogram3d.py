@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -12,7 +12,7 @@ from ...engine.table import Extent
 from ...engine.variable import Floats, Ids, Kind, Variable
 from ..raster.bars import bins
 from ..raster.coloring import Coloring, color_by
-from ..raster.grid import grid
+from ..raster.grid import Statistic, grid, summarised
 from ..raster.mesh import mesh
 from ..raster.pixels import Image
 from ..raster.scale import STEPS, Positions, Scale, fit
@@ -47,7 +47,7 @@ class Histogram3D(Spatial):
 
     @dataclass(frozen=True)
     class Options(Spatial.Options):
-        statistic: Literal["least", "mean"] = setting(
+        statistic: Statistic = setting(
             "least",
             "What a bar shows of z and of the colour. Without a z, its height is its count.",
         )
@@ -146,22 +146,20 @@ class Histogram3D(Spatial):
         x, y = (axis.of_visible(scene.visible) for axis in self.axes)
 
         def summary(name: str) -> Summary | None:
-            if not name or (of := scene.variable(name)).has_levels:  # words have no least or mean
+            if not (name and (variable := summarised(scene.variable(name), statistic))):
                 return None
-            kind = Kind.REAL if (of.kind, statistic) == (Kind.INTEGER, "mean") else of.kind
             values = grid(*self._edges, x, y, scene.values(name), statistic).values
-            return Summary(
-                Variable(f"{statistic} {of.name}", kind, unit=of.unit), values, name in view.log
-            )
+            return Summary(variable, values, name in view.log)
 
         counts = Summary(COUNT, (grid(*self._edges, x, y).values * scene.weight).round())
         heights = summary(view.z) or counts
         tints = (view.color != view.z and summary(view.color)) or heights
-        shown, span = tints.values[counts.values > 0], None
+        shown = tints.values[counts.values > 0]
+        span: Floats | None
         if tints is counts:  # a peak is no outlier
             span = np.array([1.0, self._most(counts)])
-        elif scene.state.steady_colors:
-            span = scene.values(view.z if tints is heights else view.color, scene.table.unevolved)
+        else:
+            span = scene.steady_span(view.z if tints is heights else view.color)
         coloring = color_by(tints.variable, shown, tints.log, self.theme.palette, span)
         return counts, heights, tints, coloring
 

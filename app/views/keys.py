@@ -16,9 +16,9 @@ from ..raster.points import Shape, markers, radii
 from ..raster.scale import STEPS, Scale
 from ..raster.ticks import ticks
 from . import rulers
+from .cell import Cell
 from .look import Look
 from .overlay import paint_attractor
-from .plot import Cell
 from .scene import Scene
 from .sketch import Sketch
 

@@ -4,7 +4,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ...engine.errors import TradespaceError, unknown
+from ...engine.preference import Preferences
 from ...engine.settings import configured
+from ...engine.state import State
 from ...engine.study import Study
 from ...engine.variable import Kind, Role, Variable
 from ...engine.view import EXTRA_CHANNELS, PREFERENCE, View
@@ -107,9 +109,9 @@ def with_views(study: S) -> S:
     return study
 
 
-def telling(study: Study) -> list[str]:
+def telling(study: Study, state: State | None = None) -> list[str]:
     """The variables, those most worth plotting first: preferred, then varied numbers."""
-    table, preferences = study.table, study.preferences()
+    table, preferences = study.table, study.preferences(state)
 
     def dullness(variable: Variable) -> tuple[bool, ...]:
         extent = table.extent(variable.name)
@@ -122,4 +124,22 @@ def telling(study: Study) -> list[str]:
             variable.kind is Kind.INTEGER and extent.high - extent.low < 16,
         )
 
-    return [v.name for v in sorted(table.variables.values(), key=dullness) if not v.hidden]
+    return [v.name for v in sorted(table.shown, key=dullness)]
+
+
+def following(study: Study, weights: Preferences) -> dict[int, View]:
+    """The views under new weights. A scatter plot that is as it was opened turns to the front."""
+    state = study.state
+    before, after = telling(study)[:2], telling(study, replace(state, preferences=weights))[:2]
+    new = [name for name in after if name not in before and weights.get(name)]
+
+    def turned(view: View) -> View:
+        if not new or view.kind != "scatter" or view.limits or {view.x, view.y} != {*before}:
+            return view
+        old = next(name for name in before if name not in after)
+        swap = {old: new[0], new[0]: old}
+        x, y, color = (swap.get(name, name) for name in (view.x, view.y, view.color))
+        log = view.log | {name for name in new if wants_log(study.table, name)}
+        return replace(view, x=x, y=y, color=color, log=log)
+
+    return {key: turned(view) for key, view in state.views.items()}

@@ -9,7 +9,8 @@ from ...engine.jit import kernel
 from ...engine.table import thinned
 from ...engine.variable import Floats, Ids
 from ..raster.scale import OUTSIDE, STEPS, Positions
-from .plot import Placer, point_in
+from .cell import point_in
+from .plot import Placer
 from .scene import Scene
 from .sketch import Sketch
 

@@ -11,7 +11,8 @@ from ...engine.study import Study
 from ...engine.variable import Floats, Ids, Role
 from ...engine.view import View
 from ..raster.axis import Axis
-from ..raster.bars import bins
+from ..raster.bars import bin_at, bins, count
+from ..raster.coloring import PLAIN
 from ..raster.scale import OUTSIDE, STEPS, Positions, Scale
 from . import rulers
 from .histogram import COUNT, find_bin
@@ -41,16 +42,12 @@ class Levels(Plot):
             raise TradespaceError(f"'{view.y}' has no best value. Put a number or a date on y.")
 
     def draw(self, area: QRectF) -> None:
-        scene, sketch, x, y = (
-            self.scene,
-            self.sketch,
-            self.axis(self.view.x),
-            self.axis(self.view.y),
-        )
+        scene, sketch = self.scene, self.sketch
+        x, y = self.axis(self.view.x), self.axis(self.view.y)
         self.maximised = scene.selection.preferences.get(self.view.y, 0) > 0
-        self._edges, level_at, self.counts = self.memo("levels", (x.all,), lambda: _levels(x))
+        self._edges, self.counts = self.memo("levels", (x.all,), lambda: _levels(x))
         self.best, self.shown = self.memo(
-            "bests", (x, y, scene.visible, self.maximised), lambda: self._bests(x, level_at)
+            "bests", (x, y, scene.visible, self.maximised), lambda: self._bests(x)
         )
         area.adjust(0, sketch.line_height, 0, -rulers.bottom_room(sketch))
         low = area.height() * COUNTS_SHARE
@@ -101,46 +98,42 @@ class Levels(Plot):
             rows = [(x.label, at) if x.step else level, *rows[1:], (f"best {y.label}", best)]
         return rows
 
-    def _bests(self, x: Axis, level_at: Ids) -> tuple[Ids, Ids]:
+    def _bests(self, x: Axis) -> tuple[Ids, Ids]:
         ids = self.scene.twins.without_replaced(self.scene.visible)
         values, sign = self.scene.values(self.view.y, ids), -1.0 if self.maximised else 1.0
-        rows, counts = _least_at_each(x.of(ids), level_at, len(self._edges), values, sign)
+        rows, counts = _least_at_each(x.of(ids), self._edges, values, sign)
         return np.append(ids, -1)[rows], (counts * self.scene.weight).astype(np.intp)
 
     def _draw_counts(self, rect: QRectF, top: float) -> None:
         for counts, ink in ((self.counts, self.theme.brushed_out), (self.shown, self.theme.accent)):
-            for (start, end), count in zip(self._edges.tolist(), counts.tolist(), strict=True):
-                width, height = (end - start) * rect.width(), count / top * rect.height()
+            for (start, end), n in zip(self._edges.tolist(), counts.tolist(), strict=True):
+                width, height = (end - start) * rect.width(), n / top * rect.height()
                 left, inset = rect.left() + start * rect.width(), min(1, width / 6)
                 bar = QRectF(left + inset, rect.bottom() - height, width - 2 * inset, height)
                 self.sketch.fill(bar, ink)
 
 
-def _levels(x: Axis) -> tuple[Floats, Ids, Ids]:
-    """Each level's ends along the axis, the level at each position or -1, and each one's count."""
-    totals = np.bincount(x.all, minlength=OUTSIDE + 1)[:OUTSIDE]
-    places = np.flatnonzero(totals) / STEPS
+def _levels(x: Axis) -> tuple[Floats, Ids]:
+    """Each level's ends along the axis, and its count."""
+    places = np.flatnonzero(np.bincount(x.all)[:OUTSIDE]) / STEPS
     if len(places) > MOST_LEVELS:
         edges = bins(x.scale, USUAL_BINS)
     else:
         half = np.diff(places).min(initial=0.2) / 2
-        edges = (places[:, None] + [-half, half]).clip(0, 1 + 1e-9)
-    ends = np.ceil(edges * STEPS).astype(np.intp)
-    level_at = np.full(OUTSIDE + 1, -1)
-    for k, (start, end) in enumerate(ends):
-        level_at[start:end] = k
-    return edges, level_at, np.array([totals[start:end].sum() for start, end in ends], np.intp)
+        edges = (places[:, None] + [-half, half] + 0.75 / STEPS).clip(0, OUTSIDE / STEPS + 1e-9)
+    return edges, count(edges, x.all, PLAIN)[:, 0]
 
 
 @kernel
 def _least_at_each(
-    positions: Positions, level_at: Ids, levels: int, values: Floats, sign: float
+    positions: Positions, edges: Floats, values: Floats, sign: float
 ) -> tuple[Ids, Ids]:
     """At each level, the row of the least signed value or -1, and how many rows have a value."""
+    level_at, levels = bin_at(edges), len(edges)
     rows, counts = np.full(levels, -1), np.zeros(levels, np.intp)
     for row in range(len(values)):
         k = level_at[positions[row]]
-        if k >= 0 and not np.isnan(values[row]):
+        if k < levels and not np.isnan(values[row]):
             counts[k] += 1
             if rows[k] < 0 or sign * values[row] < sign * values[rows[k]]:
                 rows[k] = row

@@ -13,6 +13,17 @@ from ..raster.points import Shape
 _TENTHS = "440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26 fde725"
 VIRIDIS = np.array([int(word, 16) for word in _TENTHS.split()])
 """Smith and van der Walt's colour map."""
+COLORS = {
+    "Blue": 0xFF0072B2,
+    "Orange": 0xFFE69F00,
+    "Green": 0xFF009E73,
+    "Pink": 0xFFCC79A7,
+    "Sky blue": 0xFF56B4E9,
+    "Vermilion": 0xFFD55E00,
+    "Yellow": 0xFFC9BC1F,
+    "Violet": 0xFF7A68C4,
+}
+"""Okabe and Ito's, for categories and groups."""
 
 
 class Look(NamedTuple):
@@ -46,7 +57,7 @@ class Theme:
 
     @cached_property
     def palette(self) -> Palette:
-        """Viridis, short of the end that would fade into the paper, and Okabe and Ito's colours."""
+        """Viridis, short of the end that would fade into the paper."""
         span = (0.14, 1.0) if self.dark else (0.0, 0.97)
         stops, places = np.linspace(0, 1, len(VIRIDIS)), np.linspace(*span, 255)
         ramp = np.full(len(places), 0xFF000000, np.uint32)
@@ -54,17 +65,7 @@ class Theme:
             ramp |= (
                 np.interp(places, stops, VIRIDIS >> shift & 255).round().astype(np.uint32) << shift
             )
-        categories = [
-            0x0072B2,
-            0xE69F00,
-            0x009E73,
-            0xCC79A7,
-            0x56B4E9,
-            0xD55E00,
-            0xC9BC1F,
-            0x7A68C4,
-        ]
-        return Palette(ramp, np.array([0xFF000000 | c for c in categories], np.uint32), 0xFF8A8F98)
+        return Palette(ramp, np.array(list(COLORS.values()), np.uint32), 0xFF8A8F98)
 
 
 def _looks(pareto: int, marked: int, guides: int) -> dict[str, Look]:

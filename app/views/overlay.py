@@ -8,8 +8,9 @@ from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
 from ...engine.state import State
 from .brushing import stretches
+from .cell import Cell
 from .look import Theme, color
-from .plot import Cell, Plot
+from .plot import Plot
 from .regions import outlines
 
 

@@ -17,8 +17,9 @@ from ..raster.lines import lines
 from ..raster.pixels import Colors, Image, solid
 from ..raster.scale import OUTSIDE, STEPS, Positions, can_log
 from . import rulers
+from .cell import Cell
 from .gestures import toggle_flip, toggle_log
-from .plot import Cell, Drag, Host, Plot
+from .plot import Drag, Host, Plot
 from .sketch import Sketch
 
 GRIP = 13

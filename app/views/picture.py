@@ -37,8 +37,7 @@ def save_picture(
         low, high, given = (f"{w}x{h}" for w, h in (SMALLEST, LARGEST, size))
         raise TradespaceError(f"A picture cannot be {given}. Choose from {low} to {high} pixels.")
     view = completed(study, view)
-    if QGuiApplication.instance() is None:
-        QApplication(["tradespace", "-platform", "offscreen"])
+    start_qt()
     # A large picture is the same layout at a finer grain, so that its text stays legible.
     zoom = max(1.0, min(size[0] / 800, size[1] / 520))
     finer = 1.0 if ending == ".png" else min(VECTOR_RATIO, max(LARGEST) / max(size))
@@ -50,6 +49,12 @@ def save_picture(
         device.save(file, "png")  # type: ignore[call-overload]
     with replacing(path) as target:
         target.write(file.data().data())
+
+
+def start_qt() -> None:
+    """Text needs an application, though no display."""
+    if QGuiApplication.instance() is None:
+        QApplication(["tradespace", "-platform", "offscreen"])
 
 
 def picture(study: Study, view: View, size: tuple[int, int], theme: Theme, zoom: int) -> QImage:

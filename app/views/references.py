@@ -14,9 +14,10 @@ from ...engine.settings import setting
 from ...engine.table import Extent
 from ..raster.axis import Axis
 from ..raster.scale import OUTSIDE, STEPS, Positions
+from .cell import Span
 from .labels import Room
 from .look import color
-from .plot import Plot, Span
+from .plot import Plot
 from .sketch import Sketch
 
 ARM = 4.0

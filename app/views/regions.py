@@ -11,7 +11,8 @@ from PySide6.QtGui import QPolygonF
 from ...engine.conditions import Region
 from ...engine.state import State
 from ...engine.study import Study
-from .plot import Cell, Drag
+from .cell import Cell
+from .plot import Drag
 
 SHORTEST_SIDE = 6
 """Pixels. Each side of a lasso costs a pass over the designs."""

@@ -22,10 +22,11 @@ from ..raster.pixels import Colors, blank, solid
 from ..raster.points import SMALLEST_MARKER, Shape, markers, radii, radius_for
 from ..raster.trend import Trend, trend
 from . import keys, rulers
+from .cell import Cell
 from .contours import LINE, Contours, draw_contours, find_contours, label_levels, mark_least
 from .labels import REACH, write_labels
 from .look import color
-from .plot import MARGIN, PICK_RADIUS, Cell, Plot
+from .plot import MARGIN, PICK_RADIUS, Plot
 from .references import WithReferences, axes_with, draw_references, shown_by
 from .sketch import Sketch, polygon
 

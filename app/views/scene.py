@@ -191,6 +191,10 @@ class Scene:
             return np.full(len(visible), np.nan)
         return table[name] if len(visible) == len(table) else table[name].take(visible)
 
+    def steady_span(self, name: str) -> Floats | None:
+        """The values that a summary's colours span, if they must hold still while brushes move."""
+        return self.values(name, self.table.unevolved) if self.state.steady_colors else None
+
     def _color(self, name: str, log: bool) -> Coloring:
         palette = self.theme.palette
         if not name or (name == PREFERENCE and not self.selection.preferences):

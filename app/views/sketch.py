@@ -10,6 +10,7 @@ from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter, QPen, QPolygon
 from shiboken6 import VoidPtr
 
 from ...engine.variable import Floats
+from ..plaintext import one_line
 from ..raster.pixels import Image
 from .look import Theme, color
 
@@ -62,7 +63,7 @@ class Sketch:
         return _width(words)
 
     def elided(self, words: str, width: float) -> str:
-        words = " ".join(words[:200].split())
+        words = one_line(words)
         if _width(words) <= width:
             return words
         short = self._metrics.elidedText(words, Qt.TextElideMode.ElideMiddle, max(width, 0) + 0.5)

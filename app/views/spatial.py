@@ -17,9 +17,10 @@ from ...engine.table import thinned
 from ...engine.variable import Floats, Ids, Kind
 from ...engine.view import Camera, View
 from ..raster.axis import Axis
+from ..raster.camera import turned
 from ..raster.pixels import Image, blank
 from ..raster.scale import OUTSIDE, STEPS, Positions, Scale
-from ..raster.spheres import Solids, turned
+from ..raster.spheres import Solids
 from . import boxlabels
 from .box import DIAGONAL, Box
 from .look import DARK, LIGHT, color
@@ -241,12 +242,11 @@ class Spatial(Plot):
 
     def _values(self, places: Floats) -> dict[str, float]:
         """At the nearest place that has ordinary values. NaN leaves an axis out."""
-        values = {}
-        for scale, place in zip((axis.scale for axis in self.axes), places.tolist(), strict=False):
-            if scale.variable.kind is not Kind.TEXT and not np.isnan(place):
-                within = min(max(place, scale.layout.start + 1e-6), scale.layout.end - 1e-6)
-                values[scale.name] = scale.rounded(within)
-        return values
+        return {
+            axis.scale.name: axis.scale.ordinary(place)
+            for axis, place in zip(self.axes, places.tolist(), strict=False)
+            if axis.scale.variable.kind is not Kind.TEXT and not np.isnan(place)
+        }
 
     def _attractor(self, attractor: Mapping[str, float]) -> Floats:
         """Its places; NaN along an axis of which it says nothing."""

@@ -21,7 +21,7 @@ from ...engine.brush import Single
 from ...engine.variable import Kind, Role
 from ..panels.design import DesignPanel
 from ..panels.widgets import Choice, ElidedLabel, icon_button
-from ..plaintext import tip
+from ..plaintext import one_line, tip
 from ..sweep import Course, interval
 from .desk import Desk
 from .errand import Errand
@@ -146,7 +146,7 @@ class AnimationBar(QToolBar):
         with QSignalBlocker(choice):
             choice.clear()
             for variable in variables:
-                choice.addItem(" ".join(variable.label.split()), variable.name)
+                choice.addItem(one_line(variable.label), variable.name)
             choice.setCurrentIndex(choice.findData(name))
 
     def _set_course(self, course: Course) -> None:
@@ -252,7 +252,7 @@ class AnimationBar(QToolBar):
         text = "" if self.brushes else "No values to sweep."
         if course and at is not None:
             text = f"{course.variable.label}: {interval(course.variable, self.brushes[at])}"
-        self.caption.setText(" ".join(text.split()))
+        self.caption.setText(text)
         self.caption.setToolTip(tip(text) if text else "")
 
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 
-from PySide6.QtGui import QMouseEvent, QResizeEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWidget
 
 from ...engine.view import DISTANCE, EXTRA_CHANNELS, PREFERENCE
@@ -23,6 +24,12 @@ PADDING = 16
 
 class _StayingMenu(QMenu):
     """Stays open, so that several boxes can be ticked in one go."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and (action := self.activeAction()):
+            action.trigger()
+        else:
+            super().keyPressEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         action = self.actionAt(event.position().toPoint())
@@ -63,7 +70,7 @@ class ChannelButton(QToolButton):
         measures = (PREFERENCE,) if self.channel == "color" else plot.measures
         choices = {"": "None"} if self.channel in EXTRA_CHANNELS else {}
         choices |= {name: MEASURES[name].name.capitalize() for name in measures}
-        choices |= {name: v.label for name, v in table.variables.items() if not v.hidden}
+        choices |= {variable.name: variable.label for variable in table.shown}
         usable = {PREFERENCE: bool(study.preferences()), DISTANCE: bool(study.state.attractor)}
         for name, label in choices.items():
             choose = partial(self._choose, name)
@@ -77,21 +84,20 @@ class ChannelButton(QToolButton):
 
     def _fill_columns(self) -> None:
         menu, view = self.menu(), self._canvas.view
-        variables = self._canvas.study.table.variables
+        table = self._canvas.study.table
         menu.clear()
         for old in menu.findChildren(QMenu):
             old.deleteLater()
         logs, flips = menu.addMenu("Log scale"), menu.addMenu("Flipped")
         for name in view.columns:
             self._add_flip(flips, for_menu(name), name)
-            if can_log(variables[name]):
+            if can_log(table.variable(name)):
                 self._add_log(logs, for_menu(name), name)
         menu.addSeparator()
-        for name, variable in variables.items():
+        for variable in table.shown:
+            name, title = variable.name, for_menu(variable.label)
             toggle = partial(self._toggle_column, name)
-            add_action(
-                menu, for_menu(variable.label), toggle, checked=name in view.columns
-            ).setData(name)
+            add_action(menu, title, toggle, checked=name in view.columns).setData(name)
 
     def _add_log(self, menu: QMenu, text: str, name: str) -> None:
         canvas = self._canvas

@@ -26,8 +26,8 @@ from PySide6.QtWidgets import (
 from ...engine.formats.notes import counted
 from ...engine.formats.options import Progress
 from ...engine.formats.writing import clipboard_text
-from ..panels.widgets import label
-from ..plaintext import shortened, tip
+from ..panels.widgets import CHECKED, UNCHECKED, label
+from ..plaintext import one_line, tip
 from .desk import Desk
 from .errand import Errand
 from .files import ask_where_to_save
@@ -42,7 +42,6 @@ TABLES = {
     "Parquet table": ".parquet",
     "JSON records": ".json",
 }
-CHECKED, UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
 def _flags(subset: str) -> dict[str, Any]:
@@ -57,7 +56,6 @@ class Exporter(QObject):
         self._window, self.desk = window, desk
         self.loader = Loader(finishes=True)
         window.statusBar().addWidget(self.loader)
-        self.loader.hide()
         self.subset, self.left_out = "", set[str]()
         """What was last chosen in the dialog."""
         add_action(menu, "&Designs…", lambda: ExportDialog(self, window).open(), "Ctrl+E")
@@ -134,7 +132,7 @@ class ExportDialog(QDialog):
         self.columns, self._items = QListWidget(), {}
         self.columns.setUniformItemSizes(True)
         for name, variable in self._study.table.variables.items():
-            item = self._items[name] = QListWidgetItem(shortened(" ".join(variable.label.split())))
+            item = self._items[name] = QListWidgetItem(one_line(variable.label))
             item.setToolTip(tip(variable.label, variable.description))
             item.setCheckState(UNCHECKED if name in exporter.left_out else CHECKED)
             self.columns.addItem(item)

@@ -5,6 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from .. import recovery
+
 MOST_RECENT = 6
 OPENED = {
     "Studies": "study",
@@ -28,14 +30,18 @@ def remember(path: Path) -> None:
     stored().setValue("recent", [str(name) for name in recent][:MOST_RECENT])
 
 
+def _usual_folder() -> str:
+    """That of the latest file that is the user's own."""
+    return next((str(path.parent) for path in recent_files() if not recovery.holds(path)), "")
+
+
 def ask_what_to_open(parent: QWidget) -> Path | None:
-    folder = next((str(path.parent) for path in recent_files()), "")
     groups = {"Tables, studies and models": " ".join(OPENED.values())} | OPENED
     kinds = [f"{kind} (*.{' *.'.join(endings.split())})" for kind, endings in groups.items()]
     name, _ = QFileDialog.getOpenFileName(
         parent,
         "Open",
-        folder,
+        _usual_folder(),
         ";;".join([*kinds, "All files (*)"]),
         options=QFileDialog.Option.HideNameFilterDetails,
     )
@@ -47,7 +53,7 @@ def ask_where_to_save(
 ) -> Path | None:
     """`kinds` gives each kind of file its ending, which is added to a name that has none."""
     endings = {f"{kind} (*{ending})": ending for kind, ending in kinds.items()}
-    dialog = QFileDialog(parent, title, filter=";;".join(endings))
+    dialog = QFileDialog(parent, title, _usual_folder(), ";;".join(endings))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(next(iter(kinds.values())))
     dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(endings[kind]))

@@ -5,16 +5,13 @@ from concurrent.futures import CancelledError, Future
 from dataclasses import dataclass
 from typing import TypeVar
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QToolButton, QWidget
+from PySide6.QtCore import QTimer
 
 from ...engine.formats.options import Progress
-from ..panels.widgets import label, styled
-from ..plaintext import shortened
+from ..panels.widgets import Waiting
 from .pool import Pool
 
 T = TypeVar("T")
-STEPS = 1000
 
 
 @dataclass(eq=False)
@@ -29,28 +26,17 @@ class _Job:
         self.share = max(self.share, share)
 
 
-class Loader(QWidget):
+class Loader(Waiting):
     """Does one job at a time, and shows only while there is one. Shut it down before it goes."""
 
     def __init__(self, finishes: bool = False) -> None:
         """If it `finishes`, shutting it down awaits its jobs, and does not cancel them."""
-        super().__init__()
+        super().__init__(ending="Cancel")
         self._finishes = finishes
         self._pool, self._jobs = Pool(1), list[_Job]()
-        self.title = label()
-        self.bar = QProgressBar(textVisible=False)
-        self.bar.setFixedWidth(160)
-        self.cancel_button = styled(QToolButton(), "small")
-        self.cancel_button.setText("Cancel")
-        self.cancel_button.clicked.connect(self.cancel)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 6, 0)
-        for widget in (self.title, self.bar, self.cancel_button):
-            row.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
-        row.addStretch()
+        self.button.clicked.connect(self.cancel)
         self._clock = QTimer(self, interval=50)
         self._clock.timeout.connect(self._show)
-        self.hide()
 
     @property
     def busy(self) -> bool:
@@ -91,8 +77,5 @@ class Loader(QWidget):
         self.setVisible(self.busy)
         if not self.busy:
             return self._clock.stop()
-        job = self._jobs[0]
-        self.title.setText(shortened(job.title, 50))
-        self.bar.setMaximum(STEPS if job.share else 0)  # 0 shows work of unknown length
-        self.bar.setValue(round(job.share * STEPS))
+        self.show_progress(self._jobs[0].title, self._jobs[0].share)
         return self._clock.start()

@@ -20,7 +20,7 @@ from ..panels.groups import GroupsPanel
 from ..panels.runs import RunsPanel
 from ..panels.steering import SteeringPanel
 from ..panels.variables import VariablesPanel
-from ..panels.widgets import ElidedLabel, styled
+from ..panels.widgets import ElidedLabel, styled, tell
 from ..views.kinds import with_views
 from .actions import StudyActions
 from .animation import AnimationBar
@@ -55,7 +55,6 @@ class MainWindow(OpeningWindow):
         self.statusBar().setSizeGripEnabled(False)
         self.compiling = Compiling()
         self.statusBar().addWidget(self.compiling)
-        self.compiling.hide()
         self.resize((self.screen().availableSize() - FRAME).boundedTo(LARGEST))
         if study is None:
             self._show_start_page()
@@ -91,7 +90,7 @@ class MainWindow(OpeningWindow):
         if study.without_model:
             self._offer_model(study)
         self._notes = styled(QToolButton(), "small")
-        self._notes.clicked.connect(lambda: self._say("Notes", "\n\n".join(study.notes)))
+        self._notes.clicked.connect(lambda: tell(self, "Notes", "\n\n".join(study.notes)))
         self.hint = styled(ElidedLabel(""), "quiet")
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setContentsMargins(6, 0, 0, 0)
@@ -99,7 +98,7 @@ class MainWindow(OpeningWindow):
         self.statusBar().addPermanentWidget(self._notes)
         self.statusBar().addPermanentWidget(self.counts)
         self._notes.hide()
-        desk.frames.changed.connect(self._offer_notes)
+        desk.frames.changed.connect(self._follow)
         QTimer.singleShot(0, self, self._arrange)  # once the window has its size
         if study.model and not len(study) and not study.runs:
             self.steering.survey()
@@ -136,10 +135,15 @@ class MainWindow(OpeningWindow):
         letter = self.fontMetrics().averageCharWidth()
         self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)
 
-    def _offer_notes(self) -> None:
-        self.hint.setText(next_step(self.desk.study) if self.desk else "")
-        if self.desk and (notes := self.desk.study.notes):
-            about = "Notes on the model" if self.desk.study.model else "How the file was read"
+    def _follow(self) -> None:
+        assert self.desk is not None
+        study = self.desk.study
+        self.hint.setText(next_step(study))
+        brushes = sum(brush.on for brush in study.state.brushes.values())
+        if self.left_tabs.tabText(1) != (title := "Brushes" + f" ({brushes})" * (brushes > 0)):
+            self.left_tabs.setTabText(1, title)
+        if notes := study.notes:
+            about = "Notes on the model" if study.model else "How the file was read"
             self._notes.setText(f"{about} ({len(notes)})")
             self._notes.show()
 
@@ -205,10 +209,10 @@ class MainWindow(OpeningWindow):
         add_action(
             help,
             "&Mouse and keys",
-            lambda: self._say("Mouse and keys", GESTURES, rich=True),
+            lambda: tell(self, "Mouse and keys", GESTURES).setTextFormat(Qt.TextFormat.RichText),
             Keys.HelpContents,
         )
-        add_action(help, "&About Tradespace", lambda: self._say("About Tradespace", ABOUT))
+        add_action(help, "&About Tradespace", lambda: tell(self, "About Tradespace", ABOUT))
         self._menus = {
             "file": file,
             "export": export,

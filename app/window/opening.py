@@ -5,7 +5,6 @@ from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QMainWindow,
@@ -18,6 +17,7 @@ from ...engine.formats.studyfile import is_study
 from ...models.modelfile import is_model_file, what_runs
 from ..api import Study
 from ..examples import open_example
+from ..panels.widgets import tell
 from ..views.kinds import with_views
 from .desk import Desk
 from .files import ask_what_to_open, remember
@@ -91,7 +91,7 @@ class OpeningWindow(QMainWindow):
         self._load(spec, partial(open_example, spec))
 
     def complain(self, message: str) -> None:
-        self._say("Tradespace", message, QMessageBox.Icon.Warning)
+        tell(self, "Tradespace", message, QMessageBox.Icon.Warning)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
@@ -119,7 +119,7 @@ class OpeningWindow(QMainWindow):
         text = (
             f"To evaluate designs, this model needs to run {what}\n\nRun it only if you trust it."
         )
-        box = self._say("Run the model?", text, QMessageBox.Icon.Question)
+        box = tell(self, "Run the model?", text, QMessageBox.Icon.Question)
         box.button(QMessageBox.StandardButton.Ok).setText(refusal)
         box.addButton("Run it", QMessageBox.ButtonRole.ActionRole).clicked.connect(run)
         return None
@@ -136,19 +136,6 @@ class OpeningWindow(QMainWindow):
                 then()
 
         self.loader.call(f"Opening {name}…", lambda _: with_views(work()), loaded)
-
-    def _say(
-        self,
-        title: str,
-        text: str,
-        icon: QMessageBox.Icon = QMessageBox.Icon.NoIcon,
-        rich: bool = False,
-    ) -> QMessageBox:
-        box = QMessageBox(icon, title, text, QMessageBox.StandardButton.Ok, self)
-        box.setTextFormat(Qt.TextFormat.RichText if rich else Qt.TextFormat.PlainText)
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.open()
-        return box
 
 
 def _is_table(path: Path) -> bool:

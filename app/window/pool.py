@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
+from ...engine.executors.workers import Job, serve
+
 T = TypeVar("T")
-Job = tuple[Future[Any], Callable[[], Any]]
 
 
 class _Worker(QThread):
@@ -19,21 +20,8 @@ class _Worker(QThread):
         self._jobs = jobs
 
     def run(self) -> None:
-        while self._work(self._jobs.get()):
+        while serve(self._jobs.get()):
             pass
-
-    @staticmethod
-    def _work(job: Job | None) -> bool:
-        """Its own function, so that an idle worker holds on to no result."""
-        if job is None:
-            return False
-        future, work = job
-        if future.set_running_or_notify_cancel():
-            try:
-                future.set_result(work())
-            except BaseException as error:
-                future.set_exception(error)
-        return True
 
 
 class _Courier(QObject):

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import (
     QComboBox,
@@ -31,15 +31,15 @@ from ...engine.formats.options import ROLES, SEPARATOR_NAMES, Doubt, Mendable, P
 from ...engine.formats.reading import Glance, glance
 from ...engine.table import Table
 from ...engine.variable import Kind
+from ..panels.page import LEFT, RIGHT, ROOT, Index
 from ..panels.widgets import Choice, ElidedLabel, label, scrolling
-from ..plaintext import shortened, tip
+from ..plaintext import one_line, shortened, tip
 from .loading import Loader
 
 Buttons, Item = QDialogButtonBox.StandardButton, Qt.ItemDataRole
-Index = QModelIndex | QPersistentModelIndex
 Outcome = Reading | TradespaceError
 Then = Callable[[Reading, Options], object]
-ROWS, ROOT, AUTOMATIC = 100, QModelIndex(), "Automatic"
+ROWS, AUTOMATIC = 100, "Automatic"
 WORDING = {"gaps": "Two or more spaces", "none": "None: one column"}
 CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "sheet": ("&Sheet", {}),
@@ -103,7 +103,7 @@ class Preview(QDialog):
         self._options: dict[str, Any] = dict(checked(options))
         self._reading: Reading | None = None
         self.loader, self.summary = Loader(), label(style="quiet")
-        self.loader.cancel_button.hide()
+        self.loader.button.hide()
         self.trouble, self.notes = (
             label(style="trouble", wrap=True),
             label(style="quiet", wrap=True),
@@ -272,7 +272,7 @@ class Preview(QDialog):
 
     def _show_column(self) -> None:
         name = self._chosen() if self.rows.variables else ""
-        self.column.setText(" ".join(name.split()))
+        self.column.setText(name)
         for option, field in (("kinds", self.kind), ("roles", self.role)):
             field.setEnabled(bool(name))
             field.setCurrentIndex(max(field.findData(self._options.get(option, {}).get(name)), 0))
@@ -309,10 +309,7 @@ class _FirstRows(QAbstractTableModel):
     def data(self, index: Index, role: int = Item.DisplayRole) -> Any:
         variable = self.variables[index.column()]
         if role == Item.TextAlignmentRole:
-            side = (
-                Qt.AlignmentFlag.AlignLeft if variable.has_levels else Qt.AlignmentFlag.AlignRight
-            )
-            return side | Qt.AlignmentFlag.AlignVCenter
+            return LEFT if variable.has_levels else RIGHT
         if role == Item.DisplayRole:
             value = self._table[variable.name][index.row()]
             return "" if value != value else shortened(variable.format(value, None))
@@ -323,6 +320,6 @@ class _FirstRows(QAbstractTableModel):
             return super().headerData(k, side, role)
         variable = self.variables[k]
         if role == Item.DisplayRole:
-            name = shortened(" ".join(variable.label.split()), 32)
+            name = one_line(variable.label, 32)
             return f"{name}\n{variable.kind}, {variable.role}"
         return tip(variable.label, variable.description) if role == Item.ToolTipRole else None

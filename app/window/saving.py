@@ -9,7 +9,9 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ...engine.errors import TradespaceError
+from ...models import MODELS, find_model
 from .. import recovery
+from ..api import Study
 from .desk import Desk
 from .files import ask_where_to_save, remember
 from .menus import add_action
@@ -24,7 +26,7 @@ class Saving(QObject):
         super().__init__(window)
         self._window, self._desk, self._study = window, desk, desk.study
         self._parts = {"window": window, "views": views}
-        self._asked = self._busy = False
+        self._asked, self._title = False, desk.study.title + ", modified" * _is_modified(desk.study)
         self._told: TradespaceError | None = None
         self._runs = len(desk.study.runs) + (not len(desk.study))  # an example's survey is no work
         self.save = add_action(menu, "&Save the study", self._save, QKeySequence.StandardKey.Save)
@@ -83,7 +85,7 @@ class Saving(QObject):
         if study.saving_trouble and self._told is None:
             self._desk.troubled.emit(str(study.saving_trouble))
         self._told = study.saving_trouble
-        name = study.path.name if study.path and self._is_saved else study.title
+        name = study.path.name if study.path and self._is_saved else self._title
         unsaved = self._told or (not self._is_saved and (study.path or self._asked))
         title = f"{name}{' (unsaved)' * bool(unsaved)} – Tradespace" if name else "Tradespace"
         self._window.setWindowTitle(title)
@@ -121,3 +123,12 @@ class Saving(QObject):
             self._follow()
 
         self._desk.errands.call(keep, kept)
+
+
+def _is_modified(study: Study) -> bool:
+    """Whether it has a preset's title but other settings, such as another planet."""
+    origin = study.origin
+    if not (study.model and origin) or origin.file or origin.name.partition(":")[0] not in MODELS:
+        return False
+    title, usual, _ = find_model(origin.name)
+    return study.title == title and study.model != usual

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sized
 import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...engine.jit import compiler
 from ...engine.study import Study
 from ...engine.table import Table
 from ...engine.twins import is_verifiable, verified
+from ..panels.widgets import Waiting
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import markers, radii
 from ..raster.scale import STEPS
@@ -23,16 +24,12 @@ SIDE = 16
 NAMES = ("designs", "visible", "Pareto", "marked", "guides", "failed")
 
 
-class Compiling(QWidget):
+class Compiling(Waiting):
     """Shows while kernels are being compiled, and so holding up views and runs."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self._seen, row = compiler.done, QHBoxLayout(self)
-        (bar := QProgressBar(maximum=0, textVisible=False)).setFixedWidth(120)
-        row.setContentsMargins(6, 0, 6, 0)
-        row.addWidget(QLabel("Compiling for this computer. It is needed only the first time."))
-        row.addWidget(bar)
+        super().__init__("Compiling for this computer. It is needed only the first time.")
+        self._seen = compiler.done
         self._clock = QTimer(self, interval=300)
         self._clock.timeout.connect(self._follow)
         self._clock.start()
@@ -47,13 +44,15 @@ def next_step(study: Study) -> str:
     state = study.state
     if not len(study):
         return ""
-    if not (state.brushes or state.marks):
+    if state.marks:
+        return "Ctrl+E exports the marked designs, and the Tools menu compares them."
+    if not (state.brushes or state.preferences):
         return "Drag in a view, or move the handles on the left, to brush designs away."
-    if not (study.preferences() or state.marks):
+    if not study.preferences():
         return "The small sliders on the left say what to minimise or maximise."
-    if not state.marks:
-        return "Point at a histogram on the left for its visible range. Shift-click marks a design."
-    return "Ctrl+E exports the marked designs, and the Tools menu compares them."
+    if study.runs and all(run.sampler.name == "random" for run in study.runs):
+        return "Start the sampler 'pareto', on the right, to push the red front further."
+    return "Shift-click marks a design. Point at a histogram on the left for its visible range."
 
 
 class Counts(QWidget):

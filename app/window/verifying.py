@@ -5,14 +5,13 @@ from concurrent.futures import Future
 from threading import Event
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QMessageBox, QProgressBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QMessageBox
 
 from ...engine.brush import Levels
 from ...engine.formats.notes import counted
 from ...engine.twins import VERIFIED
 from ..evaluating import Outcome, add_designs, front_to_verify, outcome, pending_values
-from ..panels.widgets import label, styled
+from ..panels.widgets import Waiting, tell
 from .desk import Desk
 from .menus import add_action
 
@@ -20,26 +19,18 @@ SHORTCUT = "Ctrl+Shift+V"
 ONLY_VERIFIED = Levels(VERIFIED, frozenset({"yes"}))
 
 
-class Verification(QWidget):
+class Verification(Waiting):
     """It shows only while it works."""
 
     def __init__(self, desk: Desk, menu: QMenu) -> None:
-        super().__init__()
+        super().__init__(ending="Stop")
         self._desk, self._study = desk, desk.study
         self._rows: range | None = None
         """Those that the verification under way will add."""
         self._stop = Event()
         menu.addSeparator()
         self.action = add_action(menu, "", self.start, SHORTCUT)
-        self.title, self.bar = label(), QProgressBar(textVisible=False)
-        self.bar.setFixedWidth(160)
-        self.stop_button = styled(QToolButton(), "small")
-        self.stop_button.setText("Stop")
-        self.stop_button.clicked.connect(self._stop.set)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 6, 0)
-        for widget in (self.title, self.bar, self.stop_button):
-            row.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
+        self.button.clicked.connect(self._stop.set)
         desk.closing.connect(self._stop.set)
         desk.frames.changed.connect(self._follow)
         desk.frames.drawn.connect(self._name)
@@ -74,15 +65,10 @@ class Verification(QWidget):
         study, (text, shown) = self._study, future.result()
         if shown is not None:
             study.change("Choose design", chosen=shown)
-        icon, close = QMessageBox.Icon.NoIcon, QMessageBox.StandardButton.Close
-        box = QMessageBox(icon, "Verification", text, close, self.window())
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.setDefaultButton(close)
+        box = tell(self.window(), "Verification", text)
         if study.state.brushes.get(VERIFIED) != ONLY_VERIFIED and shown is not None:
             button = box.addButton("Show only verified designs", QMessageBox.ButtonRole.ActionRole)
             button.clicked.connect(lambda: study.rebrush("Brush", {VERIFIED: ONLY_VERIFIED}))
-        box.open()
 
     def _follow(self) -> None:
         rows = self._rows
@@ -90,9 +76,8 @@ class Verification(QWidget):
         self.action.setEnabled(not self._desk.running and len(self._study) > 0)
         if rows is not None:
             done = len(self._study) - rows.start
-            self.title.setText(f"Verifying: {done:,} of {len(rows):,}" if rows else "Verifying…")
-            self.bar.setMaximum(len(rows) if done else 0)
-            self.bar.setValue(done)
+            title = f"Verifying: {done:,} of {len(rows):,}" if rows else "Verifying…"
+            self.show_progress(title, done / max(len(rows), 1))
 
     def _name(self) -> None:
         what, _ = self._subject()

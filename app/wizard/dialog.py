@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
+    QLineEdit,
     QPushButton,
     QStackedWidget,
     QVBoxLayout,
@@ -147,6 +148,8 @@ class Wizard(QDialog):
     def _show_page(self) -> None:
         page = self._visited[-1]
         self._stack.setCurrentWidget(page)
+        edits = [edit for edit in page.findChildren(QLineEdit) if edit.isVisibleTo(page)]
+        next((edit for edit in edits if not edit.text()), self.next).setFocus()
         self._heading.setText(f"{self._stack.currentIndex() + 1}. {page.title}")
         self._hint.setText(page.hint)
         self.back.setEnabled(page is not self.source)

@@ -16,6 +16,7 @@ from ..variable import Floats
 
 T = TypeVar("T")
 
+Job = tuple[Future[Any], Callable[[], Any]]
 GRACE = 1.0
 """Seconds that workers are given to end by themselves."""
 
@@ -99,7 +100,7 @@ class Daemons(Executor):
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._jobs: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
+        self._jobs: SimpleQueue[Job | None] = SimpleQueue()
         self._threads: list[threading.Thread] = []
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
@@ -120,9 +121,15 @@ class Daemons(Executor):
             thread.join(max(0, deadline - time.monotonic()))
 
     def _work(self) -> None:
-        for future, work in iter(self._jobs.get, None):
-            if future.set_running_or_notify_cancel():
-                try:
-                    future.set_result(work())
-                except BaseException as error:
-                    future.set_exception(error)
+        while serve(self._jobs.get()):
+            pass
+
+
+def serve(job: Job | None) -> bool:
+    """Do a job, or say that there are no more. In a function, an idle thread holds no result."""
+    if job and job[0].set_running_or_notify_cancel():
+        try:
+            job[0].set_result(job[1]())
+        except BaseException as error:
+            job[0].set_exception(error)
+    return job is not None

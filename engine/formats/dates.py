@@ -8,8 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..variable import DAY, Floats
-from .notes import counted, listed
-from .numbers import MISSING, matching
+from .numbers import MISSING, as_missing, matching
 from .options import Doubt
 
 MONTHS = (
@@ -40,6 +39,8 @@ SPELLINGS = (
     f"{NAMED} {DAY_OF_MONTH},? {YEAR}",
 )
 DATE = re.sub(r"\?P<\w+>", "?:", f"({'|'.join(SPELLINGS)}){TIME}")
+NANOSECOND_REACH = 9.2e9
+"""Seconds either side of 1970 that a datetime64[ns] holds."""
 CENTURY_TURNS = 69
 """As in POSIX, the two-digit year 68 is 2068 and 69 is 1969."""
 
@@ -67,8 +68,7 @@ def read_dates(cells: pa.Array, day_first: bool | None, notes: list[str]) -> Flo
     elif form != YEAR_FIRST:
         notes.append(f"read dates such as '{dates.drop_null()[0].as_py()}'")
     if len(lost := cells.filter(gaps)):
-        spellings = listed(pc.unique(lost).to_pylist())
-        notes.append(f"read {counted(len(lost), 'cell')} as missing: {spellings}")
+        notes.append(as_missing(lost))
     notes += found
     return seconds
 
@@ -135,3 +135,17 @@ def split_seconds(seconds: Floats, digits: int) -> tuple[np.ndarray, np.ndarray]
     whole = np.floor(seconds)
     carry, part = np.divmod(np.rint((seconds - whole) * 10**digits).astype(np.int64), 10**digits)
     return whole.astype(np.int64) + carry, part
+
+
+def exact_unit(seconds: Floats) -> str:
+    """Microseconds, unless these moments need nanoseconds and are within their reach."""
+    fine = digits_needed(seconds) == 9 and not (np.abs(seconds) >= NANOSECOND_REACH).any()
+    return "ns" if fine else "us"
+
+
+def moments_of(seconds: Floats, unit: str) -> np.ndarray:
+    """The inverse of `seconds_of`. What is not finite is missing."""
+    missing, digits = ~np.isfinite(seconds), 9 if unit == "ns" else 6
+    whole, part = split_seconds(np.where(missing, 0, seconds), digits)
+    moments = (whole * 10**digits + part).view(f"M8[{unit}]")
+    return np.where(missing, np.array("NaT", moments.dtype), moments)

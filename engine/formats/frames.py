@@ -9,14 +9,11 @@ from ..errors import TradespaceError
 from ..table import Table
 from ..variable import Floats, Kind, Variable
 from .columns import Column, Reading, assemble, distinct_names, words
-from .dates import digits_needed, seconds_of, split_seconds
+from .dates import exact_unit, moments_of, seconds_of
 from .numbers import LARGEST_EXACT
 
 if TYPE_CHECKING:
     import pandas as pd
-
-NANOSECOND_REACH = 9.2e9
-"""Seconds either side of 1970 that a datetime64[ns] holds."""
 
 
 def from_frame(frame: "pd.DataFrame") -> Reading:
@@ -87,11 +84,7 @@ def _array(variable: Variable, values: Floats) -> Any:
             return np.array([*variable.levels, None], object)[codes]
         return pd.Categorical.from_codes(codes, list(variable.levels))
     if variable.kind is Kind.DATE:
-        fine = digits_needed(known) == 9 and (np.abs(known) < NANOSECOND_REACH).all()
-        digits, unit = (9, "ns") if fine else (6, "us")
-        whole, part = split_seconds(known, digits)
-        moments = (whole * 10**digits + part).view(f"M8[{unit}]")
-        return np.where(missing, np.array("NaT", moments.dtype), moments)
+        return moments_of(values, exact_unit(known))
     whole_numbers = variable.kind is Kind.INTEGER and not (known % 1).any()
     if whole_numbers and not (np.abs(values) >= LARGEST_EXACT).any():
         integers = known.astype(np.int64)

@@ -11,8 +11,8 @@ from ..variable import Kind, Role
 from .columns import Column, words
 from .dates import DATE, read_dates, seconds_of
 from .formulas import unguarded
-from .notes import counted, listed
-from .numbers import INFINITE, LARGEST_EXACT, MISSING, Decimal, matching, read_numbers
+from .notes import counted
+from .numbers import INFINITE, LARGEST_EXACT, MISSING, Decimal, as_missing, matching, read_numbers
 from .options import Mendable
 
 WRITTEN, TEXT = pa.string(), pa.large_string()
@@ -115,8 +115,7 @@ def _forced(cells: pa.Array, habits: Habits, wanted: Kind, notes: list[str]) -> 
         seconds = read_dates(pc.if_else(fits, cells, None), habits.day_first, notes)
         if seconds is not None:
             if len(lost := cells.filter(pc.invert(fits))):
-                spellings = listed(pc.unique(lost).to_pylist())
-                notes.append(f"read {counted(len(lost), 'cell')} as missing: {spellings}")
+                notes.append(as_missing(lost))
             return Column(Kind.DATE, seconds)
     raise Mendable("does not hold dates in one known spelling. Give it another kind.")
 

@@ -99,7 +99,7 @@ def read_numbers(
             notes.append(f"kept as text, since {quoted(strays[0].as_py())} is not a number")
         return None
     if len(lost := pa.concat_arrays([cells.filter(gaps), strays])):
-        found.append(f"read {counted(len(lost), 'cell')} as missing: {_distinct(lost)}")
+        found.append(as_missing(lost))
     plain = _respelled(plain, mark, counts["."] == counts[","] and not decimal.settled, found)
     kind, values = _plain(plain, notes, forced)
     notes += found if kind is not Kind.TEXT else []
@@ -164,5 +164,5 @@ def _respelled(cells: pa.Array, mark: str, guessed: bool, notes: list[str]) -> p
     return cells
 
 
-def _distinct(cells: pa.Array) -> str:
-    return listed(pc.unique(cells).to_pylist())
+def as_missing(cells: pa.Array) -> str:
+    return f"read {counted(len(cells), 'cell')} as missing: {listed(pc.unique(cells).to_pylist())}"

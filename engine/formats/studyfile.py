@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from ..errors import TradespaceError
 from ..table import Table
 from ..variable import Floats, Kind, Variable
-from .writing import check_writable
+from .writing import check_writable, draft_of
 
 ENDING = ".study"
 APPLICATION = int.from_bytes(b"TRSP")
@@ -117,6 +117,10 @@ def _columns(database: sqlite3.Connection) -> dict[str, Floats]:
     return columns
 
 
+def lock_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.lock")
+
+
 def _log(path: Path) -> Path:
     return path.with_name(path.name + "-wal")
 
@@ -130,7 +134,7 @@ class StudyFile:
         """If the file is still at the `known` revision, with those designs, it is only added to."""
         check_writable(path)
         self.path = path.expanduser().resolve()
-        self._lock = FileLock(self.path.with_name(f".{self.path.name}.lock"), thread_local=False)
+        self._lock = FileLock(lock_of(self.path), thread_local=False)
         try:
             with self._explained():
                 self._lock.acquire(blocking=False)
@@ -165,7 +169,7 @@ class StudyFile:
 
     def _create(self, table: Table, documents: Documents) -> None:
         """Beside the old file, which stays whole until the new one is."""
-        draft = self.path.with_name(f".tradespace-{secrets.token_hex(6)}.part")
+        draft = draft_of(self.path)
         try:
             with closing(self._connect(draft)) as database:
                 database.executescript("PRAGMA journal_mode = MEMORY;" + SCHEMA)
@@ -212,9 +216,8 @@ class StudyFile:
 
 
 def is_being_written(path: Path) -> bool:
-    lock = FileLock(path.with_name(f".{path.name}.lock"))
     try:
-        with lock.acquire(blocking=False):
+        with FileLock(lock_of(path)).acquire(blocking=False):
             return False
     except Timeout:
         return True

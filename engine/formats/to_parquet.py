@@ -8,8 +8,7 @@ import pyarrow as pa
 
 from ..table import Table
 from ..variable import Floats, Kind, Variable
-from .dates import digits_needed, split_seconds
-from .frames import NANOSECOND_REACH
+from .dates import exact_unit, moments_of
 from .options import Progress
 from .to_text import all_whole, level_speller, nullable
 
@@ -45,14 +44,8 @@ def _maker(variable: Variable, column: Floats) -> Callable[[Floats], pa.Array]:
     if variable.kind is Kind.CATEGORY:
         return lambda part: pa.DictionaryArray.from_arrays(nullable(part).cast(pa.int32()), levels)
     if variable.kind is Kind.DATE:
-        fine = digits_needed(column) == 9 and not (np.abs(column) >= NANOSECOND_REACH).any()
-        return lambda part: _moments(part, *((9, "ns") if fine else (6, "us")))
+        unit = exact_unit(column)
+        return lambda part: pa.array(moments_of(part, unit))
     if variable.kind is Kind.INTEGER and all_whole(column) and not np.isinf(column).any():
         return lambda part: nullable(part).cast(pa.int64())
     return nullable
-
-
-def _moments(seconds: Floats, digits: int, unit: str) -> pa.Array:
-    missing = ~np.isfinite(seconds)
-    whole, part = split_seconds(np.where(missing, 0, seconds), digits)
-    return pa.array(whole * 10**digits + part, pa.timestamp(unit), mask=missing)

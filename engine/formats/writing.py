@@ -45,7 +45,7 @@ def check_size(path: str | os.PathLike[str], rows: int, columns: int) -> None:
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise unless a file of any kind can be written there."""
     with _explained(path):
-        draft = _draft(_target(path))
+        draft = draft_of(_target(path))
         draft.touch(exist_ok=False)
         draft.unlink()
 
@@ -79,7 +79,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A new file that takes the place of `path` only once it is complete."""
     with _explained(path):
         target = _target(path)
-        draft = _draft(target)
+        draft = draft_of(target)
         try:
             with draft.open("xb") as file:
                 yield file
@@ -111,7 +111,7 @@ def _target(path: str | os.PathLike[str]) -> Path:
     return target
 
 
-def _draft(target: Path) -> Path:
+def draft_of(target: Path) -> Path:
     return target.with_name(f".tradespace-{secrets.token_hex(6)}.part")
 
 

@@ -128,7 +128,7 @@ def test_loading_shows_its_progress_and_can_be_cancelled(user, file, monkeypatch
         patch.setattr(previewing, "read_table", endless)
         user.drop(path := file("x,y\n1,2\n"))
         user.until(lambda: loader.isVisible() and loader.bar.value() == 400)
-        user.click(loader.cancel_button)
+        user.click(loader.button)
         user.until(stopped.is_set)
     assert not (loader.isVisible() or user.window.desk or user.window.findChild(QMessageBox))
     user.drop(path)

@@ -8,7 +8,7 @@ from tradespace import Study, TradespaceError
 from tradespace.app.window.modeldialog import ModelDialog
 
 
-def verify(user, answer="Close"):
+def verify(user, answer="OK"):
     user.click(user.window.design.verify)
     said, box = user.message(), user.window.findChild(QMessageBox)
     user.click(next(button for button in box.buttons() if answer in button.text()))
@@ -59,7 +59,7 @@ def test_it_can_be_ended_midway(user, gamed, monkeypatch, ending):
     with pytest.raises(TradespaceError, match="being evaluated"):
         gamed.start("random", 5)
     if ending == "stop":
-        user.click(window.verification.stop_button)
+        user.click(window.verification.button)
         said = user.message()
         assert f"Stopped with {1004 - len(gamed)} still to do" in said
     else:
