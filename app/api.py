@@ -89,7 +89,7 @@ class Study(study.Study):
         return cls.open_read(Path(path), formats.read_table(path, **options))
 
     @classmethod
-    def open_read(cls, path: Path, reading: formats.Reading) -> Self:
+    def open_read(cls, path: Path, reading: "formats.Reading") -> Self:
         """As `open`, for a table that has been read."""
         opened = cls(reading.table, path.name, reading.notes)
         opened.folders[0] = path.expanduser().resolve().parent
@@ -162,7 +162,7 @@ class Study(study.Study):
         """Add the designs of a table, with a column `source` that tells them apart."""
         return self.stack_read(Path(path), formats.read_table(path, **options), options)
 
-    def stack_read(self, path: Path, reading: formats.Reading, options: Options) -> Self:
+    def stack_read(self, path: Path, reading: "formats.Reading", options: Options) -> Self:
         """As `stack`, for a file that has been read."""
         self.require_idle()
         base = self.designs.table if self.state.stacked is None else self.state.stacked

@@ -18,7 +18,6 @@ from ..engine.designs import Labels
 from ..engine.errors import TradespaceError
 from ..engine.executors.choice import Where, open_workers
 from ..engine.executors.evaluator import Evaluator
-from ..engine.formats.inputs import input_values
 from ..engine.formats.notes import counted
 from ..engine.model import Model
 from ..engine.study import Study
@@ -54,7 +53,7 @@ def given_values(model: Model, designs: Any, notes: list[str]) -> Floats:
     if designs is None:
         return np.array([[variable.default for variable in model.inputs]])
     table, said = _reading(designs)
-    values = input_values(table, model.inputs, said)
+    values = formats.input_values(table, model.inputs, said)
     notes += said
     return values
 
@@ -185,7 +184,7 @@ def _compared(table: Table, name: str, twin: int, source: int) -> str:
     return f"{variable.bare_name} {now} {variable.unit}".rstrip() + f" (was {was})" * (was != now)
 
 
-def _reading(designs: Any) -> formats.Reading:
+def _reading(designs: Any) -> "formats.Reading":
     if isinstance(designs, Table):
         return formats.Reading(designs, [])
     if isinstance(designs, str | os.PathLike):

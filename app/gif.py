@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.formats.writing import replacing
+from ..engine.formats.files import replacing
 from .raster.pixels import Colors, Image
 
 PALETTE = 256

@@ -14,8 +14,8 @@ from PySide6.QtCore import QBuffer
 from ..engine.brush import passing
 from ..engine.brushtext import brush_text
 from ..engine.errors import TradespaceError
+from ..engine.formats.files import check_writable, replacing
 from ..engine.formats.notes import counted
-from ..engine.formats.writing import check_writable, replacing
 from ..engine.state import History
 from ..engine.study import Study
 from ..engine.table import Table

@@ -16,8 +16,9 @@ from window import FRAME, opened, rest, wait
 from tradespace import Study
 from tradespace.app.views.kinds import PLOTS
 from tradespace.app.views.look import LIGHT
+from tradespace.app.views.memo import Memo
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Memo, Scene
+from tradespace.app.views.scene import Scene
 from tradespace.app.window.application import shell
 from tradespace.engine.brush import Range
 from tradespace.engine.view import View

@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 
 from .errors import TradespaceError
+from .ids import true_rows
 from .table import CHUNK, Rows, Table
 from .variable import Floats, Ids, Kind, Mask, Variable
 
@@ -130,7 +131,7 @@ def _passing(table: Table, brushes: list[Brush], ids: range | Ids) -> Ids:
     mask = reduce(np.logical_and, masks) if masks else np.ones(len(ids), bool)
     if not isinstance(ids, range):
         return ids[mask]
-    return np.flatnonzero(mask) + ids.start if ids.start else np.flatnonzero(mask)
+    return true_rows(mask) + ids.start if ids.start else true_rows(mask)
 
 
 def both(variable: Variable, a: Brush | None, b: Single) -> Single:

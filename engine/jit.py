@@ -5,7 +5,8 @@ import inspect
 import os
 import re
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, TypeVar, overload
@@ -13,6 +14,8 @@ from typing import Any, TypeVar, overload
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 
 F = TypeVar("F", bound=Callable[..., Any])
 RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -30,13 +33,51 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """
     if function is None:
         return lambda function: kernel(function, **options)
-    folder = _cache_folder(Path(inspect.getfile(function)))
-    # numba reads this setting when it wraps a function; other libraries keep their own.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-    try:
-        return numba.njit(function, nogil=True, error_model="numpy", cache=bool(folder), **options)
-    finally:
-        numba.config.CACHE_DIR = usual
+    compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
+    compiled._cache = _Cache(function)
+    return compiled
+
+
+class _Cache:
+    """numba's cache in a folder of ours, opened on first use: most kernels are only callees."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    @property
+    def cache_path(self) -> str:
+        return _cache_folder(Path(inspect.getfile(self._function)))
+
+    @cached_property
+    def _files(self) -> Any:
+        # numba reads this setting as it opens a cache; other libraries keep their own.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, self.cache_path
+        try:
+            return FunctionCache(self._function) if self.cache_path else NullCache()
+        finally:
+            numba.config.CACHE_DIR = usual
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return self._files.load_overload(signature, _Unrefreshed(context))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        """Two processes that saved at once could each give their code the other's entry."""
+        from filelock import FileLock
+
+        if self.cache_path:
+            with suppress(OSError), FileLock(Path(self.cache_path, "lock")):
+                self._files.save_overload(signature, result)
+
+
+class _Unrefreshed:
+    """A context as loading needs it. Refreshing imports SciPy and all that numba can compile."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return (lambda: None) if name == "refresh" else getattr(self._context, name)
 
 
 class Compiler(event.Listener):

@@ -28,19 +28,26 @@ def nondominated(costs: Floats) -> Ids:
 
     Tied rows are all kept, and a row with a missing cost is never on the front.
     """
-    columns, rows = np.ascontiguousarray(costs.T), np.arange(0)
-    for turn in count():
-        size = len(rows) if turn else len(costs)
-        # A sample's front beats nearly all other rows, far faster than sorting them does.
-        sample = columns[:, turn % 7 :: size // SAMPLE + 1].T[: SAMPLE * (size > 2 * SAMPLE)]
-        rivals = sample[nondominated(sample)] if len(sample) else sample
-        kept = _unbeaten(columns, np.ascontiguousarray(thinned(rivals, 64 * WORDS).T))
-        rows, columns = rows[kept] if turn else kept, columns.take(kept, axis=1)
+    columns = np.ascontiguousarray(costs.T)
+    rows, size = _sieved(columns, 0), len(costs)
+    columns = columns.take(rows, axis=1)
+    for turn in count(1):
         if not 2 * SAMPLE < len(rows) < (1 - WORTHWHILE) * size:
             break
+        size, kept = len(rows), _sieved(columns, turn)
+        rows, columns = rows[kept], columns.take(kept, axis=1)
     if len(columns) == 1 or not len(rows):
         return rows[columns[0] == columns[0].min(initial=np.inf)]
     return rows[moocore.is_nondominated(_tame(columns.T), keep_weakly=True)]
+
+
+def _sieved(columns: Floats, turn: int) -> Ids:
+    """The rows that the front of a sample leaves. It beats most, far faster than sorting does."""
+    size, rivals = columns.shape[1], np.empty((0, len(columns)))
+    if size > 2 * SAMPLE:
+        sample = columns[:, turn % 7 :: size // SAMPLE + 1].T
+        rivals = thinned(sample[nondominated(sample)], 64 * WORDS)
+    return _unbeaten(columns, np.ascontiguousarray(rivals.T))
 
 
 def ranks(costs: Floats) -> Floats:
@@ -87,8 +94,8 @@ def _unbeaten(columns: Floats, rivals: Floats) -> Ids:
     grades = np.empty((costs, BLOCK), np.float32)
     codes = grades.view(np.int32)
     for k in range(costs if rivals.size else 0):
-        least[k] = rivals[k].min()
-        unit[k] = (2.0**OCTAVES - 1) / (rivals[k].max() - least[k])
+        least[k] = min(rivals[k])
+        unit[k] = (2.0**OCTAVES - 1) / (max(rivals[k]) - least[k])
         _grade(rivals[k], least[k], unit[k], grades[k])
         for rival in range(rivals.shape[1]):
             if codes[k, rival] + 1 < GRADES:

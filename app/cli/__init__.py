@@ -1,5 +1,6 @@
 """The `tradespace` command. Each command imports what it needs only when it runs."""
 
+import gc
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -38,6 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(
+        20_000
+    )  # imports make no garbage, and looking for it would add a tenth to them
     try:
         _application(words[0] if words else "")(words, prog_name="tradespace")
     except TradespaceError as error:

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QIcon, QPainter, QPixmap
+from PySide6.QtGui import QIcon, QPainter, QPixmap, QShowEvent
 from PySide6.QtWidgets import (
     QColorDialog,
     QGridLayout,
@@ -78,7 +78,7 @@ class GroupsPanel(QWidget):
         for widget in (self.new, self._hint, self.list, self.note):
             column.addWidget(widget, widget is self.list)
         column.addLayout(self._make_buttons())
-        desk.frames.changed.connect(self._follow)
+        desk.frames.changed.connect(self._follow_in_sight)
         self._follow()
 
     def make(self) -> None:
@@ -177,6 +177,13 @@ class GroupsPanel(QWidget):
     def _turn(self) -> None:
         self._study.history.settle()  # so that two groups' notes are two steps
         self._follow()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _follow_in_sight(self) -> None:
+        if self.isVisible():
+            self._follow()
 
     def _follow(self) -> None:
         state = self._study.state

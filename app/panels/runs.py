@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from ...engine.brushtext import brush_text
 from ...engine.cohort import HIDDEN, Cohort, Without
-from ...engine.formats.writing import replacing
+from ...engine.formats.files import replacing
 from ...engine.run import RunRecord
 from ...engine.settings import settings_of
 from ...engine.table import Table

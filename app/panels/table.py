@@ -8,8 +8,8 @@ from PySide6.QtCore import QItemSelectionModel, QPoint, Qt
 from PySide6.QtGui import QAction, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMenu, QVBoxLayout
 
+from ...engine import formats
 from ...engine.formats.notes import counted
-from ...engine.formats.writing import clipboard_text
 from ...engine.study import Study
 from ...engine.table import thinned
 from ...engine.variable import Ids, Kind
@@ -262,4 +262,4 @@ class TablePage(Page):
                 self.status.setText(f"Copied {counted(len(ids), 'design')}")
 
         if len(ids):
-            self._desk.errands.call(lambda: clipboard_text(table, ids), spelled)
+            self._desk.errands.call(lambda: formats.clipboard_text(table, ids), spelled)

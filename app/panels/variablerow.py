@@ -28,7 +28,8 @@ from ..raster.scale import Scale, wants_log
 from ..views.brushing import adjusted, ranges_of, reach
 from ..views.histogram import Tally
 from ..views.kinds import following
-from ..views.scene import Memo, Scene
+from ..views.memo import Memo
+from ..views.scene import Scene
 from ..window.desk import Desk
 from .sliders import PreferenceSlider, RangeSlider
 from .widgets import CHECKED, UNCHECKED, ElidedLabel, Entry, icon_button, label, styled
@@ -83,6 +84,7 @@ class NumberRow(VariableRow):
         super().__init__(desk, variable)
         self._memo, self._frames = Memo(), desk.frames
         self._scale: Scale | None = None
+        self._followed: tuple[object, ...] = ()
         self._wish = label(style="quiet")
         self.preference = PreferenceSlider()
         self.preference.setToolTip("Preference: left to minimise, right to maximise")
@@ -96,6 +98,7 @@ class NumberRow(VariableRow):
         self.slider.setAccessibleName(f"Range of {self.name}")
         self.slider.moved.connect(self._slide)
         self.slider.released.connect(desk.study.history.settle)
+        self.slider.released.connect(self._show)
         self.column.addWidget(self.slider)
         self.limits = {side: styled(Entry(), "limit") for side in ("low", "high")}
         self.limits["high"].setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -114,10 +117,18 @@ class NumberRow(VariableRow):
         return brush if isinstance(brush, Range) else None
 
     def follow(self) -> None:
+        state = self.study.state
+        followed = state.brushes.get(self.name), state.preferences, self._scale
+        if followed != self._followed:
+            self._followed = followed
+            self._show()
+
+    def _show(self) -> None:
         super().follow()
-        brush, weight = self._range, self.study.preferences().get(self.name, 0.0)
+        held = self.study.state.brushes.get(self.name)
+        weight = self.study.preferences().get(self.name, 0.0)
         for side, edit in self.limits.items():
-            limit = getattr(brush, side, math.inf)
+            limit = getattr(self._range, side, math.inf)
             text = self.variable.format(limit, 12) if math.isfinite(limit) else ""
             if text != edit.text() and not edit.isModified():
                 edit.setText(text)
@@ -126,7 +137,6 @@ class NumberRow(VariableRow):
         self.preference.blockSignals(False)
         share = f" {abs(weight):g}" * (abs(weight) < 1)
         self._wish.setText(("min" if weight < 0 else "max") + share if weight else "")
-        held = self.study.state.brushes.get(self.name)
         parts = (
             [reach(self._scale, part) for part in ranges_of(held)] if self._scale and held else []
         )
@@ -214,7 +224,7 @@ class NumberRow(VariableRow):
             QToolTip.showText(
                 edit.mapToGlobal(edit.rect().bottomLeft()), tip(str(error)), msecShowTime=6000
             )
-        self.follow()
+        self._show()
 
 
 def _brief(variable: Variable, value: float) -> str:

@@ -72,7 +72,7 @@ def bars(
     """Bars stacked by shade, where `top` designs fill the height. Even one design shows."""
     image = np.zeros((height, width), np.uint32)
     for k in range(len(bins)):
-        total = counts[k].sum()
+        total = sum(counts[k])
         left, right = round(bins[k, 0] * width), round(bins[k, 1] * width)
         right = min(width, max(left + 1, right - (right - left > 3)))
         tall = min(height, math.ceil(total / top * height))

@@ -23,15 +23,28 @@ def lines(
     """An image to stretch over `size` device pixels. `weight` makes single lines bolder."""
     width, height = size
     if len(left) > MOST_SINGLE:
-        faintest = 0.16 if len(colors) == 1 else 0.4
-        columns = _sweep(
-            _pairs(left, right, colors), colors, max(2, round(width / ratio)), faintest
-        )
-        return columns.T[::-1].copy()
+        return swept(paired(colors, left, right), colors, width / ratio)
     image, crowd = blank(width, height), max(len(left), 1)
     thickness = ratio * max(1.0, weight * min(1.6, 3.5 / crowd**0.25))
     _singly(image, left, right, colors, thickness, min(0.9, weight * 4.2 / crowd**0.38))
     return image
+
+
+def paired(
+    colors: Colors, left: Positions, right: Positions, into: Tallies | None = None, sign: int = 1
+) -> Tallies:
+    """Lines by rise and then by left bin, so that parallel ones lie side by side.
+
+    The last row is for those that are outside.
+    """
+    into = np.zeros((2 * BINS, BINS * depth_for(colors)), np.uint32) if into is None else into
+    _pairs(into.ravel(), left, right, colors, sign)
+    return into
+
+
+def swept(pairs: Tallies, colors: Colors, width: float) -> Image:
+    faintest = 0.16 if len(colors) == 1 else 0.4
+    return _sweep(pairs[:-1], colors, max(2, round(width)), faintest).T[::-1].copy()
 
 
 @kernel
@@ -61,21 +74,18 @@ def _singly(
 
 
 @kernel
-def _pairs(left: Positions, right: Positions, colors: Colors) -> Tallies:
-    """The lines tallied by rise and then by left bin, so that parallel lines lie side by side."""
-    size, depth = (2 * BINS - 1) * BINS, depth_for(colors)
-    tallies, cells = np.zeros((size + 1) * depth, np.uint32), np.empty(BLOCK, np.uint32)
+def _pairs(tallies: Tallies, left: Positions, right: Positions, colors: Colors, sign: int) -> None:
+    size, cells = (2 * BINS - 1) * BINS, np.empty(BLOCK, np.uint32)
     for first in range(0, len(left), BLOCK):
         starts, ends = left[first : first + BLOCK], right[first : first + BLOCK]
         for k in range(len(starts)):
             start, end = starts[k] * BINS >> 16, ends[k] * BINS >> 16
             cell = np.uint32((end - start + BINS - 1) * BINS + start)
             cells[k] = np.uint32(size) if max(starts[k], ends[k]) == OUTSIDE else cell
-        tally(tallies, cells[: len(starts)], colors, first)
-    return tallies[:-depth].reshape(2 * BINS - 1, -1)
+        tally(tallies, cells[: len(starts)], colors, first, sign)
 
 
-@kernel(fastmath={"contract"})
+@kernel(fastmath={"contract", "reassoc", "arcp", "nsz"})
 def _sweep(pairs: Tallies, colors: Colors, width: int, faintest: float) -> Image:
     """Pixels by column and bin. The lines of one rise join a column as one shifted vector."""
     depth = depth_for(colors)
@@ -91,7 +101,7 @@ def _sweep(pairs: Tallies, colors: Colors, width: int, faintest: float) -> Image
         for k in range(count):
             padded[depth + k] = pairs[index, depth * first + k]
         for column in range(width if count else 0):
-            shift = (index - BINS + 1) * (column + 0.5) / width
+            shift = (index - BINS + 1) * ((column + 0.5) / width)
             whole = math.floor(shift)
             part, start = np.float32(shift - whole), depth * (column * BINS + first + whole)
             # Unsigned, so that no index is checked for counting from the end.
@@ -100,8 +110,11 @@ def _sweep(pairs: Tallies, colors: Colors, width: int, faintest: float) -> Image
                 sums[at + k] += padded[k + ahead] + part * (padded[k] - padded[k + ahead])
     image = np.empty((width, BINS), np.uint32)
     # Many designs on one line, as between two slots, must not wash out the rest.
-    weights = sums[depth - 1 :: depth] / np.float32(255)
-    usual = (float(np.sqrt(weights).sum()) / max(1, int((weights > 0).sum()))) ** 2
-    most = min(float(weights.max()), 8 * usual)
-    shade(image.ravel(), sums, colors, faintest, most)
+    most = roots = np.float32(0)
+    filled = 0
+    for k in range(width * BINS):
+        weight = sums[depth * k + depth - 1] / np.float32(255)
+        most, roots, filled = max(most, weight), roots + np.sqrt(weight), filled + (weight > 0)
+    usual = float(roots / max(1, filled)) ** 2
+    shade(image.ravel(), sums, colors, faintest, min(float(most), 8 * usual))
     return image

@@ -67,10 +67,13 @@ def _add(_: Any, tallies: Any, at: Any, color: Any) -> Any:
 
 
 @kernel
-def tally(tallies: Tallies, cells: NDArray[np.uint32], colors: Colors, first: int) -> None:
+def tally(
+    tallies: Tallies, cells: NDArray[np.uint32], colors: Colors, first: int, sign: int
+) -> None:
     """Count the designs from `first` on into these cells of flat tallies.
 
     The cells are worked out beforehand, a block at a time, since that part can be vectorised.
+    With a single colour, a `sign` of -1 takes designs out again.
     """
     if len(colors) > 1:
         own = colors[first:]
@@ -78,7 +81,7 @@ def tally(tallies: Tallies, cells: NDArray[np.uint32], colors: Colors, first: in
             _add(tallies, cells[k], own[k])
     else:
         for k in range(len(cells)):
-            tallies[cells[k]] += np.uint32(255)
+            tallies[cells[k]] += np.uint32(255 * sign)
 
 
 @kernel(inline="always")

@@ -26,6 +26,10 @@ def radius_for(count: int, area: float) -> float:
     return min(LARGEST_RADIUS, area**0.25 / 4.4, 0.92 * (area / max(count, 1)) ** 0.25)
 
 
+def device_radius(count: int, size: tuple[int, int], ratio: float) -> float:
+    return radius_for(count, size[0] * size[1] / ratio**2) * ratio
+
+
 def points(
     size: tuple[int, int],
     ratio: float,
@@ -36,17 +40,32 @@ def points(
 ) -> Image:
     """An image of `size` device pixels, `ratio` of them to a logical one."""
     width, height = size
-    radius = radius_for(len(x), width * height / ratio**2) * ratio
-    if radius < SMALLEST_MARKER:
-        # Density would dim a colour scale, so it shows only where colour has no other job.
-        faintest = 0.45 if len(colors) == 1 else 1.0
-        return _spread(
-            _tally(width, height, x, y, colors), colors, max(0.25, radius - 0.45), faintest
-        )
+    if (radius := device_radius(len(x), size, ratio)) < SMALLEST_MARKER:
+        return crowd(tallied(size, colors, x, y), colors, radius)
     image = blank(width, height)
     opacity = 0.9 if len(colors) > 1 else min(0.8, radius / ratio / 5)
     markers(image, x, y, colors, radii(radius, sizes), Shape.DISC.value, opacity, 0)
     return image
+
+
+def tallied(
+    size: tuple[int, int],
+    colors: Colors,
+    x: Positions,
+    y: Positions,
+    into: Tallies | None = None,
+    sign: int = 1,
+) -> Tallies:
+    """By pixel, with an empty one all round, and a last row for points that are outside."""
+    if into is None:
+        into = np.zeros((size[1] + 3, (size[0] + 2) * depth_for(colors)), np.uint32)
+    _tally(into.ravel(), *size, x, y, colors, sign)
+    return into
+
+
+def crowd(tallies: Tallies, colors: Colors, radius: float) -> Image:
+    """Density would dim a colour scale, so it shows only where colour has no other job."""
+    return _spread(tallies[:-1], colors, max(0.25, radius - 0.45), 1.0 if len(colors) > 1 else 0.45)
 
 
 def radii(radius: float, sizes: Positions | None) -> NDArray[np.float32]:
@@ -102,10 +121,10 @@ def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
 
 
 @kernel
-def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) -> Tallies:
-    """With an empty pixel all round."""
-    size, depth = (height + 2) * (width + 2), depth_for(colors)
-    tallies, cells = np.zeros((size + 1) * depth, np.uint32), np.empty(BLOCK, np.uint32)
+def _tally(
+    tallies: Tallies, width: int, height: int, x: Positions, y: Positions, colors: Colors, sign: int
+) -> None:
+    size, cells = (height + 2) * (width + 2), np.empty(BLOCK, np.uint32)
     across, up = np.uint32(width), np.uint32(height)
     for first in range(0, len(x), BLOCK):
         xs, ys = x[first : first + BLOCK], y[first : first + BLOCK]
@@ -113,8 +132,7 @@ def _tally(width: int, height: int, x: Positions, y: Positions, colors: Colors) 
             row, column = np.uint32(ys[k] * up) >> 16, np.uint32(xs[k] * across) >> 16
             cell = np.uint32((height - row) * (width + 2) + column + 1)
             cells[k] = np.uint32(size) if max(xs[k], ys[k]) == OUTSIDE else cell
-        tally(tallies, cells[: len(xs)], colors, first)
-    return tallies[:-depth].reshape(height + 2, -1)
+        tally(tallies, cells[: len(xs)], colors, first, sign)
 
 
 @kernel(fastmath={"contract"})

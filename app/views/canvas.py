@@ -23,9 +23,10 @@ from ..plaintext import tip_table
 from . import gestures, opengl, regions
 from .kinds import PLOTS
 from .look import color
+from .memo import Memo
 from .overlay import paint_overlay
 from .plot import Drag, Plot, Surface
-from .scene import Memo, Scene
+from .scene import Scene
 from .stepping import STEPS, stepped
 
 Button, Key = Qt.MouseButton, Qt.KeyboardModifier

@@ -12,12 +12,13 @@ from ..raster.axis import Axis
 from ..raster.bars import Counts, bars, bins, count
 from ..raster.coloring import PLAIN, Coloring
 from ..raster.pixels import Image, solid
-from ..raster.scale import SLOT, Scale
+from ..raster.scale import SLOT, Positions, Scale
 from ..raster.ticks import slot_ticks
 from . import rulers
+from .memo import Memo
 from .plot import Plot
 from .references import WithReferences, axes_with, draw_references
-from .scene import Memo, Scene
+from .scene import Scene
 
 COUNT = Variable("designs", Kind.INTEGER)
 RUG = 14
@@ -36,17 +37,17 @@ class Tally(NamedTuple):
         most = max(6, int(min(width / 5, 2 * math.sqrt(len(scene.table)), 80)))
         edges, name = bins(axis.scale, most), axis.scale.name
         total = memo(("total", name), (axis.all, most), lambda: count(edges, axis.all, PLAIN))
-        visible = memo(
-            ("count", name),
-            (axis, most, scene.visible, coloring.shades),
-            lambda: count(edges, axis.of_visible(scene.visible), coloring.shades),
-        )
-        return cls(
-            axis,
-            edges,
-            total,
-            (visible * scene.weight).astype(np.int64) if scene.weight > 1 else visible,
-        )
+
+        def counted(positions: Positions, earlier: Counts | int = 0, sign: int = 1) -> Counts:
+            return earlier + sign * count(edges, positions, PLAIN)[:, :1]
+
+        def of_visible() -> Counts:
+            if coloring.shades is not PLAIN:
+                return count(edges, axis.of_visible(scene.visible), coloring.shades)
+            return scene.running(memo(("running", name), (axis, most), list), [axis], counted)
+
+        visible = memo(("count", name), (axis, most, scene.visible, coloring.shades), of_visible)
+        return cls(axis, edges, total, (visible * scene.weight).astype(np.int64))
 
     def top(self, scene: Scene) -> float:
         counts = self.all if scene.shows_brushed_out else self.visible

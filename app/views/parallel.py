@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -13,8 +14,8 @@ from ...engine.state import State
 from ...engine.table import thinned
 from ...engine.variable import Ids
 from ..raster.axis import Axis, mirrored
-from ..raster.lines import lines
-from ..raster.pixels import Colors, Image, solid
+from ..raster.lines import MOST_SINGLE, lines, paired, swept
+from ..raster.pixels import Colors, Image, Tallies, solid
 from ..raster.scale import OUTSIDE, STEPS, Positions, can_log
 from . import rulers
 from .cell import Cell
@@ -72,19 +73,25 @@ class Parallel(Plot):
         scene, ratio, size = self.scene, self.surface.ratio, self.device_size(rect)
         visible, colors, piece = scene.visible, self.coloring.colors, (a.scale.name, b.scale.name)
 
+        flips = self.flipped(a), self.flipped(b)
+
         def drawn(left: Positions, right: Positions, colors: Colors, *weight: float) -> Image:
-            ends = mirrored(left, self.flipped(a)), mirrored(right, self.flipped(b))
-            return lines(size, ratio, *ends, colors, *weight)
+            return lines(
+                size, ratio, mirrored(left, flips[0]), mirrored(right, flips[1]), colors, *weight
+            )
+
+        def tally(left: Positions, right: Positions, *more: Any) -> Tallies:
+            return paired(colors, mirrored(left, flips[0]), mirrored(right, flips[1]), *more)
+
+        def of_visible() -> Image:
+            if len(visible) <= MOST_SINGLE:
+                return drawn(a.of_visible(visible), b.of_visible(visible), colors)
+            return swept(self.running(piece, (a, b), flips, tally), colors, rect.width())
 
         if scene.shows_brushed_out:
             grey = solid(self.theme.brushed_out)
             self.layer(rect, ("all", piece), (a.all, b.all), lambda: drawn(a.all, b.all, grey))
-        self.layer(
-            rect,
-            ("visible", piece),
-            (a, b, visible, colors),
-            lambda: drawn(a.of_visible(visible), b.of_visible(visible), colors),
-        )
+        self.layer(rect, ("visible", piece), (a, b, visible, colors), of_visible)
         for look, ids in scene.highlights:
             if look is not self.theme.guides:  # their rings on the axes tell them
                 few = thinned(ids, MOST_BOLD)

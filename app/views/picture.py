@@ -8,15 +8,16 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
 from ...engine.errors import TradespaceError, unknown
-from ...engine.formats.writing import replacing
+from ...engine.formats.files import replacing
 from ...engine.study import Study
 from ...engine.view import View
 from .keys import symbol_key
 from .kinds import PLOTS, completed
 from .look import LIGHT, Theme, color
+from .memo import Memo
 from .overlay import paint_overlay
 from .plot import MARGIN, Surface
-from .scene import Memo, Scene
+from .scene import Scene
 from .sketch import Sketch
 
 ENDINGS = (".png", ".svg", ".pdf")

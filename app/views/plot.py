@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -15,14 +16,25 @@ from ...engine.table import thinned
 from ...engine.variable import Ids
 from ...engine.view import View
 from ..raster.axis import Axis, nearest
-from ..raster.coloring import Coloring
+from ..raster.coloring import PLAIN, Coloring
 from ..raster.pixels import Image, blank, solid
-from ..raster.points import LARGEST_RADIUS, markers, points, radii, radius_for
+from ..raster.points import (
+    LARGEST_RADIUS,
+    SMALLEST_MARKER,
+    crowd,
+    device_radius,
+    markers,
+    points,
+    radii,
+    radius_for,
+    tallied,
+)
 from ..raster.scale import STEPS, Positions
 from .cell import Cell, point_in
 from .look import color
+from .memo import Memo
 from .rulers import color_key
-from .scene import Memo, Scene
+from .scene import Scene
 from .sketch import Sketch
 
 T = TypeVar("T")
@@ -217,6 +229,14 @@ class Plot(ABC):
         depends = size, self.theme, self.view.flipped, *depends
         self.sketch.image(rect, self.memo(piece, depends, draw))
 
+    def running(
+        self, piece: Hashable, axes: Sequence[Axis], depends: object, tally: Callable[..., T]
+    ) -> T:
+        """As `Scene.running`. Colours by value shift with the brushes, and are counted afresh."""
+        plain = self.coloring.shades is PLAIN
+        kept: list[Any] = self.memo(("running", piece), (*axes, depends), list) if plain else []
+        return self.scene.running(kept, axes, tally)
+
     def still(self, piece: Hashable, depends: tuple[object, ...], draw: Callable[[Sketch], T]) -> T:
         """Add strokes that no brush moves, such as axes, laid out again only when they must be."""
 
@@ -243,12 +263,16 @@ class Plot(ABC):
         pixels, ratio = self.device_size(cell.rect), self.surface.ratio
         visible, colors = self.scene.visible, self.coloring.colors
 
+        piece = "visible", x.scale.name, y.scale.name
+
         def draw() -> Image:
+            if (radius := device_radius(len(visible), pixels, ratio)) < SMALLEST_MARKER:
+                tallies = self.running(piece, (x, y), pixels, partial(tallied, pixels, colors))
+                return cell.facing(crowd(tallies, colors, radius))
             at = x.of_visible(visible), y.of_visible(visible)
             sizes = size.of_visible(visible) if size else None
             return cell.facing(points(pixels, ratio, *at, colors, sizes))
 
-        piece = "visible", x.scale.name, y.scale.name
         self.layer(cell.rect, piece, (x, y, size, visible, colors), draw)
 
     def highlight(self, rect: QRectF, place: Placer, area: float = 0) -> None:

@@ -1,6 +1,6 @@
 """One moment of a study, with the work that its views can share."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property
 from threading import Lock
@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 import numpy as np
 
 from ...engine.cohort import Cohort, members
+from ...engine.ids import FEW, turnover
 from ...engine.preference import distance_to, scorer
 from ...engine.selection import NOBODY, sampled
 from ...engine.state import State
@@ -21,6 +22,7 @@ from ..raster.axis import Axis
 from ..raster.coloring import Coloring, color_by, plain
 from ..raster.scale import Scale, fit
 from .look import Look, Theme
+from .memo import Memo
 
 T = TypeVar("T")
 DRAFT = 1 << 19
@@ -35,31 +37,6 @@ MEASURES = {
 class Highlight(NamedTuple):
     look: Look
     ids: Ids
-
-
-class Memo:
-    """The last result of each piece of a view's work, kept while what it depends on is the same."""
-
-    def __init__(self) -> None:
-        self._kept: dict[Hashable, tuple[tuple[Any, ...], Any]] = {}
-        self._used: set[Hashable] = set()
-
-    def __call__(self, piece: Hashable, depends: tuple[Any, ...], compute: Callable[[], T]) -> T:
-        self._used.add(piece)
-        kept = self._kept.get(piece)
-        if kept is None or not all(map(_same, kept[0], depends)):
-            kept = self._kept[piece] = depends, compute()
-        return kept[1]
-
-    def sweep(self) -> None:
-        """Forget the pieces that were not asked for since the last sweep."""
-        self._kept = {piece: self._kept[piece] for piece in self._used if piece in self._kept}
-        self._used = set()
-
-
-def _same(a: Any, b: Any) -> bool:
-    """Arrays here are never changed, so identity tells, and costs nothing."""
-    return a is b or (not isinstance(a, np.ndarray) and bool(a == b))
 
 
 def _sorted(ids: frozenset[int]) -> Ids:
@@ -110,7 +87,10 @@ class Scene:
         self._axes: WeakValueDictionary[tuple[Scale, object], Axis] = (
             earlier._axes if earlier else WeakValueDictionary()
         )
-        self._lock = Lock()
+        self._asked: WeakValueDictionary[tuple[object, ...], Axis] = (
+            earlier._asked if earlier and earlier.table is self.table else WeakValueDictionary()
+        )
+        self._lock, self._turning, self._turnovers = Lock(), Lock(), Memo()
         self._colorings: dict[tuple[str, bool], Coloring] = {}
 
     def in_theme(self, theme: Theme) -> "Scene":
@@ -163,12 +143,36 @@ class Scene:
 
         The axis lives, and is only extended as designs arrive, while any plot holds it.
         """
+        if axis := self._asked.get(asked := (name, log, limits, *beside)):
+            return axis
         extent = self.table.extent(name)
         extent = extent.including(np.array(beside, float)) if beside else extent
         scale = fit(self.table.variable(name), extent, log, limits)
         axis = self._axes.setdefault((scale, self.table.lineage(name)), Axis(scale))
         axis.extend(self.table)
-        return axis
+        return self._asked.setdefault(asked, axis)
+
+    def running(self, kept: list[Any], axes: Sequence[Axis], tally: Callable[..., T]) -> T:
+        """`tally(*positions)` of the visible designs, which lasts to the next frame in `kept`.
+
+        In a drag or a run, few designs come or go. Then only those are counted in or out, by
+        `tally(*positions, earlier, sign)`.
+        """
+        changes = None
+        if kept and len(self.visible) > FEW:
+            with self._turning:
+                shown = kept[0]
+                changes = self._turnovers(
+                    id(shown), (shown,), lambda: turnover(shown, self.visible)
+                )
+        if changes is None:
+            total = tally(*(axis.of_visible(self.visible) for axis in axes))
+        else:
+            total = kept[1]
+            for ids, sign in zip(changes, (1, -1), strict=True):
+                total = tally(*(axis.of(ids) for axis in axes), total, sign) if len(ids) else total
+        kept[:] = self.visible, total
+        return total
 
     def coloring(self, view: View) -> Coloring:
         key = view.color, view.color in view.log

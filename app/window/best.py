@@ -5,7 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Signal
 
 from ..best import best_among
-from ..views.scene import Memo, Scene
+from ..views.memo import Memo
+from ..views.scene import Scene
 from .desk import Desk
 
 

@@ -125,7 +125,8 @@ class ChannelButton(QToolButton):
 class ChannelBar(QWidget):
     def __init__(self, canvas: Canvas) -> None:
         super().__init__()
-        channels = PLOTS[canvas.view.kind].channels
+        self._canvas, channels = canvas, PLOTS[canvas.view.kind].channels
+        self._shown: tuple[object, ...] = ()
         self.buttons = {channel: ChannelButton(canvas, channel) for channel in channels}
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
@@ -144,7 +145,9 @@ class ChannelBar(QWidget):
 
     def refresh(self) -> None:
         """Short of room, name the channels alone, and then move the last ones into a menu."""
-        buttons = self.buttons.values()
+        if (shown := (self._canvas.view, self.width())) == self._shown:
+            return
+        self._shown, buttons = shown, self.buttons.values()
         brief = sum(self._width(button.wording(False)) for button in buttons) > self.width()
         widths = [self._width(button.wording(brief)) for button in buttons]
         crowded = sum(widths) > self.width()

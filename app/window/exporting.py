@@ -23,9 +23,9 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from ...engine import formats
 from ...engine.formats.notes import counted
 from ...engine.formats.options import Progress
-from ...engine.formats.writing import clipboard_text
 from ..panels.widgets import CHECKED, UNCHECKED, label
 from ..plaintext import one_line, tip
 from .desk import Desk
@@ -82,7 +82,7 @@ class Exporter(QObject):
     def copy(self, subset: str, columns: list[str]) -> None:
         def spell(_: Progress) -> tuple[str, int]:
             ids = self.desk.study.ids(**_flags(subset))
-            return clipboard_text(self.desk.study.table, ids, columns), len(ids)
+            return formats.clipboard_text(self.desk.study.table, ids, columns), len(ids)
 
         def spelled(result: tuple[str, int]) -> str:
             QGuiApplication.clipboard().setText(result[0])

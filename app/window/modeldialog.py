@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout, QWidget
 
 from ...engine.errors import TradespaceError
-from ...engine.formats.writing import replacing
+from ...engine.formats.files import replacing
 from ...engine.model import Model
 from ...engine.settings import settings_of
 from ...models import MODELS, load_model

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import (
     QMessageBox,
 )
 
+from ...engine import formats
 from ...engine.errors import TradespaceError
-from ...engine.formats import Options, Reading
+from ...engine.formats import Options
 from ...engine.formats.studyfile import is_study
 from ...models.modelfile import is_model_file, what_runs
 from ..api import Study
@@ -23,7 +24,6 @@ from .desk import Desk
 from .files import ask_what_to_open, remember
 from .loading import Loader
 from .modeldialog import ModelDialog
-from .preview import Preview, read_or_ask
 from .start import StartPage
 
 
@@ -71,7 +71,7 @@ class OpeningWindow(QMainWindow):
 
     def open_file(self, path: Path) -> None:
         if _is_table(path):
-            read_or_ask(self, self.loader, path, partial(self._open_table, path), self.complain)
+            self._read(path, partial(self._open_table, path))
         elif is_study(path):
             self._load(path.name, partial(Study.open, path), partial(remember, path))
         elif is_model_file(path):
@@ -79,13 +79,16 @@ class OpeningWindow(QMainWindow):
         else:
             self.link_model(path)
 
-    def ask_how_to_read(self, path: Path, options: Options, known: Reading | None = None) -> None:
+    def ask_how_to_read(
+        self, path: Path, options: Options, known: "formats.Reading | None" = None
+    ) -> None:
+        from .preview import Preview
+
         Preview(self, path, options, partial(self._open_table, path), known).open()
 
     def stack_file(self, path: Path | None) -> None:
         if self.desk and path:
-            stack = partial(self.desk.attempt, self.desk.study.stack_read, path)
-            read_or_ask(self, self.loader, path, stack, self.complain)
+            self._read(path, partial(self.desk.attempt, self.desk.study.stack_read, path))
 
     def open_example(self, spec: str) -> None:
         self._load(spec, partial(open_example, spec))
@@ -102,7 +105,12 @@ class OpeningWindow(QMainWindow):
                 path = Path(url.toLocalFile())
                 (self.stack_file if self.desk and _is_table(path) else self.open_file)(path)
 
-    def _open_table(self, path: Path, reading: Reading, _: Options) -> None:
+    def _read(self, path: Path, then: Callable[..., object]) -> None:
+        from .preview import read_or_ask
+
+        read_or_ask(self, self.loader, path, then, self.complain)
+
+    def _open_table(self, path: Path, reading: "formats.Reading", _: Options) -> None:
         self._load(path.name, partial(Study.open_read, path, reading), partial(remember, path))
 
     def _open_model(self, path: Path) -> None:

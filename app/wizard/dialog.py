@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.errors import TradespaceError
-from ...engine.formats.writing import replacing
+from ...engine.formats.files import replacing
 from ...models.external.drafts import draft
 from ...models.external.python import function_named
 from ...models.modelfile import (

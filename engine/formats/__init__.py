@@ -1,17 +1,32 @@
-"""Reading and writing tables."""
+"""Reading and writing tables. pyarrow is imported only when one is."""
 
-from .columns import Reading
-from .frames import from_frame, to_frame
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .options import Options
-from .reading import read_table
-from .writing import check_destination, write_table
+
+if TYPE_CHECKING:
+    from .columns import Reading
+    from .frames import from_frame, to_frame
+    from .inputs import input_values
+    from .reading import read_table
+    from .writing import check_destination, clipboard_text, write_table
 
 __all__ = [
     "Options",
     "Reading",
     "check_destination",
+    "clipboard_text",
     "from_frame",
+    "input_values",
     "read_table",
     "to_frame",
     "write_table",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    for home in ("columns", "frames", "inputs", "writing", "reading") if name in __all__ else ():
+        if found := getattr(import_module(f".{home}", __name__), name, None):
+            return found
+    raise AttributeError(name)

@@ -9,22 +9,16 @@ import sqlite3
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
-import pyarrow as pa
-from filelock import FileLock, Timeout
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from ..errors import TradespaceError
 from ..table import Table
-from ..variable import Floats, Kind, Variable
-from .writing import check_writable, draft_of
+from ..variable import Floats
+from .files import check_writable, draft_of
 
 ENDING = ".study"
 APPLICATION = int.from_bytes(b"TRSP")
 VERSION = 1
-CELLS_IN_A_BATCH = 1 << 21
 SCHEMA = f"""
 PRAGMA page_size = 65536;
 PRAGMA application_id = {APPLICATION};
@@ -56,6 +50,8 @@ def damaged(path: Path, how: object) -> TradespaceError:
 
 def read_study(path: Path) -> Contents:
     """All of one moment, even while another program is adding to the file."""
+    from .batches import read_batches
+
     if not path.is_file():
         raise TradespaceError(f"There is no file '{path}'. Check the name and the folder.")
     path = path.resolve()
@@ -70,12 +66,14 @@ def read_study(path: Path) -> Contents:
             # SQLite would read the lost part of a last page as zeros.
             if path.stat().st_size % database.execute("PRAGMA page_size").fetchone()[0]:
                 raise ValueError("its end is missing")
-            return Contents(_columns(database), dict(database.execute("SELECT * FROM documents")))
+            return Contents(
+                read_batches(database), dict(database.execute("SELECT * FROM documents"))
+            )
     except MemoryError:
         raise TradespaceError(f"'{path}' does not fit in the free memory. Free some.") from None
     except TradespaceError:
         raise
-    except (sqlite3.Error, pa.ArrowException, OSError, ValueError, TypeError, KeyError) as error:
+    except (sqlite3.Error, OSError, ValueError, TypeError, KeyError) as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code == sqlite3.SQLITE_NOTADB:
             raise _no_study(path) from None
@@ -101,22 +99,6 @@ def _check_version(database: sqlite3.Connection, path: Path) -> None:
         )
 
 
-def _columns(database: sqlite3.Connection) -> dict[str, Floats]:
-    (total,) = database.execute("SELECT coalesce(sum(rows), 0) FROM batches").fetchone()
-    columns: dict[str, Floats] = {}
-    end = 0
-    for first, rows, blob in database.execute("SELECT * FROM batches ORDER BY first_id"):
-        batch = pa.ipc.open_stream(blob).read_next_batch()
-        batch.validate(full=True)
-        columns = columns or {name: np.empty(total) for name in batch.schema.names}
-        if (first, rows, batch.schema.names) != (end, batch.num_rows, list(columns)):
-            raise ValueError(f"designs from {end} on are missing")
-        end += rows
-        for column, values in zip(columns.values(), batch.columns, strict=True):
-            column[first:end] = values.to_numpy()
-    return columns
-
-
 def lock_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.lock")
 
@@ -132,6 +114,8 @@ class StudyFile:
         self, path: Path, snapshot: Snapshot, known: tuple[str, Table] | None = None
     ) -> None:
         """If the file is still at the `known` revision, with those designs, it is only added to."""
+        from filelock import FileLock
+
         check_writable(path)
         self.path = path.expanduser().resolve()
         self._lock = FileLock(lock_of(self.path), thread_local=False)
@@ -201,6 +185,8 @@ class StudyFile:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        from filelock import Timeout
+
         try:
             yield
         except Timeout:
@@ -216,6 +202,8 @@ class StudyFile:
 
 
 def is_being_written(path: Path) -> bool:
+    from filelock import FileLock, Timeout
+
     try:
         with FileLock(lock_of(path)).acquire(blocking=False):
             return False
@@ -225,30 +213,9 @@ def is_being_written(path: Path) -> bool:
 
 def _commit(database: sqlite3.Connection, table: Table, start: int, documents: Documents) -> None:
     """Put in the documents, and the table's rows from `start` on in place of any there."""
-    step = max(1024, CELLS_IN_A_BATCH // max(1, len(table.variables)))
+    from .batches import write_batches
+
     with database:
-        database.execute("DELETE FROM batches WHERE first_id >= ?", [start])
-        for first in range(start, len(table), step):
-            columns = [
-                _array(v, table[name][first : first + step]) for name, v in table.variables.items()
-            ]
-            batch, blob = pa.record_batch(columns, list(table.variables)), pa.BufferOutputStream()
-            with pa.ipc.new_stream(blob, batch.schema) as stream:
-                stream.write_batch(batch)
-            row = first, batch.num_rows, memoryview(blob.getvalue())
-            database.execute("INSERT INTO batches VALUES (?, ?, ?)", row)
+        write_batches(database, table, start)
         revision = "revision", f'"{secrets.token_hex(8)}"'
         database.executemany("REPLACE INTO documents VALUES (?, ?)", [*documents.items(), revision])
-
-
-def _array(variable: Variable, values: Floats) -> pa.Array:
-    """In the smallest type that is exact, since writing is what saving costs.
-
-    `pa.array` would import pandas.
-    """
-    stored: NDArray[Any] = np.ascontiguousarray(values)
-    if variable.kind is not Kind.REAL and 0 <= values.min() <= (most := values.max()) < 2**32:
-        whole = values.astype(np.min_scalar_type(int(most)))
-        stored = whole if (whole == values).all() else stored
-    kind = pa.from_numpy_dtype(stored.dtype)
-    return pa.Array.from_buffers(kind, len(stored), [None, pa.py_buffer(stored)])

@@ -1,17 +1,15 @@
-"""Exporting a table. A file is replaced only once its successor is complete."""
+"""Exporting a table."""
 
 import os
-import secrets
-import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import TradespaceError
 from ..table import Table
 from ..variable import Ids
+from .files import check_writable, replacing
 from .options import Progress, unheard
 from .to_parquet import write_parquet
 from .to_text import delimited, json_records
@@ -42,14 +40,6 @@ def check_size(path: str | os.PathLike[str], rows: int, columns: int) -> None:
         check_sheet(rows, columns)
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
-    """Raise unless a file of any kind can be written there."""
-    with _explained(path):
-        draft = draft_of(_target(path))
-        draft.touch(exist_ok=False)
-        draft.unlink()
-
-
 def write_table(table: Table, path: str | os.PathLike[str], progress: Progress = unheard) -> None:
     """Write the format that the ending names, or CSV to standard output for "-"."""
     if str(path) != STANDARD_OUTPUT:
@@ -74,24 +64,6 @@ def clipboard_text(table: Table, ids: Ids, names: Iterable[str] | None = None) -
     return b"".join(delimited(table.take(ids, names), "\t")).decode()
 
 
-@contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A new file that takes the place of `path` only once it is complete."""
-    with _explained(path):
-        target = _target(path)
-        draft = draft_of(target)
-        try:
-            with draft.open("xb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
 def _writer(path: str | os.PathLike[str]) -> Writer:
     if (ending := Path(path).suffix.lower()) not in WRITERS:
         *most, last = WRITERS
@@ -99,27 +71,3 @@ def _writer(path: str | os.PathLike[str]) -> Writer:
             f"Cannot write '{path}'. Its ending picks the format: use {', '.join(most)} or {last}."
         )
     return WRITERS[ending]
-
-
-def _target(path: str | os.PathLike[str]) -> Path:
-    target = Path(path).expanduser().resolve()
-    if not target.parent.is_dir():
-        raise TradespaceError(f"Cannot write '{path}'. Its folder does not exist: make it first.")
-    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-        what = "read-only" if target.is_file() else "a folder or a device"
-        raise TradespaceError(f"Cannot write '{path}'. It is {what}: choose another name.")
-    return target
-
-
-def draft_of(target: Path) -> Path:
-    return target.with_name(f".tradespace-{secrets.token_hex(6)}.part")
-
-
-@contextmanager
-def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise TradespaceError(
-            f"Cannot write '{path}'. {error.strerror or error}. Choose another place."
-        ) from None

@@ -11,10 +11,11 @@ from PySide6.QtGui import QImage, QPainter
 from tradespace import Study, TradespaceError, model
 from tradespace.app.views.kinds import PLOTS, completed
 from tradespace.app.views.look import DARK, LIGHT
+from tradespace.app.views.memo import Memo
 from tradespace.app.views.overlay import paint_overlay
 from tradespace.app.views.picture import save_picture
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Memo, Scene
+from tradespace.app.views.scene import Scene
 from tradespace.engine.view import PREFERENCE, View
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -182,3 +183,19 @@ def test_convergence_says_when_a_run_has_stalled():
 
     study = Study.from_model(floored).prefer(f=-1).run("pareto", 4000, seed=1)
     assert drawn(study, View("convergence"))[0].verdict.startswith("Stalled at 0.25")
+
+
+@pytest.mark.parametrize("kind", ["scatter", "matrix", "parallel", "histogram"])
+def test_a_drag_that_counts_only_the_changes_draws_what_a_fresh_view_does(kind):
+    rng = np.random.default_rng(2)
+    frame = pd.DataFrame({"a": rng.normal(size=400_000), "b": rng.random(400_000)})
+    study = Study.from_frame(frame.assign(c=rng.permutation(len(frame))))
+    view = completed(study, View(kind, x="a", y="b", flipped=frozenset("a")))
+    memo, scene, surface = Memo(), None, Surface(520, 380)
+    for low, high in (0, 200_000), (0, 200_001), (3000, 205_000), (0, 90_000), (1, 88_000):
+        study.unbrush().brush(f"{low} <= c <= {high}")
+        scene = Scene(study, LIGHT, scene)
+        image = QImage(520, 380, QImage.Format.Format_RGB32)
+        with QPainter(image) as painter:
+            PLOTS[kind](scene, view, surface, memo).paint(painter)
+        assert bytes(image.constBits()) == drawn(study, view)[1].tobytes()

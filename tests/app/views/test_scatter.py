@@ -10,8 +10,9 @@ from tradespace import Study, TradespaceError
 from tradespace.app.views.keys import symbol_key
 from tradespace.app.views.kinds import PLOTS, completed
 from tradespace.app.views.look import LIGHT
+from tradespace.app.views.memo import Memo
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Memo, Scene
+from tradespace.app.views.scene import Scene
 from tradespace.app.views.sketch import Sketch
 from tradespace.engine.cohort import Cohort
 from tradespace.engine.view import View
