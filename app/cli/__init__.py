@@ -10,7 +10,7 @@ import typer
 
 from ...engine.errors import TradespaceError, unknown
 from . import evaluate, export, info, models, plot, run, trace, verify, window
-from .console import say
+from .console import INTERRUPTED, say
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "models": models.models,
@@ -43,7 +43,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
         20_000
     )  # imports make no garbage, and looking for it would add a tenth to them
     try:
-        _application(words[0] if words else "")(words, prog_name="tradespace")
+        match words:  # Typer takes a fifth of a second, which the usual launches are spared
+            case []:
+                window.open_window()
+            case ["--model", model]:
+                window.open_window(model=model)
+            case [file] if Path(file).suffix and not file.startswith("-"):
+                window.open_window(file)
+            case _:
+                _application(words[0])(words, prog_name="tradespace")
+        sys.exit(0)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except TradespaceError as error:
         say(f"Error: {error}", style="red")
         sys.exit(2)

@@ -22,6 +22,16 @@ def window(
     **reading: Any,
 ) -> None:
     """Open the window: on the start page, a table or a model."""
+    open_window(file, model, settings, trust, **reading)
+
+
+def open_window(
+    file: str | None = None,
+    model: str | None = None,
+    settings: options.Repeated = None,
+    trust: bool = False,
+    **reading: Any,
+) -> None:
     if file and model:
         raise TradespaceError("The window opens on a file or on a model. Give one of the two.")
     with suppress(TradespaceError):  # a mistake in the command is told first

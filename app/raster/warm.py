@@ -1,16 +1,41 @@
-"""Loading the kernels that the GUI thread calls.
+"""Loading kernels before they are wanted, on a thread that nobody waits for."""
 
-The first call of a kernel waits while any thread compiles, which can be seconds. So those that
-answer the pointer are loaded beforehand, on another thread.
-"""
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from .axis import _gather, nearest
+from ...engine.pareto import nondominated
+from ...engine.variable import Variable
+from .axis import Axis, correlation, nearest
+from .bars import bars, count
 from .camera import project
+from .coloring import PLAIN, Palette, color_by
+from .lines import lines
+from .pixels import solid
+from .points import points
+from .scale import Scale
+
+SCALE = Scale(Variable("x"), 0.0, 1.0)
 
 
 def warm_up() -> None:
-    some = _gather(np.zeros(1, np.uint16), np.zeros(1, np.intp))
+    """Those that the GUI thread calls: a kernel's first call waits while any thread compiles."""
+    some = Axis(SCALE).of(np.zeros(0, np.intp))
     nearest(some, some, 0j, 1.0, 1.0)
     project(some, some, some, np.eye(3, 4))
+
+
+def rehearsal() -> list[Callable[[], object]]:
+    """Those of the usual views, in steps of a few seconds at most."""
+    values, ink, edges = np.zeros(2), solid(0), np.zeros((1, 2))
+    few, many, size = np.zeros(2, np.uint16), np.zeros(2000, np.uint16), (99, 99)
+    return [
+        warm_up,
+        partial(SCALE.positions, values),
+        partial(color_by, SCALE.variable, values, False, Palette(ink, ink, 0)),
+        lambda: bars(*size, edges, count(edges, few, PLAIN), 1.0, ink),
+        partial(correlation, few, few, SCALE.layout, SCALE.layout),
+        partial(nondominated, edges),
+        *(partial(draw, size, 1.0, at, at, ink) for at in (few, many) for draw in (points, lines)),
+    ]

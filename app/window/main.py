@@ -109,6 +109,8 @@ class MainWindow(OpeningWindow):
             self.shell.windows.remove(self)
             for loader in self.findChildren(Loader):  # an open preview has one too
                 loader.shutdown()
+            if self.warming is not None:
+                self.warming.shutdown()
             if self.desk is not None:
                 self.desk.close()
                 self.saving.finish()

@@ -19,11 +19,13 @@ from ...models.modelfile import is_model_file, what_runs
 from ..api import Study
 from ..examples import open_example
 from ..panels.widgets import tell
+from ..raster.warm import rehearsal
 from ..views.kinds import with_views
 from .desk import Desk
 from .files import ask_what_to_open, remember
 from .loading import Loader
 from .modeldialog import ModelDialog
+from .pool import Pool
 from .start import StartPage
 
 
@@ -32,6 +34,7 @@ class OpeningWindow(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.desk: Desk | None = None
+        self.warming: Pool | None = None
         self.loader = Loader()
         self.statusBar().addWidget(self.loader)
 
@@ -46,6 +49,9 @@ class OpeningWindow(QMainWindow):
         self.start_page.file_chosen.connect(self.open_file)
         self.start_page.example_chosen.connect(self.open_example)
         self.setCentralWidget(self.start_page)
+        self.warming = Pool(1)  # a first launch compiles while the user is still choosing
+        for step in rehearsal():
+            self.warming.submit(step)
 
     def browse(self) -> None:
         if path := ask_what_to_open(self):

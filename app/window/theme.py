@@ -75,15 +75,19 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
 
 
 @cache
-def icon(name: str, ink: int = 0xFF7A8494) -> QIcon:
-    """An element of the icon sheet. The usual ink is a grey that shows in both themes."""
-    sheet = files("tradespace.resources").joinpath("icons.svg").read_text("utf-8")
-    renderer = QSvgRenderer(sheet.replace("currentColor", color(ink).name()).encode())
+def icon(name: str) -> QIcon:
     result = QIcon()
     for side in (16, 32, 64):
         pixmap = QPixmap(side, side)
         pixmap.fill(Qt.GlobalColor.transparent)
         with QPainter(pixmap) as painter:
-            renderer.render(painter, name)
+            _sheet().render(painter, name)
         result.addPixmap(pixmap)
     return result
+
+
+@cache
+def _sheet() -> QSvgRenderer:
+    """All the icons, in a grey that shows in both themes."""
+    sheet = files("tradespace.resources").joinpath("icons.svg").read_text("utf-8")
+    return QSvgRenderer(sheet.replace("currentColor", "#7a8494").encode())
