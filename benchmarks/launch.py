@@ -23,7 +23,7 @@ def watch(application):
                 seen.append(window)
                 print("shown", flush=True)
             scene = (desk := getattr(window, "desk", None)) and desk.frames.scene
-            docks = window.views.docks.values() if scene and len(scene.table) else ()
+            docks = window.views.docks.values() if scene and len(scene.table) == 300_000 else ()
             if docks and all(dock.canvas.plot for dock in docks):
                 window.repaint()
                 print("drawn", flush=True)

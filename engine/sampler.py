@@ -14,6 +14,7 @@ from .model import Model
 from .preference import Preferences
 from .space import Space
 from .table import Table
+from .twins import find_twins
 from .variable import Floats, Ids
 
 LARGEST_BATCH = 65_536
@@ -66,6 +67,10 @@ class Search:
         """Let go of what is large, since a study keeps its past runs."""
         self.table = Table((), {})
         vars(self).pop("_evaluated", None)
+
+    def known(self) -> Ids:
+        """The study's designs in the box, less those whose verified twins speak for them."""
+        return find_twins(self.table).without_replaced(self.space.inside(self.table))
 
     def claim(self, values: Floats, most: int | None = None) -> Ids:
         """Which rows, up to `most`, are new and allowed. The sampler must then propose them."""

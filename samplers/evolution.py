@@ -47,7 +47,7 @@ class Evolution(Sampler):
 
     def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
         """A population: designs of the study, and claimed ones that are yet to be evaluated."""
-        return self.best_of(search, search.space.inside(search.table), size)
+        return self.best_of(search, search.known(), size)
 
     def best_of(self, search: Search, ids: Ids, size: int) -> tuple[Ids, Floats]:
         """A population of the best of these designs, made up with random ones.

@@ -54,7 +54,7 @@ class Guided(Pareto):
         given, table = self._given(search), search.table
         if given == self._guides and self._first_id is not None:
             # Only the goal changed, so keep what the guides led to.
-            inside = search.space.inside(table)
+            inside = search.known()
             ours = (inside >= self._first_id) | np.isin(inside, list(given | self.own_guides))
             return self.best_of(search, inside[ours], size)
         self._guides, self._first_id, self.own_guides = given, len(table), frozenset()
@@ -62,7 +62,7 @@ class Guided(Pareto):
 
     def restart(self, search: Search, size: int) -> tuple[Ids, Floats]:
         if self.suggest:
-            ids = search.space.inside(search.table)
+            ids = search.known()
             violation = self.judge(search)(search.table, ids).violation
             least = ids[(violation == violation.min(initial=np.inf)) & (violation < np.inf)]
             found = suggest(

@@ -42,7 +42,7 @@ class Nsga2(Pareto):
         """The best of a study may all have one value, so the best at each value come first."""
         founders, newcomers = super().start(search, size)
         if (names := self._spread(search)) and len(founders):
-            ids = search.space.inside(search.table)
+            ids = search.known()
             scores = self.judge(search)(search.table, ids)
             ids, costs = ids[scores.violation == 0], scores.costs[scores.violation == 0]
             first = ids[

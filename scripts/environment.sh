@@ -51,4 +51,5 @@ install_tradespace() {
         --editable "$target" --config-settings editable_mode=strict >&2) ||
         fail "The installation failed, for the reason above. Mend that and run $0 again."
     printf '%s\n' . "$target" >>"$record"
+    [ "${1:-}" != dev ] || echo '.[test]' >>"$record" # which it includes
 }

@@ -15,6 +15,7 @@ from .splash import application
 from .theme import apply_theme, icon, system_theme
 
 THEMES = {"System": None, "Light": LIGHT, "Dark": DARK}
+THRESHOLDS = 700, 10, 10
 SWITCH_INTERVAL = 0.0005
 """Seconds. By default the GUI thread would wait 5 ms for the GIL each time it let go of it."""
 
@@ -85,10 +86,5 @@ def shell() -> Shell:
 
 def _collect() -> None:
     """Collect the generations that are due, as Python would have."""
-    due = [
-        k
-        for k, (n, most) in enumerate(zip(gc.get_count(), gc.get_threshold(), strict=True))
-        if n > most
-    ]
-    if due:
+    if due := [k for k, most in enumerate(THRESHOLDS) if gc.get_count()[k] > most]:
         gc.collect(max(due))

@@ -5,6 +5,7 @@ import pytest
 from tradespace import Study, TradespaceError, model
 from tradespace.engine.brush import Range
 from tradespace.engine.conditions import Region
+from tradespace.engine.executors import choice
 
 BEAM = """
 import tradespace
@@ -48,7 +49,9 @@ def test_changes_in_mid_run_stops_and_given_designs_are_reproduced():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_any_steering_of_a_users_model_is_reproduced(tmp_path, seed):
+def test_any_steering_of_a_users_model_is_reproduced(tmp_path, monkeypatch, seed):
+    if seed:  # starting worker processes for every run would take a minute
+        monkeypatch.setattr(choice, "usual_choice", lambda model: "threads")
     (tmp_path / "beam.py").write_text(BEAM)
     study, rng = Study.from_model(f"{tmp_path / 'beam.py'}:beam"), np.random.default_rng(seed)
     study.run("random", 60).prefer(sag=-1).attract(sag=20).mark([1])

@@ -123,3 +123,9 @@ def test_a_report_says_how_much_of_the_front_is_verified(qapp, gamed, tmp_path):
 def test_the_first_rank_is_the_front_once_twins_have_replaced_designs(gamed):
     frame = gamed.verify([0, 1]).derive("rank", "pareto_rank()").to_frame()
     assert frame.index[frame["rank"] == 1].tolist() == gamed.ids(pareto=True).tolist() == [2]
+
+
+def test_a_search_is_not_founded_on_a_design_that_its_twin_has_replaced(gamed):
+    run = gamed.verify([0, 1]).start("preference", 50, population=4)
+    founders, _ = run.sampler.start(run._search, 4)
+    assert sorted(founders) == [2, 3, 4, 5]
