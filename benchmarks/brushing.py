@@ -27,6 +27,9 @@ ROWS, NAMES, SIZE = 1_000_000, tuple("abcdefgh"), (800, 600)
 RNG = np.random.default_rng(1)
 FRAME_OF_ROWS = pd.DataFrame(RNG.normal(size=(ROWS, 8)) @ RNG.normal(size=(8, 8)), columns=NAMES)
 LIMITS = FRAME_OF_ROWS.h.quantile(np.linspace(0.25, 0.35, 21)).tolist()
+"""A drag, in steps of 0.5% of the rows."""
+JUMPS = [LIMITS[0], LIMITS[-1]] * 10
+"""So far apart that all visible rows are counted afresh."""
 SCATTER, HISTOGRAM = View("scatter", x="a", y="b"), View("histogram", columns=("c",))
 
 
@@ -97,14 +100,14 @@ def glues_window() -> float:
     return seconds
 
 
-def our_image(view: View) -> float:
+def our_image(view: View, limits: list[float] = LIMITS) -> float:
     study, memo, scenes = Study.from_frame(FRAME_OF_ROWS), Memo(), [None]
 
     def change(limit: float) -> None:
         scenes[0] = Scene(brushed(study, limit), LIGHT, scenes[0])
         PLOTS[view.kind](scenes[0], view, Surface(*SIZE), memo)
 
-    return median_seconds(change)
+    return median_seconds(change, limits)
 
 
 def datashaders_image(view: View) -> float:
@@ -145,6 +148,8 @@ if __name__ == "__main__":
         for view, times in (SCATTER, 10), (View("parallel", columns=NAMES), 100):
             timings = our_image(view), datashaders_image(view)
             met.append(against(f"{view.kind}, beside datashader", *timings, times))
+            jump = our_image(view, JUMPS)
+            print(f"        a jump takes {jump * 1e3:.1f} ms, {timings[1] / jump:.1f} times faster")
             floor(view)
         ours = our_window()
     met.append(against("A scatter plot and a histogram, beside glue", ours, glues_window(), 10))

@@ -12,6 +12,7 @@ from .histogram import WithBars
 from .plot import Host
 
 GAP = 6
+SHORT = 54
 
 
 class Matrix(WithBars):
@@ -32,6 +33,11 @@ class Matrix(WithBars):
         y_ticks[0] = []  # the first row is a histogram
         room = max(rulers.left_room(sketch, ticks) for ticks in y_ticks)
         width = (area.width() - room + GAP) / len(axes)
+        # Beside short rows, names would be cut to nothing. They have more room on the diagonal.
+        longest = max(sketch.width(axis.scale.variable.bare_name) for axis in axes)
+        inside = sketch.line_height + GAP < height < min(width, longest + GAP, SHORT)
+        room -= inside * sketch.line_height
+        width = (area.width() - room + GAP) / len(axes)
         for row, y in enumerate(axes):
             for column, x in enumerate(axes):
                 left, top = area.left() + room + column * width, area.top() + row * height
@@ -49,8 +55,13 @@ class Matrix(WithBars):
                     self.highlight(rect, cell.place)
                 else:
                     self.histogram(rect, self.tally(x, rect.width()))
+                if column == row and inside:
+                    name = sketch.elided(y.scale.variable.bare_name, rect.width() - 4)
+                    at = rect.topRight() + QPointF(-2, 0)
+                    sketch.text(name, at, (1, 0), self.theme.ink, backed=True)
                 if column == 0:
-                    rulers.left_axis(sketch, rect, y_ticks[row], y.scale.variable, room)
+                    variable = None if inside else y.scale.variable
+                    rulers.left_axis(sketch, rect, y_ticks[row], variable, room)
                 if row == len(axes) - 1:
                     x_ticks = rulers.across(sketch, x.scale, rect.width(), overhang=-2)
                     x_ticks = rulers.facing(x_ticks, self.flipped(x))

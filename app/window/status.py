@@ -21,6 +21,7 @@ from ..views.sketch import to_qimage
 
 Counted = tuple[Theme, dict[str, int], bool, dict[str, Image]]
 SIDE = 16
+VISIBLE_RANGE = "Point at a histogram on the left for its visible range."
 NAMES = ("designs", "visible", "Pareto", "marked", "guides", "failed")
 
 
@@ -51,8 +52,8 @@ def next_step(study: Study) -> str:
     if not study.preferences():
         return "The small sliders on the left say what to minimise or maximise."
     if study.runs and all(run.sampler.name == "random" for run in study.runs):
-        return "Start the sampler 'pareto', on the right, to push the red front further."
-    return "Shift-click marks a design. Point at a histogram on the left for its visible range."
+        return f"The sampler 'pareto' pushes the red front further. {VISIBLE_RANGE}"
+    return f"Shift-click marks a design. {VISIBLE_RANGE}"
 
 
 class Counts(QWidget):
