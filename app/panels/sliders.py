@@ -4,7 +4,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QAbstractSlider, QWidget
 
-from ..raster.pixels import Image
+from ..raster.pixels import blank
 from ..views.sketch import to_qimage
 
 HANDLE = 5.0
@@ -54,7 +54,7 @@ class RangeSlider(QWidget):
         super().__init__(focusPolicy=Qt.FocusPolicy.TabFocus)
         self.setFixedHeight(BARS + 2 * int(HANDLE) + 2)
         self.ends, self.on = (0.0, 1.0), False
-        self.images: list[Image] = []
+        self.image = blank(1, 1)
         self._held: tuple[tuple[float, float], tuple[bool, bool], float] | None = None
 
     @property
@@ -66,8 +66,7 @@ class RangeSlider(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            for image in self.images:
-                painter.drawImage(self.track, to_qimage(image))
+            painter.drawImage(self.track, to_qimage(self.image))
             start, end = map(self.pixel, self.ends)
             _paint_track(self, painter, BARS + HANDLE, (start, end), [start, end], self.on)
 

@@ -149,7 +149,7 @@ class NumberRow(VariableRow):
             self.slider.ends, self.slider.on = shown
             self.slider.update()
 
-    def job(self) -> Callable[[Scene], tuple[Scale, list[str], list[Image]]]:
+    def job(self) -> Callable[[Scene], tuple[Scale, list[str], Image]]:
         name, memo, track, ratio = (
             self.name,
             self._memo,
@@ -158,7 +158,7 @@ class NumberRow(VariableRow):
         )
         size = max(1, round(track.width() * ratio)), round(track.height() * ratio)
 
-        def draw(scene: Scene) -> tuple[Scale, list[str], list[Image]]:
+        def draw(scene: Scene) -> tuple[Scale, list[str], Image]:
             table, coloring = scene.table, plain(scene.theme.accent)
             axis = memo("axis", (table,), lambda: scene.axis(name, wants_log(table, name)))
             tally = Tally.of(scene, axis, track.width(), coloring, memo)
@@ -169,13 +169,13 @@ class NumberRow(VariableRow):
             return (
                 axis.scale,
                 [_brief(variable, end) for end in ends],
-                tally.images(scene, size, coloring),
+                tally.image(scene, size, coloring),
             )
 
         return draw
 
-    def present(self, result: tuple[Scale, list[str], list[Image]]) -> None:
-        self._scale, ends, self.slider.images = result
+    def present(self, result: tuple[Scale, list[str], Image]) -> None:
+        self._scale, ends, self.slider.image = result
         for edit, end in zip(self.limits.values(), ends, strict=True):
             edit.setPlaceholderText(end)
         self.follow()

@@ -66,11 +66,9 @@ def count(bins: Floats, positions: Positions, shades: Shades) -> Counts:
 
 
 @kernel
-def bars(
-    width: int, height: int, bins: Floats, counts: Counts, top: float, colors: Colors
-) -> Image:
-    """Bars stacked by shade, where `top` designs fill the height. Even one design shows."""
-    image = np.zeros((height, width), np.uint32)
+def bars(image: Image, bins: Floats, counts: Counts, top: float, colors: Colors) -> Image:
+    """Draw bars stacked by shade, where `top` designs fill the height. Even one design shows."""
+    height, width = image.shape
     for k in range(len(bins)):
         total = sum(counts[k])
         left, right = round(bins[k, 0] * width), round(bins[k, 1] * width)

@@ -12,7 +12,7 @@ from .bars import bars, count
 from .camera import project
 from .coloring import PLAIN, Palette, color_by
 from .lines import lines
-from .pixels import solid
+from .pixels import blank, solid
 from .points import points
 from .scale import Scale
 
@@ -34,7 +34,7 @@ def rehearsal() -> list[Callable[[], object]]:
         warm_up,
         partial(SCALE.positions, values),
         partial(color_by, SCALE.variable, values, False, Palette(ink, ink, 0)),
-        lambda: bars(*size, edges, count(edges, few, PLAIN), 1.0, ink),
+        lambda: bars(blank(*size), edges, count(edges, few, PLAIN), 1.0, ink),
         partial(correlation, few, few, SCALE.layout, SCALE.layout),
         partial(nondominated, edges),
         *(partial(draw, size, 1.0, at, at, ink) for at in (few, many) for draw in (points, lines)),

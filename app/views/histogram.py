@@ -11,7 +11,7 @@ from ...engine.variable import Floats, Kind, Variable
 from ..raster.axis import Axis
 from ..raster.bars import Counts, bars, bins, count
 from ..raster.coloring import PLAIN, Coloring
-from ..raster.pixels import Image, solid
+from ..raster.pixels import Image, blank, solid
 from ..raster.scale import SLOT, Positions, Scale
 from ..raster.ticks import slot_ticks
 from . import rulers
@@ -53,10 +53,11 @@ class Tally(NamedTuple):
         counts = self.all if scene.shows_brushed_out else self.visible
         return 1.06 * int(counts.sum(axis=1).max(initial=1))
 
-    def images(self, scene: Scene, size: tuple[int, int], coloring: Coloring) -> list[Image]:
-        top, grey = self.top(scene), solid(scene.theme.brushed_out)
-        behind = [bars(*size, self.bins, self.all, top, grey)] if scene.shows_brushed_out else []
-        return [*behind, bars(*size, self.bins, self.visible, top, coloring.swatches)]
+    def image(self, scene: Scene, size: tuple[int, int], coloring: Coloring) -> Image:
+        image, top = blank(*size), self.top(scene)
+        if scene.shows_brushed_out:
+            bars(image, self.bins, self.all, top, solid(scene.theme.brushed_out))
+        return bars(image, self.bins, self.visible, top, coloring.swatches)
 
     def describe(self, place: float) -> list[tuple[str, str]]:
         if (found := find_bin(self.axis.scale, self.bins, place)) is None:
@@ -92,8 +93,8 @@ class WithBars(Plot):
 
     def histogram(self, rect: QRectF, tally: Tally) -> None:
         cell = self.cell(rect, tally.axis)
-        for image in tally.images(self.scene, self.device_size(rect), self.coloring):
-            self.sketch.image(rect, cell.facing(image))
+        image = tally.image(self.scene, self.device_size(rect), self.coloring)
+        self.sketch.image(rect, cell.facing(image))
         rug = QRectF(rect.left(), rect.bottom() - RUG, rect.width(), 2 * RUG)
         self.highlight(rug, cell.place, area=rect.width() * rect.height() / 4)
 

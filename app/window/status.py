@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sized
 
 import numpy as np
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
@@ -70,7 +70,6 @@ class Counts(QWidget):
         for name, label in self.labels.items():
             if name in self._symbols:
                 row.addWidget(self._symbols[name])
-            label.setContentsMargins(0, 0, 14, 0)
             row.addWidget(label)
 
     def job(self) -> Callable[[Scene], Counted]:
@@ -87,6 +86,8 @@ class Counts(QWidget):
         if "verified" in counts:
             front = self.labels["Pareto"]
             front.setText(f"{front.text()} ({counts['verified']:,} verified)")
+        for label in self.labels.values():  # or else each new count would lay out the whole window
+            label.setFixedSize(label.fontMetrics().size(0, label.text()) + QSize(16, 2))
         self.labels["failed"].setVisible(self._can_fail or counts["failed"] > 0)
         for widget in (self.labels["guides"], self._symbols["guides"]):
             widget.setVisible(counts["guides"] > 0)
