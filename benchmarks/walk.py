@@ -228,7 +228,7 @@ def _in_sight(widget):
 def _is_harmless(editor):
     """The walk stays on threads, and never types an address."""
     names = {editor.accessibleName(), editor.parent().accessibleName()}
-    return not names & {"Cluster", "Workers", "Example"}
+    return not names & {"Evaluate on", "Workers", "Example"}
 
 
 def at_rest():
@@ -267,6 +267,8 @@ def main(actions=10_000, seed=1):
         ", ".join(f"{n:,.0f}" for n in each) for each in zip(*rests, strict=True)
     )
     print(f"        at rest after each quarter: {widgets} widgets; {objects} objects; {held} MB")
+    left = Counter(type(widget).__name__ for widget in QApplication.allWidgets())
+    print(f"        widgets left: {dict(left)}")
     met = [
         report(f"Troubles in {actions:,} actions", str(troubles.total()), "none", not troubles),
         report("Widgets left behind", str(rests[-1][0]), "OpenGL's canvas", rests[-1][0] <= 1),
@@ -279,4 +281,7 @@ def main(actions=10_000, seed=1):
 
 if __name__ == "__main__":
     faulthandler.enable()
-    sys.exit(not main(*map(int, sys.argv[1:])))
+    try:
+        sys.exit(not main(*map(int, sys.argv[1:])))
+    finally:
+        sys.excepthook = sys.__excepthook__  # or a fault of the walk's own would go untold
