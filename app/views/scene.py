@@ -22,7 +22,6 @@ from ..raster.axis import Axis
 from ..raster.coloring import Coloring, color_by, plain
 from ..raster.scale import Scale, fit
 from .look import Look, Theme
-from .memo import Memo
 
 T = TypeVar("T")
 DRAFT = 1 << 19
@@ -90,7 +89,8 @@ class Scene:
         self._asked: WeakValueDictionary[tuple[object, ...], Axis] = (
             earlier._asked if earlier and earlier.table is self.table else WeakValueDictionary()
         )
-        self._lock, self._turning, self._turnovers = Lock(), Lock(), Memo()
+        self._lock, self._turning = Lock(), Lock()
+        self._turnovers: dict[int, tuple[Ids, Ids] | None] = {}
         self._colorings: dict[tuple[str, bool], Coloring] = {}
 
     def in_theme(self, theme: Theme) -> "Scene":
@@ -158,13 +158,7 @@ class Scene:
         In a drag or a run, few designs come or go. Then only those are counted in or out, by
         `tally(*positions, earlier, sign)`.
         """
-        changes = None
-        if kept and len(self.visible) > FEW:
-            with self._turning:
-                shown = kept[0]
-                changes = self._turnovers(
-                    id(shown), (shown,), lambda: turnover(shown, self.visible)
-                )
+        changes = self._since(kept[0]) if kept and len(self.visible) > FEW else None
         if changes is None:
             total = tally(*(axis.of_visible(self.visible) for axis in axes))
         else:
@@ -198,6 +192,13 @@ class Scene:
     def steady_span(self, name: str) -> Floats | None:
         """The values that a summary's colours span, if they must hold still while brushes move."""
         return self.values(name, self.table.unevolved) if self.state.steady_colors else None
+
+    def _since(self, shown: Ids) -> tuple[Ids, Ids] | None:
+        """Known by identity alone, so as not to keep an earlier frame's long list alive."""
+        with self._turning:
+            if id(shown) not in self._turnovers:
+                self._turnovers[id(shown)] = turnover(shown, self.visible)
+            return self._turnovers[id(shown)]
 
     def _color(self, name: str, log: bool) -> Coloring:
         palette = self.theme.palette
