@@ -247,7 +247,10 @@ def main(actions=10_000, seed=1):
     troubles = Counter()
     sys.excepthook = lambda *error: troubles.update(["".join(traceback.format_exception(*error))])
     threading.excepthook = lambda error: sys.excepthook(*error[:3])
-    qInstallMessageHandler(lambda _, __, message: troubles.update([f"Qt: {message}"]))
+
+    def heed(_, __, message):
+        troubles.update([f"Qt: {message}"])
+
     with TemporaryDirectory() as folder:
         os.environ["TRADESPACE_RECOVERY"] = f"{folder}/unsaved"
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
@@ -256,6 +259,7 @@ def main(actions=10_000, seed=1):
             for _ in range(ROUNDS):
                 for _ in range(actions // ROUNDS):
                     faulthandler.dump_traceback_later(HANG, exit=True)
+                    qInstallMessageHandler(heed)  # each time, since vispy puts in its own
                     walker.step()
                 del walker.window, walker.top
                 rests.append(at_rest())

@@ -159,7 +159,9 @@ class GroupsPanel(QWidget):
             dialog.open()
 
     def _start_renaming(self) -> None:
-        if item := self.list.currentItem():
+        if (
+            item := self.list.currentItem()
+        ) and self.list.state() != QTreeWidget.State.EditingState:
             self.list.editItem(item, 0)
 
     def _edited(self, item: QTreeWidgetItem) -> None:

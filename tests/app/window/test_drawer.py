@@ -305,3 +305,12 @@ def test_awkward_columns_show_on_every_page(user, rows):
     page.grab()
     found = {row.name.text(): row.offer[1:] for row in page.rows if row.offer}
     assert found == dict.fromkeys(["a", "<i>many</i>", "when"] if rows > 1 else [], (1, 0))
+
+
+def test_renaming_a_group_that_is_being_renamed_upsets_nothing(user, grid, qtlog):
+    user.open_table(grid).mark([1])
+    user.window.left_tabs.setCurrentWidget(panel := user.window.groups)
+    panel.make()
+    panel.buttons["Rename"].click()
+    assert not [record.message for record in qtlog.records if "edit" in record.message]
+    assert list(user.study.state.groups) == ["Group 1"]
