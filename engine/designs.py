@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .table import Table
+from .variable import Floats, Variable
 
 
 class Labels(NamedTuple):
@@ -43,6 +45,7 @@ class Designs:
         self.table = table
         self._buffers = {name: table[name] for name in table.variables}
         self._capacity = len(table)
+        self._codes: dict[str, dict[str, int]] = {}
 
     def append(self, rows: int, columns: Columns) -> None:
         """Add designs. A single value fills its column, and an absent column is missing."""
@@ -54,16 +57,21 @@ class Designs:
         for name, buffer in self._buffers.items():
             values = columns.get(name, self.constants.get(name, np.nan))
             if isinstance(values, Labels):
-                known = variables[name].levels
-                levels = tuple(dict.fromkeys((*known, *values.levels)))
-                if levels != known:
-                    variables[name] = replace(variables[name], levels=levels)
-                code_of = {level: code for code, level in enumerate(levels)}
-                # The extra entry makes a code of -1 a missing value.
-                codes = np.array([*(code_of[level] for level in values.levels), np.nan])
-                values = codes[np.asarray(values.codes, np.intp)]
+                variables[name], values = self._coded(variables[name], values)
             buffer[start:end] = values
         self.table = Table(variables.values(), self._buffers, end, extends=old)
+
+    def _coded(self, variable: Variable, words: Labels) -> tuple[Variable, Floats]:
+        """The variable with any new levels, of which there may be one for every design."""
+        known, code_of = variable.levels, self._codes.get(variable.name)
+        if code_of is None or len(code_of) != len(known):  # an append that failed may have added
+            code_of = self._codes[variable.name] = {level: k for k, level in enumerate(known)}
+        if new := [level for level in dict.fromkeys(words.levels) if level not in code_of]:
+            code_of.update(zip(new, count(len(known))))
+            variable = replace(variable, levels=known + tuple(new))
+        # The extra entry makes a code of -1 a missing value.
+        codes = np.array([*(code_of[level] for level in words.levels), np.nan])
+        return variable, codes[np.asarray(words.codes, np.intp)]
 
     def reserve(self, rows: int) -> None:
         """Make room for so many more designs, to save copying as they arrive."""
