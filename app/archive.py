@@ -63,7 +63,7 @@ class Snapshots:
         }
 
     def _text(self, name: str, version: object, dump: Callable[..., Any]) -> str:
-        """Made anew only on a change: there may be a million marks, or a million words."""
+        """Made anew only on a change: there may be a million words."""
         known = self._texts.get(name)
         if known is None or (known[0] is not version and known[0] != version):
             known = self._texts[name] = version, text_of(dump())

@@ -19,6 +19,7 @@ from ..engine.errors import TradespaceError
 from ..engine.executors.choice import Where, open_workers
 from ..engine.executors.evaluator import Evaluator
 from ..engine.formats.notes import counted
+from ..engine.idset import in_order
 from ..engine.model import Model
 from ..engine.study import Study
 from ..engine.table import OK, Table
@@ -93,7 +94,7 @@ def to_verify(study: Study, ids: Iterable[int] | None = None) -> Ids:
     model_of(study, verify=True)
     if ids is None and not study.state.marks:
         return front_to_verify(study)
-    return np.array(sorted(study.known(study.state.marks if ids is None else ids)), np.intp)
+    return in_order(study.state.marks if ids is None else study.known(ids))
 
 
 def front_to_verify(study: Study) -> Ids:

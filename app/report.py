@@ -16,6 +16,7 @@ from ..engine.brushtext import brush_text
 from ..engine.errors import TradespaceError
 from ..engine.formats.files import check_writable, replacing
 from ..engine.formats.notes import counted
+from ..engine.idset import in_order
 from ..engine.state import History
 from ..engine.study import Study
 from ..engine.table import Table
@@ -88,7 +89,7 @@ def _sections(study: Study, columns: Sequence[str] | None) -> Iterator[Html]:
     yield tag("div", *_figures(study), class_="views")
     if state.marks:
         yield tag("h2", "Marked designs")
-        yield _designs(table, np.array(sorted(state.marks)), shown)
+        yield _designs(table, in_order(state.marks), shown)
     if state.groups:
         yield tag("h2", "Groups")
     for name, group in state.groups.items():
@@ -97,7 +98,7 @@ def _sections(study: Study, columns: Sequence[str] | None) -> Iterator[Html]:
         if group.note:
             yield tag("p", group.note, class_="note")
         if group.ids:
-            yield _designs(table, np.array(sorted(group.ids)), shown)
+            yield _designs(table, in_order(group.ids), shown)
     if len(front := selection.pareto):
         first, weight = next(iter(preferences.items()))
         front = front[np.argsort(-weight * table[first][front], kind="stable")]

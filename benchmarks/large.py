@@ -1,4 +1,4 @@
-"""Ten million designs against one million: the cost of a drag, memory, and views that leak.
+"""Large tables: the cost of a drag and of marks, memory, and views that leak.
 
 It needs Linux and a display: `xvfb-run -s "-screen 0 1366x768x24" python benchmarks/large.py`.
 """
@@ -85,6 +85,18 @@ def scaling():
     )
 
 
+def marking():
+    limits = np.linspace(0.25, 0.35, 21)
+    window = opened(study := table_of(1_000_000), VIEWS)
+    drag(window, limits[:2])
+    plain, _ = drag(window, limits)
+    study.mark(np.arange(len(study)))
+    marked, _ = drag(window, limits)
+    window.close()
+    figure = f"{marked / plain:.2f} times ({marked * 1e3:.0f} and {plain * 1e3:.0f} ms)"
+    return report("a drag with 1M marks against none", figure, "at most 2", marked <= 2 * plain)
+
+
 def leaks():
     window, kinds = opened(table_of(100_000), VIEWS[:1]), list(PLOTS)
 
@@ -108,5 +120,5 @@ def leaks():
 
 if __name__ == "__main__":
     with shell():
-        results = [scaling(), leaks()]
+        results = [scaling(), marking(), leaks()]
     sys.exit(not all(results))

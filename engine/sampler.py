@@ -1,7 +1,7 @@
 """What a sampler is, and what it knows while it works."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -27,7 +27,7 @@ class Steering(NamedTuple):
     brushes: Mapping[str, Brush]
     preferences: Preferences
     attractor: Mapping[str, float]
-    guides: frozenset[int]
+    guides: Set[int]
     derived: Mapping[str, str]
 
     def only(self, fields: Sequence[str]) -> "Steering":
@@ -136,7 +136,7 @@ class Sampler(ABC):
 
     stalls: int = field(default=0, init=False)
     """How often it has stopped improving and started again."""
-    own_guides: frozenset[int] = field(default=frozenset(), init=False)
+    own_guides: Set[int] = field(default=frozenset(), init=False)
     """Guides that it chose for itself."""
 
     def check(self, search: Search) -> None:  # noqa: B027

@@ -1,6 +1,6 @@
 """Everything that the user has said about a study, and its undo history."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from .view import View
 class Group(NamedTuple):
     """Marked designs that were given a name."""
 
-    ids: frozenset[int]
+    ids: Set[int]
     color: int
     """0xAARRGGBB."""
     note: str = ""
@@ -29,9 +29,9 @@ class State:
     preferences: Preferences = field(default_factory=dict)
     """As stated, zeros included; while it is empty, the model's own apply."""
     attractor: Mapping[str, float] = field(default_factory=dict)
-    marks: frozenset[int] = frozenset()
+    marks: Set[int] = frozenset()
     groups: Mapping[str, Group] = field(default_factory=dict)
-    guides: frozenset[int] = frozenset()
+    guides: Set[int] = frozenset()
     tints: Mapping[Cohort, int] = field(default_factory=dict)
     """Runs and generations that are picked out, each with the number of its colour."""
     chosen: int | None = None

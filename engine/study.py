@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any, Self
 
@@ -16,6 +16,7 @@ from .designs import Designs
 from .errors import TradespaceError, unknown
 from .evaluation import empty_table
 from .expression import Expression
+from .idset import IdSet, in_order
 from .model import Model
 from .preference import Preferences, checked_weight
 from .run import Run, RunRecord
@@ -108,7 +109,7 @@ class Study:
             ids = self.selection().pareto if pareto else self.selection().visible
         else:
             ids = np.arange(len(self.table))
-        return ids[np.isin(ids, list(self.state.marks))] if marked else ids
+        return ids[np.isin(ids, in_order(self.state.marks))] if marked else ids
 
     def change(self, label: str, *, gesture: bool = False, **fields: Any) -> Self:
         """Replace fields of the state, as one step that can be undone."""
@@ -207,7 +208,7 @@ class Study:
 
     def narrow(self, ids: Iterable[int] | None = None) -> Self:
         """Brush every input to a box just around these designs, or around the marked ones."""
-        chosen = np.array(sorted(self.state.marks if ids is None else self.known(ids)), np.intp)
+        chosen = in_order(self.state.marks if ids is None else self.known(ids))
         inputs = [each for each in self.table.variables.values() if each.role is Role.INPUT]
         if not len(chosen) or not inputs:
             raise TradespaceError("Narrowing needs inputs, and designs. Mark some of a model's.")
@@ -283,7 +284,7 @@ class Study:
                 names += set(Expression(formula, table).names).difference(names)
         return VERIFIED in names and self.can_verify
 
-    def guides(self) -> frozenset[int]:
+    def guides(self) -> Set[int]:
         """Those that a run under way chose for itself, or else the user's."""
         return (run.sampler.own_guides if (run := self.active_run) else None) or self.state.guides
 
@@ -333,16 +334,16 @@ class Study:
         names = sorted(by_name, key=lambda name: (self._places.get(name, math.inf), name))
         return {name: by_name[name] for name in names if state.derived.get(name) not in STANDINGS}
 
-    def known(self, ids: Iterable[int]) -> frozenset[int]:
+    def known(self, ids: Iterable[int]) -> IdSet:
         """The ids, which must all be those of designs."""
-        wanted = np.fromiter(ids, float)
+        wanted = ids if isinstance(ids, np.ndarray) else np.fromiter(ids, float)
         stray = wanted[~((wanted >= 0) & (wanted < len(self.table)) & (wanted % 1 == 0))]
         if len(stray):
             raise TradespaceError(
                 f"There is no design {stray[0]:g}: the study has {len(self.table):,}, "
                 "numbered from 0."
             )
-        return frozenset(wanted.astype(int).tolist())
+        return IdSet(wanted)
 
 
 def _key(formula: str) -> str:

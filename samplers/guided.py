@@ -1,11 +1,13 @@
 """Evolving from designs that the user picked."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from ..engine.errors import TradespaceError
+from ..engine.idset import in_order
 from ..engine.sampler import Search
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
@@ -37,7 +39,7 @@ class Guided(Pareto):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._guides: frozenset[int] = frozenset()
+        self._guides: Set[int] = frozenset()
         self._first_id: int | None = None
 
     def check(self, search: Search) -> None:
@@ -73,8 +75,8 @@ class Guided(Pareto):
                 return self._from_guides(search, self.own_guides, size)
         return super().restart(search, size)
 
-    def _from_guides(self, search: Search, ids: frozenset[int], size: int) -> tuple[Ids, Floats]:
-        table, space, guides = search.table, search.space, np.array(sorted(ids), np.intp)
+    def _from_guides(self, search: Search, ids: Set[int], size: int) -> tuple[Ids, Floats]:
+        table, space, guides = search.table, search.space, in_order(ids)
         places = max(1, size - round(self.random_share * size))
         guides = guides[best(self.judge(search)(table, guides), places)]
         unit = space.unit(table.matrix(space.names, guides))
@@ -87,7 +89,7 @@ class Guided(Pareto):
         wanted = np.concatenate([space.values(unit[outside]), self._draw(search, unit, count)])
         return founders, search.fill(min(count, search.remaining), wanted)
 
-    def _given(self, search: Search) -> frozenset[int]:
+    def _given(self, search: Search) -> Set[int]:
         """Guides only seed a population, so a run goes on when they are taken away."""
         return search.steering.guides or self._guides
 

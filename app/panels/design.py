@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from importlib import import_module
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...engine.idset import IdSet
 from ...engine.model import Detail, Figure, Listing
 from ...engine.state import State
 from ...engine.table import OK
@@ -135,7 +136,7 @@ class DesignPanel(QWidget):
 
         def draw() -> dict[int, Sequence[Detail]]:
             import_module("pyqtgraph")  # here, where it holds up no frame
-            ids = dict.fromkeys([first, *sorted(marks)])
+            ids = chain([first], (id for id in IdSet(marks) if id != first))
             sound = islice((id for id in ids if has_details(model, table, id)), MOST_OVERLAID)
             return {id: figures for id in sound if (figures := model.details(table.design(id)))}
 

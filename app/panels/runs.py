@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from ...engine.brushtext import brush_text
 from ...engine.cohort import HIDDEN, Cohort, Without
 from ...engine.formats.files import replacing
+from ...engine.idset import in_order
 from ...engine.run import RunRecord
 from ...engine.settings import settings_of
 from ...engine.table import Table
@@ -191,7 +192,7 @@ def _story(run: RunRecord, table: Table) -> Iterator[str]:
             "attractor": ", ".join(
                 f"{n} {table.variable(n).format(at)}" for n, at in attractor.items()
             ),
-            "guides": ", ".join(map(str, sorted(guides)[:100])),
+            "guides": ", ".join(map(str, in_order(guides)[:100])),
         }
         for what, text in now.items():
             if text != said.get(what, ""):

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...engine.idset import in_order
 from ..window.desk import Desk
 from .widgets import CHECKED, UNCHECKED, label
 
@@ -37,7 +38,7 @@ class SuggestionsDialog(QDialog):
         self._before = study.state.guides
         self.setWindowTitle("Suggested guides")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        marked = dict.fromkeys(sorted(study.state.marks - reasons.keys())[:50], "marked")
+        marked = dict.fromkeys(in_order(study.state.marks - reasons.keys())[:50].tolist(), "marked")
         shown = [study.table.variable(name) for name in study.preferences()][:MOST_COLUMNS]
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)

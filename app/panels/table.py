@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout
 
 from ...engine import formats
 from ...engine.formats.notes import counted
+from ...engine.idset import IdSet
 from ...engine.study import Study
 from ...engine.table import thinned
 from ...engine.variable import Ids, Kind
@@ -250,8 +251,8 @@ class TablePage(Page):
         header.blockSignals(False)
 
     def _mark(self) -> None:
-        study, ids = self._study, self.sheet.selected.tolist()
-        self._desk.attempt(study.unmark if study.state.marks.issuperset(ids) else study.mark, ids)
+        study, ids = self._study, self.sheet.selected
+        self._desk.attempt(study.unmark if IdSet(ids) <= study.state.marks else study.mark, ids)
 
     def _copy(self) -> None:
         table, ids = self.sheet.rows.listing.table, self.sheet.selected

@@ -31,7 +31,7 @@ from ..raster.points import (
 )
 from ..raster.scale import STEPS, Positions
 from .cell import Cell, point_in
-from .look import color
+from .look import Look, color
 from .memo import Memo
 from .rulers import color_key
 from .scene import Scene
@@ -277,18 +277,22 @@ class Plot(ABC):
 
     def highlight(self, rect: QRectF, place: Placer, area: float = 0) -> None:
         """Pareto designs, marks and guides, each in its look, sized for a plot of this area."""
-        if not self.scene.highlights:
-            return
-        image, area = blank(*self.device_size(rect)), area or rect.width() * rect.height()
+        area = area or rect.width() * rect.height()
         for look, ids in self.scene.highlights:
-            shrink = max(0.5, radius_for(3 * len(ids), area) / LARGEST_RADIUS)
-            sizes = radii(look.radius * shrink * self.surface.ratio, None)
             x, y = place(thinned(ids, MOST_HIGHLIGHTED))
-            halo = (
-                self.theme.paper if len(ids) < area / 400 else 0
-            )  # halos would fray a dense front
-            markers(image, x, y, solid(look.color), sizes, look.shape.value, 1.0, halo)
-        self.sketch.image(rect, image)
+            draw = partial(self._highlighted, rect, look, x, y, len(ids), area)
+            depends = x.tobytes(), y.tobytes(), len(ids), area, self.surface.ratio
+            self.layer(rect, (look, rect.getRect()), depends, draw)
+
+    def _highlighted(
+        self, rect: QRectF, look: Look, x: Positions, y: Positions, count: int, area: float
+    ) -> Image:
+        image = blank(*self.device_size(rect))
+        shrink = max(0.5, radius_for(3 * count, area) / LARGEST_RADIUS)
+        sizes = radii(look.radius * shrink * self.surface.ratio, None)
+        halo = self.theme.paper if count < area / 400 else 0  # halos would fray a dense front
+        markers(image, x, y, solid(look.color), sizes, look.shape.value, 1.0, halo)
+        return image
 
     def nearest(
         self, rect: QRectF, point: QPointF, place: Placer, drawn: Ids | None = None

@@ -5,12 +5,13 @@ from copy import copy
 from functools import cached_property
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary, WeakValueDictionary
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from ...engine.cohort import Cohort, members
 from ...engine.ids import FEW, turnover
+from ...engine.idset import in_order
 from ...engine.preference import distance_to, scorer
 from ...engine.selection import NOBODY, sampled
 from ...engine.state import State
@@ -26,7 +27,6 @@ from .look import Look, Theme
 T = TypeVar("T")
 DRAFT = 1 << 19
 STRETCH = 128
-_SORTED: WeakKeyDictionary[frozenset[int], Ids] = WeakKeyDictionary()
 MEASURES = {
     PREFERENCE: Variable("preference score"),
     DISTANCE: Variable("distance to the attractor"),
@@ -36,13 +36,6 @@ MEASURES = {
 class Highlight(NamedTuple):
     look: Look
     ids: Ids
-
-
-def _sorted(ids: frozenset[int]) -> Ids:
-    """Remembered for as long as some state holds the set, which may have a million members."""
-    if (known := _SORTED.get(ids)) is None:
-        known = _SORTED[ids] = np.sort(np.fromiter(ids, np.intp))
-    return known
 
 
 def _sample_of(rows: int) -> Ids:
@@ -123,12 +116,12 @@ class Scene:
             ),
             Highlight(theme.pareto, self.selection.pareto),
             *(
-                Highlight(theme.marked._replace(label=name, color=group.color), _sorted(group.ids))
+                Highlight(theme.marked._replace(label=name, color=group.color), in_order(group.ids))
                 for name, group in state.groups.items()
                 if group.shown
             ),
-            Highlight(theme.marked, _sorted(state.marks)),
-            Highlight(theme.guides, _sorted(self.guides)),
+            Highlight(theme.marked, in_order(state.marks)),
+            Highlight(theme.guides, in_order(self.guides)),
         ]
         return [group for group in groups if len(group.ids)]
 

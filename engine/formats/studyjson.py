@@ -13,6 +13,7 @@ from ..brush import Brush, Levels, Range, Ranges
 from ..cohort import Cohort, Without
 from ..conditions import Condition, Region
 from ..derived import Deriver
+from ..idset import IdSet
 from ..run import Change, Phase, RunRecord
 from ..sampler import Sampler, Steering
 from ..settings import plain_settings
@@ -26,6 +27,12 @@ CHANNELS = ("kind", "x", "y", "z", "color", "size", "label", "orientation")
 
 
 def text_of(data: Any) -> str:
+    """A set of ids keeps its text, or else a million marks would be spelled at each brush."""
+    if isinstance(data, IdSet):
+        return data.json
+    if isinstance(data, dict):
+        members = (f"{text_of(str(name))}:{text_of(value)}" for name, value in data.items())
+        return "{" + ",".join(members) + "}"
     return json.dumps(data, allow_nan=False, separators=(",", ":"))
 
 
@@ -33,10 +40,10 @@ def _number(value: float) -> float | str:
     return float(value) if math.isfinite(value) else str(value)
 
 
-def _ids(ids: list[int], table: Table) -> frozenset[int]:
+def _ids(ids: list[int], table: Table) -> IdSet:
     if not all(type(id) is int and 0 <= id < len(table) for id in ids):
         raise ValueError("it names a design that it lacks")
-    return frozenset(ids)
+    return IdSet(ids)
 
 
 def dump_variable(v: Variable) -> Json:
@@ -160,12 +167,12 @@ def dump_state(state: State) -> Json:
         "brushes": {key: dump_brush(brush) for key, brush in state.brushes.items()},
         "preferences": dict(state.preferences),
         "attractor": dict(state.attractor),
-        "marks": sorted(state.marks),
+        "marks": IdSet.of(state.marks),
         "groups": {
-            name: group._asdict() | {"ids": sorted(group.ids)}
+            name: group._asdict() | {"ids": IdSet.of(group.ids)}
             for name, group in state.groups.items()
         },
-        "guides": sorted(state.guides),
+        "guides": IdSet.of(state.guides),
         "tints": [[*cohort, tint] for cohort, tint in state.tints.items()],
         "chosen": state.chosen,
         "views": {key: dump_view(view) for key, view in state.views.items()},
