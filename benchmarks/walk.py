@@ -33,6 +33,7 @@ from PySide6.QtWidgets import (
     QToolButton,
 )
 
+from tradespace import Study
 from tradespace.app.panels.sliders import PreferenceSlider, RangeSlider
 from tradespace.app.views.canvas import Canvas
 from tradespace.app.window.application import shell
@@ -271,11 +272,13 @@ def main(actions=10_000, seed=1):
         ", ".join(f"{n:,.0f}" for n in each) for each in zip(*rests, strict=True)
     )
     print(f"        at rest after each quarter: {widgets} widgets; {objects} objects; {held} MB")
+    studies = sum(type(each) is Study for each in gc.get_objects())
     left = Counter(type(widget).__name__ for widget in QApplication.allWidgets())
     print(f"        widgets left: {dict(left)}")
     met = [
         report(f"Troubles in {actions:,} actions", str(troubles.total()), "none", not troubles),
         report("Widgets left behind", str(rests[-1][0]), "OpenGL's canvas", rests[-1][0] <= 1),
+        report("Studies left behind", str(studies), "none", not studies),
     ]
     if actions >= 10_000:  # a shorter walk is still loading kernels and filling caches
         growth = rests[-1][2] / rests[1][2] - 1

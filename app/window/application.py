@@ -67,6 +67,8 @@ class Shell(QObject):
         if isinstance(error, TradespaceError) and self.windows:
             active = [window for window in self.windows if window.isActiveWindow()]
             (active or self.windows)[-1].complain(str(error))
+            for name in ("last_type", "last_value", "last_traceback", "last_exc"):
+                vars(sys).pop(name, None)  # or its frames would keep the study after its window
         else:
             self._report(kind, error, trace)
 
