@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 
@@ -15,3 +17,17 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def display():
     """For a test that opens a window in another process."""
+
+
+@pytest.fixture
+def until():
+    """Waits for something to happen. The limit only ends a test that would hang."""
+
+    def until(done):
+        deadline = time.monotonic() + 180
+        while not (found := done()):
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+        return found
+
+    return until

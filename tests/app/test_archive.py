@@ -5,7 +5,6 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
-import time
 from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
@@ -34,6 +33,25 @@ def slow(x, alloy):
     time.sleep(0.01)
     with open(folder / "log", "a") as log:
         log.write(".")
+    while (folder / "log").stat().st_size > 100 and (folder / "hang").exists():
+        time.sleep(0.05)
+    return {"y": 2 * x}
+"""
+FILLS_THE_DISK = """
+import atexit, pathlib, resource, time, tradespace
+evaluated, saved = 0, pathlib.Path("saved")
+atexit.register(lambda: pathlib.Path("evaluated").write_text(str(evaluated)))
+
+@tradespace.model(inputs={"x": (0, 1)}, outputs=["y"], vectorized=True)
+def line(x):
+    global evaluated
+    if evaluated > 300 and not saved.exists():  # once some are saved, leave room for 3 MB more
+        while (rows := len(tradespace.Study.open("a.study"))) <= 100:
+            time.sleep(0.05)
+        saved.write_text(str(rows))
+        most = pathlib.Path("a.study-wal").stat().st_size + 3_000_000
+        resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))
+    evaluated += len(x)
     return {"y": 2 * x}
 """
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs signals and resource limits")
@@ -236,32 +254,29 @@ def test_a_read_only_folder_is_read_and_refuses_saving(tmp_path):
 
 @posix
 def test_a_full_disk_stops_the_run_and_keeps_what_was_saved(tmp_path):
-    import resource
-
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (3_000_000, 3_000_000))
-
-    arguments = ["run", "zdt1", "--sampler", "pareto", "-n", "3000000", "--out", "a.study"]
+    (tmp_path / "m.py").write_text(FILLS_THE_DISK)
+    arguments = ["run", "m.py", "--sampler", "random", "-n", "100000000", "--out", "a.study"]
     done = subprocess.run(
-        COMMAND + arguments,
+        [*COMMAND, *arguments, "--cluster", "threads", "--workers", "1"],
         cwd=tmp_path,
-        preexec_fn=limit,
         capture_output=True,
         text=True,
-        timeout=120,
+        timeout=300,
     )
     assert done.returncode == 2
     assert "Cannot save" in done.stderr
     assert "Traceback" not in done.stderr
     frame = Study.open(tmp_path / "a.study").to_frame()
-    assert len(frame) > 100
-    assert frame["f1"].equals(frame["x1"])
+    assert len(frame) >= int((tmp_path / "saved").read_text()) > 100
+    assert int((tmp_path / "evaluated").read_text()) < 100_000_000
+    assert frame["y"].equals(2 * frame["x"])
 
 
 @posix
 @pytest.mark.parametrize("how", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
-def test_a_run_that_is_killed_reopens_with_its_finished_batches_and_continues(tmp_path, how):
+def test_a_run_that_is_killed_reopens_with_its_finished_batches_and_continues(tmp_path, how, until):
     (tmp_path / "m.py").write_text(LOGGED)
+    (tmp_path / "hang").touch()
     run = ["--sampler", "random", "--seed", "1", "--workers", "1", "--out", "a.study", "-n"]
     process = subprocess.Popen(
         [*COMMAND, "run", "m.py", *run, "100000"],
@@ -269,16 +284,15 @@ def test_a_run_that_is_killed_reopens_with_its_finished_batches_and_continues(tm
         # A test run in the background would otherwise hand down an ignored SIGINT.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    log, path, deadline = tmp_path / "log", tmp_path / "a.study", time.monotonic() + 120
-    while not (log.exists() and log.stat().st_size > 100):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    seen = len(Study.open(path))
+    log, path = tmp_path / "log", tmp_path / "a.study"
+    until(lambda: log.exists() and log.stat().st_size > 100)
+    # Only the job under way, of at most five designs, may be lost.
+    seen = until(lambda: (saved := len(Study.open(path))) > 95 and saved)
     process.send_signal(how)
-    process.wait(60)
+    process.wait(120)
+    (tmp_path / "hang").unlink()
     study = Study.open(path, trust=True)
-    # Only the jobs under way, of some five designs each, may be lost.
-    assert max(seen, log.stat().st_size - 30) <= len(study) == study.runs[0].done
+    assert seen <= len(study) == study.runs[0].done
     script = Study.from_model(str(tmp_path / "m.py"))
     again = script.start("random", 100_000, seed=1)
     again.stop(at=len(study))

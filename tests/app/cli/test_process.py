@@ -34,9 +34,10 @@ def test_help_imports_nothing_heavy(words):
 @posix_only
 def test_ctrl_c_keeps_what_was_computed(tmp_path):
     (tmp_path / "slow.py").write_text(SLOW)
-    words = ["run", "slow.py:slow", "--sampler", "random", "-n", "5000", "--out", "out.csv"]
+    # It cannot finish: the pipe that it prints to would fill first.
+    words = ["run", "slow.py:slow", "--sampler", "random", "-n", "500000", "--out", "out.csv"]
     with subprocess.Popen(
-        [*COMMAND, *words],
+        [*COMMAND, *words, "--workers", "1"],
         cwd=tmp_path,
         stderr=PIPE,
         text=True,
@@ -49,7 +50,7 @@ def test_ctrl_c_keeps_what_was_computed(tmp_path):
         told = process.stderr.read()
     rows = [line.split(",") for line in (tmp_path / "out.csv").read_text().splitlines()[1:]]
     assert (process.returncode, "Traceback" in told) == (130, False)
-    assert 0 < len(rows) < 5000
+    assert 0 < len(rows) < 500_000
     assert all(float(y) == 2 * float(x) for _, x, y, *_ in rows)
 
 

@@ -24,7 +24,7 @@ class User:
     def open(self, study=None):
         self.window = MainWindow(shell(), study)
         self.window.resize(1366, 745)
-        with self.qtbot.waitExposed(self.window):
+        with self.qtbot.waitExposed(self.window, timeout=PATIENCE):
             self.window.show()
         self.window.activateWindow()
         if study is not None:
@@ -65,6 +65,11 @@ class User:
         for _ in range(2):
             self.qtbot.wait(20)
             self.until(lambda: (desk := self.window.desk) and desk.frames.idle and not desk.running)
+
+    def until_paused(self):
+        """Until the designs under way have ended, and the run's thread waits to be resumed."""
+        self.until(lambda: self.study.runs[-1]._wake._waiters)
+        self.until(lambda: self.window.desk.frames.idle)
 
     def click(self, widget, point=None, keys=PLAIN):
         QTest.mouseClick(

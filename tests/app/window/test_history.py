@@ -35,7 +35,7 @@ def test_suggest_pause_narrow_resume_and_export_the_script(user, tmp_path):
     run = study.runs[-1]
     user.until(lambda: run.done > 500)
     user.click(steering.pause_button)
-    user.qtbot.wait(300)
+    user.until_paused()
     assert run.phase is Phase.PAUSED
     best = study.to_frame()["f"].nsmallest(5).index
     study.mark(best)

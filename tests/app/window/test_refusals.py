@@ -12,7 +12,9 @@ def test_a_refused_action_says_why_and_does_not_keep_its_study_alive(user):
     assert "Narrowing needs" in user.message()
     user.window.close()
     del user.window, narrow
-    for _ in range(3):
-        user.qtbot.wait(20)
+
+    def is_freed():
         gc.collect()
-    assert study() is None
+        return study() is None
+
+    user.until(is_freed)

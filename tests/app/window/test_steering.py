@@ -82,7 +82,7 @@ def test_rows_stream_in_and_the_buttons_pause_resume_and_stop(user):
     run = user.study.runs[-1]
     user.until(lambda: len(canvas.plot.scene.table) > 3000)
     user.click(steering.pause_button)
-    user.qtbot.wait(500)
+    user.until_paused()
     held = run.done
     user.qtbot.wait(200)
     assert (run.phase, run.done, steering.pause_button.text()) == (Phase.PAUSED, held, "Resume")

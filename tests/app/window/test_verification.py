@@ -1,5 +1,3 @@
-import time
-
 import numpy as np
 import pytest
 from PySide6.QtWidgets import QMessageBox
@@ -51,7 +49,13 @@ def test_the_front_then_the_chosen_design_then_the_marks(user, gamed):
 def test_it_can_be_ended_midway(user, gamed, monkeypatch, ending):
     gamed.evaluate({"x": np.linspace(0.5, 1, 500)}).mark(range(4, 504))
     kind, quick = type(gamed.model), type(gamed.model).evaluate
-    monkeypatch.setattr(kind, "evaluate", lambda m, x: time.sleep(len(x["x"]) / 20) or quick(m, x))
+
+    def evaluate(model, inputs):
+        if inputs["x"].max() > 0.85:
+            window.verification._stop.wait()
+        return quick(model, inputs)
+
+    monkeypatch.setattr(kind, "evaluate", evaluate)
     window = user.open(gamed)
     user.click(window.design.verify)
     user.until(lambda: window.verification.bar.value() > 0)

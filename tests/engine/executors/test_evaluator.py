@@ -1,10 +1,13 @@
+import itertools
 import threading
 import time
 
 import numpy as np
+import pytest
 
 import tradespace
 from tradespace import Study
+from tradespace.engine.executors import workers
 from tradespace.engine.run import Phase
 
 
@@ -28,42 +31,53 @@ def test_one_slow_design_leaves_no_worker_idle():
     assert study.table["y"].tolist() == [1] + [2] * 49
 
 
-def test_quick_designs_go_in_large_batches_and_slow_ones_alone():
-    sizes = []
+@pytest.fixture
+def takes(monkeypatch):
+    """Sets the seconds that the nth design is said to take, and lists the jobs' sizes."""
 
-    def sized(seconds):
-        def model(x):
-            sizes.append(len(x))
-            time.sleep(seconds * (len(sizes) > 4))  # the first few mislead
-            return {"y": x}
+    def takes(seconds):
+        sizes = []
 
-        sizes.clear()
-        return study_of(model, vectorized=True)
+        def timed(model, values):
+            first = sum(sizes)
+            sizes.append(len(values))
+            spent = sum(map(seconds, range(first, first + len(values))))
+            return workers.Result(workers.evaluate(model, values), spent)
 
-    sized(0).run("random", 100_000, workers=2)
+        monkeypatch.setattr(workers, "timed", timed)
+        return sizes
+
+    return takes
+
+
+def test_quick_designs_go_in_large_batches_and_slow_ones_alone(takes):
+    study = study_of(lambda x: {"y": x}, vectorized=True)
+    sizes = takes(lambda n: 1e-6)
+    study.run("random", 100_000, workers=2)
     assert len(sizes) < 500
-    sized(0.06).run("random", 10, workers=2)
-    assert sizes == [1] * 10
+    sizes = takes(lambda n: 0.06 * (n >= 4))  # the first few mislead
+    study.run("random", 100, workers=2)
+    assert sizes == [1] * 100
 
 
-def test_a_slow_model_pauses_in_mid_batch_and_resumes_to_the_same_rows(until):
-    seconds = [0.06]
+def test_a_slow_model_pauses_in_mid_batch_and_resumes_to_the_same_rows(takes, until):
+    calls = itertools.count(1)
 
     def slow(x):
-        time.sleep(seconds[0])
+        if next(calls) == 10:
+            run.pause()
+            begun.append(len(sizes))
         return {"y": x}
 
-    study = study_of(slow)
+    study, sizes, begun = study_of(slow), takes(lambda n: 0.06), []
     run = study.start("random", 300, seed=1)
     thread = threading.Thread(target=run.advance, args=(None, 2))
     thread.start()
-    until(lambda: run.done)
-    run.pause()
-    held, seconds[0] = run.done, 0
-    time.sleep(0.4)
-    assert run.done <= held + 4
+    until(lambda: begun)
+    time.sleep(0.3)  # in which it could only go wrong
+    assert sum(sizes) <= begun[0] + 2
     run.resume()
-    thread.join(30)
+    thread.join()
     assert study.to_frame().equals(study_of(slow).run("random", 300, seed=1).to_frame())
 
 

@@ -11,6 +11,7 @@ import time
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from unittest import mock
 
 import cloudpickle
 import numpy as np
@@ -74,7 +75,7 @@ FAULTS = {
     4: "crashed: SIGSEGV",
     5: "ValueError: 'y' has the shape (1, 2), not (1,)",
     6: "ok",
-    7: "timed out after 0.5 s",
+    7: "timed out after 3 s",
 }
 
 
@@ -86,7 +87,10 @@ def programs(folder):
 def address():
     """Of the cluster that `local` starts, which the tests join as they would any other."""
     before = set(psutil.Process().children(recursive=True))
-    with open_workers(Wild(Path()), cluster="local") as local:
+    with (
+        mock.patch.object(cluster, "PATIENCE", 180),
+        open_workers(Wild(Path()), cluster="local") as local,
+    ):
         while not local.ready():
             time.sleep(0.05)
         started = set(psutil.Process().children(recursive=True)) - before
@@ -105,7 +109,8 @@ def where(request):
 def test_each_fault_costs_only_its_own_design(where, tmp_path):
     x = np.linspace(0.1, 0.9, 500)
     x[[0, 20, 3, 480, 400, 410, 5]] = list(FAULTS)
-    frame = Study(Wild(tmp_path, 0.5)).evaluate({"x": x}, cluster=where).to_frame()
+    # The other designs take microseconds, so only the one that hangs comes near the limit.
+    frame = Study(Wild(tmp_path, 3)).evaluate({"x": x}, cluster=where).to_frame()
     expected = np.array([FAULTS.get(value, "ok") for value in x])
     assert frame["status"].tolist() == expected.tolist()
     np.testing.assert_array_equal(frame["x"], x)

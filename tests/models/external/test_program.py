@@ -1,7 +1,7 @@
 import json
 import math
 import sys
-import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -9,6 +9,7 @@ import pytest
 from tradespace import Study, TradespaceError
 from tradespace.app.links import links_of
 from tradespace.models import load_model
+from tradespace.models.external import process
 from tradespace.models.external.base import Failure
 from tradespace.models.external.declaration import VALUES, declared_output
 from tradespace.models.external.examples import copy_example
@@ -127,14 +128,18 @@ def test_each_failure_has_its_reason_and_its_log(link, here, tmp_path):
     assert here(missing).status[0].startswith("cannot start 'no-such-solver'")
 
 
-def test_the_time_limit_ends_even_an_orphan(link, here, tmp_path):
+def test_the_time_limit_ends_even_an_orphan(link, here, tmp_path, until, monkeypatch):
+    ready = tmp_path / "ready"
     (tmp_path / "p.py").write_text(
         "import os, subprocess, sys, time\nprint(os.getpid(), flush=True)\n"
         "def start(word):\n"
         "    subprocess.Popen([sys.executable, '-S', 'p.py', word], start_new_session=True)\n"
         "if sys.argv[1] == 'middle': start('orphan'); sys.exit()\n"
-        "if sys.argv[1] != 'orphan': start('middle')\ntime.sleep(60)"
+        "if sys.argv[1] != 'orphan': start('middle')\n"
+        f"else: open({str(ready)!r}, 'w')\ntime.sleep(600)"
     )
+    # The time is up when the orphan has started.
+    monkeypatch.setattr(process, "time", SimpleNamespace(monotonic=lambda: 9 * ready.exists()))
     study = link(command=["{{python}}", "-S", "p.py", "{{x}}"], time_limit=1.5, inputs=X, outputs=Y)
     assert here(study).status[0] == "timed out after 1.5 s"
     ids = linked(study, 0)["log"].split()
@@ -146,9 +151,7 @@ def test_the_time_limit_ends_even_an_orphan(link, here, tmp_path):
         except psutil.NoSuchProcess:
             return False
 
-    deadline = time.monotonic() + 5
-    while any(map(lives, ids)):
-        assert time.monotonic() < deadline
+    until(lambda: not any(map(lives, ids)))
 
 
 @pytest.mark.parametrize(
