@@ -1,4 +1,4 @@
-"""The manual's commands and code run as they stand, and its links lead somewhere."""
+"""The manual's commands and code run and print what it shows, and its links lead somewhere."""
 
 import re
 import shlex
@@ -14,46 +14,65 @@ from tradespace.app.window import launch, splash
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FLAGS = re.MULTILINE | re.DOTALL
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```(?:\n\nOutput:\n\n```text\n(.*?)^```)?", FLAGS)
+"""Commands or code, and their output if the page shows it."""
 RUNNABLE = [p for p in PAGES if BLOCK.search(p.read_text("utf-8")) and p.stem != "performance"]
 """That page's command runs the benchmarks."""
-BEAM = BLOCK.search((ROOT / "docs" / "own-model.md").read_text("utf-8"))[2]
+SAVED = re.compile(r"[Ss]ave (?:it|this) as `(\S+)`:\n\n```\w+\n(.*?)^```", FLAGS)
+FILES = {name: text for page in PAGES for name, text in SAVED.findall(page.read_text("utf-8"))}
+"""The files that the reader is told to make, which any page may use."""
+
+
+def run_command(line, capfd):
+    """What a terminal shows of a command, which must succeed and write its file."""
+    command, _, redirected = line.replace("tcp://head:8786", "local").partition(" > ")
+    with pytest.raises(SystemExit) as ended:
+        main(words := shlex.split(command, comments=True))
+    out, err = capfd.readouterr()
+    assert not ended.value.code, err
+    if redirected:
+        assert Path(redirected).write_text(out, "utf-8")
+        return err
+    written = words[words.index("--out") + 1] if "--out" in words else "-"
+    assert out if written == "-" else Path(written).stat().st_size
+    return out + err
+
+
+def lines(text):
+    return [line.rstrip() for line in text.splitlines()]
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
-def test_a_page_runs(page, tmp_path, monkeypatch, capfd):
+def test_a_page_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tradespace, "explore", lambda study: None, raising=False)
     monkeypatch.setattr(splash, "show_splash", lambda: None)
-    monkeypatch.setattr(launch, "show_window", lambda study: Path("window").write_text(study.title))
-    Path("beam.py").write_text(BEAM)
+    monkeypatch.setattr(launch, "show_window", lambda study: print("A window on", study.title))
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    for name, content in FILES.items():
+        Path(name).write_text(content, "utf-8")
     with xlsxwriter.Workbook("trade.xlsx") as book:
         sheet = book.add_worksheet("Wings")
         sheet.write_row(2, 0, ["part", "span"])
         sheet.write_row(3, 0, [7, 12.5])
-    ran = 0
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
+    printed, blocks = [], BLOCK.findall(text := page.read_text("utf-8"))
+    assert text.count("\nOutput:\n") == sum(bool(shown) for *_, shown in blocks)
+    for language, code, shown in blocks:
+        first = len(printed)
         if language == "python":
             exec(code, {"Study": tradespace.Study})
-            ran += 1
+            printed.append(capfd.readouterr().out)
         for line in re.findall(r"^tradespace (.*)", code.replace("\\\n", ""), re.MULTILINE):
-            command, _, redirected = line.replace("tcp://head:8786", "local").partition(" > ")
-            capfd.readouterr()
-            with pytest.raises(SystemExit) as ended:
-                main(words := shlex.split(command, comments=True))
-            assert not ended.value.code, capfd.readouterr().err
-            if redirected:
-                Path(redirected).write_text(capfd.readouterr().out, "utf-8")
-            written = words[words.index("--out") + 1] if "--out" in words else "window"
-            assert Path(redirected or written).stat().st_size
-            ran += 1
-    assert ran
+            printed.append(run_command(line, capfd))
+        if shown:
+            assert lines("".join(printed[first:])) == lines(shown)
+    assert printed
 
 
 @pytest.mark.parametrize("page", ["commands", "own-model"])
 def test_a_pages_model_files_open(page, tmp_path):
-    (tmp_path / "beam.py").write_text(BEAM)
+    (tmp_path / "beam.py").write_text(FILES["beam.py"])
     (tmp_path / "wing.m").write_text("span = {{span}};")
     shutil.copy(ROOT / "resources" / "examples" / "power.xlsx", tmp_path)
     text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
