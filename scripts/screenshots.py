@@ -6,12 +6,13 @@ xvfb-run -s "-screen 0 1366x768x24" .venv/bin/python scripts/screenshots.py [NAM
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PySide6.QtCore import QEventLoop, QTimer
-from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QAction, QImage, QPainter
+from PySide6.QtWidgets import QDialog, QWidget
 
 from tradespace import Study
 from tradespace.app.examples import open_example
@@ -54,6 +55,29 @@ def settle(window: MainWindow, done: Callable[[], object] = lambda: True) -> Non
 def save(window: MainWindow, name: str, part: QWidget | None = None) -> None:
     settle(window)
     (part or window).grab().save(str(IMAGES / f"{name}.png"))
+
+
+def first_table() -> None:
+    page = (IMAGES.parent / "first-table.md").read_text("utf-8")
+    path = Path(SCRATCH.name, "pumps.csv")
+    path.write_text(page.partition("```csv\n")[2].partition("```")[0], "utf-8")
+    study = Study.open(path)
+    window = opened(study)
+    save(window, "first-table-open")
+
+    study.brush("flow >= 40").brush("material != plastic")
+    for name, tenths in (("price", -10), ("efficiency", 10)):
+        window.variables.rows[name].preference.setValue(tenths)  # the scatter plot follows a slider
+    views = study.state.views
+    study.change("Label", views={**views, 1: replace(views[1], label="name")}, chosen=7)
+    settle(window, window.compiling.isHidden)
+    save(window, "first-table-front")
+
+    next(a for a in window.findChildren(QAction) if a.text() == "&Designs…").trigger()
+    dialog = window.findChild(QDialog)
+    dialog.subsets["pareto"].click()
+    dialog.resize(380, 400)
+    save(window, "first-table-export", dialog)
 
 
 def porkchop() -> None:
@@ -180,7 +204,9 @@ def wizard() -> None:
     save(window, "wizard", dialog)
 
 
-SCENES = {scene.__name__: scene for scene in (porkchop, tutorial, views, neptune, wizard)}
+SCENES = {
+    scene.__name__: scene for scene in (first_table, porkchop, tutorial, views, neptune, wizard)
+}
 
 if __name__ == "__main__":
     with shell() as shared:
