@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .app.api import Study, explore
+    from .app.api import explore
+    from .app.api.study import Study
     from .engine.errors import TradespaceError
     from .models.external.function import model
 

@@ -14,13 +14,13 @@ from PySide6.QtWidgets import QApplication
 from window import FRAME, opened, rest, wait
 
 from tradespace import Study
+from tradespace.app.views.drawing.memo import Memo
+from tradespace.app.views.drawing.scene import Scene
+from tradespace.app.views.drawing.style import LIGHT
 from tradespace.app.views.kinds import PLOTS
-from tradespace.app.views.look import LIGHT
-from tradespace.app.views.memo import Memo
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Scene
 from tradespace.app.window.application import shell
-from tradespace.engine.brush import Range
+from tradespace.engine.brushes.brush import Range
 from tradespace.engine.view import View
 
 ROWS, NAMES, SIZE = 1_000_000, tuple("abcdefgh"), (800, 600)

@@ -18,7 +18,7 @@ from window import FRAME, opened, rest, wait
 from tradespace import Study
 from tradespace.app.views.kinds import PLOTS
 from tradespace.app.window.application import shell
-from tradespace.engine.brush import Range
+from tradespace.engine.brushes.brush import Range
 from tradespace.engine.table import Table
 from tradespace.engine.variable import Variable
 from tradespace.engine.view import View

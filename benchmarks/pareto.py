@@ -7,8 +7,8 @@ import numpy as np
 from measure import best_seconds, report
 
 from tradespace import Study
-from tradespace.engine.pareto import nondominated
-from tradespace.engine.selection import select
+from tradespace.engine.analysis.pareto import nondominated
+from tradespace.engine.analysis.selection import select
 
 ROWS, BATCH = 1_000_000, 1000
 OBJECTIVES = "dv_total", "tof_days", "c3", "vinf", "turn_angle"

@@ -18,7 +18,7 @@ from scipy.stats import ortho_group
 from tradespace.engine.designs import Columns
 from tradespace.engine.model import Model
 from tradespace.engine.sampler import Search
-from tradespace.engine.study import Study
+from tradespace.engine.study.core import Study
 from tradespace.engine.variable import Floats, Role, Variable
 from tradespace.models import load_model
 from tradespace.samplers import make_sampler

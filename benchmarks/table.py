@@ -15,7 +15,7 @@ from scipy.stats import ks_2samp
 from window import opened, wait
 
 from tradespace.app.window.application import shell
-from tradespace.engine.contrast import contrast
+from tradespace.engine.analysis.contrast import contrast
 
 
 def timed(work):

@@ -34,8 +34,8 @@ from PySide6.QtWidgets import (
 )
 
 from tradespace import Study
-from tradespace.app.panels.sliders import PreferenceSlider, RangeSlider
-from tradespace.app.views.canvas import Canvas
+from tradespace.app.widgets.canvas import Canvas
+from tradespace.app.widgets.sliders import PreferenceSlider, RangeSlider
 from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
 from tradespace.app.wizard.dialog import Wizard

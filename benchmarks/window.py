@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QApplication
 from tradespace import Study
 from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
-from tradespace.engine.brush import Range
+from tradespace.engine.brushes.brush import Range
 from tradespace.engine.view import View
 
 SCRATCH = TemporaryDirectory()

@@ -8,13 +8,13 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .brush import Brush, passing
-from .fingerprints import Fingerprints
+from .analysis.verification import find_twins
+from .brushes.brush import Brush, passing
 from .model import Model
 from .preference import Preferences
-from .space import Space
+from .sampling.fingerprints import Fingerprints
+from .sampling.space import Space
 from .table import Table
-from .twins import find_twins
 from .variable import Floats, Ids
 
 LARGEST_BATCH = 65_536

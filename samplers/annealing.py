@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..engine.analysis.pareto import nondominated
 from ..engine.errors import TradespaceError
-from ..engine.pareto import nondominated
 from ..engine.preference import costs
 from ..engine.sampler import Search
 from ..engine.settings import setting

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..engine.analysis.selection import NOBODY
 from ..engine.sampler import Sampler, Search
-from ..engine.selection import NOBODY
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .population import FEWEST, Differential, Population

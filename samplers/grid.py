@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..engine.sampler import LARGEST_BATCH, Search
-from ..engine.space import Space
+from ..engine.sampling.space import Space
 from ..engine.variable import Floats
 
 FIRST_BATCH = 1024

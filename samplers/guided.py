@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from ..engine.errors import TradespaceError
-from ..engine.idset import in_order
 from ..engine.sampler import Search
 from ..engine.settings import setting
+from ..engine.study.idset import in_order
 from ..engine.variable import Floats, Ids
 from .pareto import Pareto
 from .ranking import best

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.brush import Brush, Range, passing
+from ..engine.brushes.brush import Brush, Range, passing
 from ..engine.errors import TradespaceError, unknown
 from ..engine.sampler import Sampler, Search
+from ..engine.sampling.space import Axis, Space
 from ..engine.settings import InputName, InputValues, setting
-from ..engine.space import Axis, Space
 from ..engine.variable import Floats, Kind
 from .grid import Grid, batch_sizes
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.space import Space
+from ..engine.sampling.space import Space
 from ..engine.variable import Floats, Ids, Mask
 from .operators import EDGE, REACH, REBOUND, mutated
 

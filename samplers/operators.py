@@ -4,7 +4,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from ..engine.jit import kernel
-from ..engine.space import Space
+from ..engine.sampling.space import Space
 from ..engine.variable import Floats, Ids
 
 MEMORY = 4

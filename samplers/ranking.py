@@ -6,9 +6,9 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from ..engine.brush import Brush
+from ..engine.analysis.pareto import nondominated
+from ..engine.brushes.brush import Brush
 from ..engine.jit import kernel
-from ..engine.pareto import nondominated
 from ..engine.sampler import Search
 from ..engine.table import OK, Table, thinned
 from ..engine.variable import Floats, Ids, Mask

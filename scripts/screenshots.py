@@ -15,16 +15,16 @@ from PySide6.QtGui import QAction, QImage, QPainter
 from PySide6.QtWidgets import QDialog, QWidget
 
 from tradespace import Study
-from tradespace.app.examples import open_example
+from tradespace.app.api.examples import open_example
+from tradespace.app.export.picture import picture
 from tradespace.app.panels.suggestions import SuggestionsDialog
-from tradespace.app.views.look import LIGHT
-from tradespace.app.views.picture import picture
+from tradespace.app.views.drawing.style import LIGHT
+from tradespace.app.widgets.theme import apply_theme
 from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
-from tradespace.app.window.menus import zoomed_to_visible
-from tradespace.app.window.theme import apply_theme
+from tradespace.app.window.view_menu import zoomed_to_visible
 from tradespace.app.wizard.dialog import Wizard
-from tradespace.engine.cohort import Cohort
+from tradespace.engine.brushes.run_filter import Cohort
 from tradespace.engine.view import View
 from tradespace.models.external.examples import copy_example
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ...engine.executors.workers import Workers
     from ...engine.model import Model
     from ...engine.variable import Variable
-    from ..api import Study
+    from ..api.study import Study
 
 INTERRUPTED = 130
 UNLIMITED_WIDTH = 10_000
@@ -115,8 +115,8 @@ def evaluating(
     """
     from rich import progress
 
-    from ...engine.formats.studyfile import is_study
     from ...engine.formats.writing import check_size
+    from ...engine.storage.study_file import is_study
 
     check_size(out, len(study) + total, len(study.table.variables))
     console = _console(stderr=True)
@@ -156,7 +156,7 @@ def evaluating(
 
 
 def say_written(rows: int, noun: str, out: str) -> None:
-    from ...engine.formats.notes import counted
+    from ...engine.wording import counted
 
     say(f"Wrote {counted(rows, noun)} to {'standard output' if out == '-' else out}.")
 

@@ -20,7 +20,7 @@ def evaluate(
     cluster: options.Cluster = None,
 ) -> None:
     """Evaluate given designs in order, also outside the sampling bounds."""
-    from ..evaluating import model_of, outcome
+    from ..api.evaluating import model_of, outcome
 
     options.check_out(out)
     study = options.open_model(model, settings)

@@ -29,8 +29,8 @@ def export(
     **reading: Any,
 ) -> None:
     """Write the designs that pass the brushes, their Pareto front, or a report."""
+    from ...engine.analysis.verification import is_verifiable, verified
     from ...engine.formats.writing import check_writable
-    from ...engine.twins import is_verifiable, verified
 
     is_report = out.lower().endswith((".html", ".htm"))
     check_writable(out) if is_report else options.check_out(out)

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 def info(file: options.File, as_json: options.Json = False, **reading: Any) -> None:
     """Say how a table is read: its columns, and every guess and repair."""
     from ...engine.formats import read_table
-    from ...engine.formats.notes import counted
-    from ...engine.formats.studyfile import is_study
+    from ...engine.storage.study_file import is_study
+    from ...engine.wording import counted
 
     if is_study(file):
         study = options.open_file(file, **reading)
@@ -42,7 +42,7 @@ def _column(table: "Table", name: str) -> dict[str, Any]:
 
 
 def _row(table: "Table", name: str) -> tuple[str, ...]:
-    from ...engine.formats.notes import listed
+    from ...engine.wording import listed
 
     variable, extent = table.variable(name), table.extent(name)
     if variable.kind == "text":

@@ -12,7 +12,7 @@ from ...engine.errors import TradespaceError
 from .console import models_aside, say_notes
 
 if TYPE_CHECKING:
-    from ..api import Study
+    from ..api.study import Study
 
 MODEL_HELP = "A model: name, name:preset, file.toml or file.py:object."
 
@@ -117,7 +117,7 @@ def column_names(given: Repeated, known: Container[str]) -> list[str]:
 
 
 def open_model(spec: str, settings: Repeated) -> "Study":
-    from ..api import Study
+    from ..api.study import Study
 
     with models_aside():
         return Study.from_model(spec, **pairs("--set", settings))
@@ -125,8 +125,8 @@ def open_model(spec: str, settings: Repeated) -> "Study":
 
 def open_to_continue(spec: str, settings: Repeated, trust: bool) -> "Study":
     """A saved study with its model, or else a new study of a model."""
-    from ...engine.formats.studyfile import is_study
-    from ..api import Study
+    from ...engine.storage.study_file import is_study
+    from ..api.study import Study
 
     if not is_study(spec):
         return open_model(spec, settings)
@@ -142,14 +142,14 @@ def open_to_continue(spec: str, settings: Repeated, trust: bool) -> "Study":
 
 def check_out(out: str) -> None:
     """Refuse now an output that could not be written after the work."""
-    from ...engine.formats.studyfile import is_study
     from ...engine.formats.writing import check_destination, check_writable
+    from ...engine.storage.study_file import is_study
 
     (check_writable if is_study(out) else check_destination)(out)
 
 
 def open_file(path: str, **reading: Any) -> "Study":
-    from ..api import Study
+    from ..api.study import Study
 
     study = Study.open(path, **reading)
     say_notes(study.notes)

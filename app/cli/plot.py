@@ -50,7 +50,7 @@ def plot(
     from ..window.system import require_libraries
 
     require_libraries()
-    from ..views.picture import SIZE, save_picture
+    from ..export.picture import SIZE, save_picture
 
     check_writable(out)
     sides = _sides(pixels) if pixels else SIZE

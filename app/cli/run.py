@@ -37,7 +37,7 @@ def run(
 ) -> None:
     """Run a sampler on a model or a saved study, and write every design."""
     from ...samplers import make_sampler
-    from ..evaluating import front_warning, model_of
+    from ..api.evaluating import front_warning, model_of
 
     options.check_out(out)
     study = options.open_to_continue(model, settings, trust)

@@ -15,7 +15,7 @@ def trace(
     import pandas as pd
 
     from ...engine.formats import check_destination, from_frame, write_table
-    from ..evaluating import has_details
+    from ..api.evaluating import has_details
 
     check_destination(out)
     study = options.open_model(model, settings)

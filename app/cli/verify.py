@@ -26,8 +26,8 @@ def verify(
     trust: options.Trust = False,
 ) -> None:
     """Check a study's marked designs, or else its front, with the model's verifier."""
-    from ...engine.formats.studyfile import is_study
-    from ..evaluating import front_to_verify, model_of, outcome, pending_values, to_verify
+    from ...engine.storage.study_file import is_study
+    from ..api.evaluating import front_to_verify, model_of, outcome, pending_values, to_verify
 
     if not is_study(file):
         raise TradespaceError(

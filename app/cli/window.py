@@ -45,7 +45,8 @@ def open_window(
         file, model = None, file
     if settings and not model:
         raise TradespaceError("--set changes a model's settings. Name the model with --model.")
-    from ..api import Study, explore
+    from ..api import explore
+    from ..api.study import Study
 
     if file and trust:
         return explore(Study.open(file, trust=True, **reading))

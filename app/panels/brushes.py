@@ -4,17 +4,17 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
-from ...engine.brush import Brush, Ranges
-from ...engine.brushtext import brush_text
-from ...engine.cohort import Without
-from ...engine.conditions import Region
+from ...engine.brushes.brush import Brush, Ranges
+from ...engine.brushes.conditions import Region
+from ...engine.brushes.run_filter import Without
+from ...engine.brushes.text import brush_text
 from ...engine.errors import TradespaceError
-from ...engine.study import Study
+from ...engine.study.core import Study
 from ...engine.table import Table
-from ..plaintext import shortened, tip
-from ..window.desk import Desk
+from ..views.drawing.plaintext import shortened, tip
+from ..widgets.context import Desk
+from ..widgets.controls import icon_button, label, scrolling
 from .formulas import FormulaEntry
-from .widgets import icon_button, label, scrolling
 
 
 class BrushRow(QWidget):

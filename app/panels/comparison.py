@@ -10,17 +10,17 @@ from PySide6.QtCore import QAbstractTableModel, QSize, Qt
 from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import QCheckBox, QStyledItemDelegate, QStyleOptionViewItem, QVBoxLayout
 
-from ...engine.selection import NOBODY
-from ...engine.state import State
+from ...engine.analysis.selection import NOBODY
+from ...engine.study.state import State
 from ...engine.variable import DAY, Floats, Ids, Kind, Variable
-from ..plaintext import one_line, shortened, tip
-from ..views.look import LIGHT, Theme, color
-from ..views.scene import Scene
-from ..window.desk import Desk
+from ..views.drawing.plaintext import one_line, shortened, tip
+from ..views.drawing.scene import Scene
+from ..views.drawing.style import LIGHT, Theme, color
+from ..widgets.context import Desk
+from ..widgets.controls import ElidedLabel, styled
 from .groups import swatch
 from .ordering import Order
 from .page import LEFT, RIGHT, ROOT, Data, Grid, Index, Page, listed, marked, sorting
-from .widgets import ElidedLabel, styled
 
 BEST = 0xFF009E73
 ASIDE = Data.UserRole

@@ -16,19 +16,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.idset import IdSet
+from ...engine.analysis.verification import caveat, is_verifiable, verified
 from ...engine.model import Detail, Figure, Listing
-from ...engine.state import State
+from ...engine.study.idset import IdSet
+from ...engine.study.state import State
 from ...engine.table import OK
-from ...engine.twins import caveat, is_verifiable, verified
-from ..evaluating import has_details
-from ..links import GEOMETRY, PICTURES, Link, links_of
-from ..views.scene import Scene
-from ..window.best import Follower
-from ..window.desk import Desk
-from ..window.errand import Errand
-from .gallery import Exhibit, Gallery, Values
-from .widgets import Choice, label, narrow_button
+from ..api.evaluating import has_details
+from ..views.drawing.scene import Scene
+from ..widgets.background import Errand
+from ..widgets.context import Desk
+from ..widgets.controls import Choice, label, narrow_button
+from .details.gallery import Exhibit, Gallery, Values
+from .details.links import GEOMETRY, PICTURES, Link, links_of
+from .follow_best import Follower
 
 MOST_OVERLAID = 8
 MOST_AT_ONCE = 9

@@ -7,15 +7,15 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from ...engine.brush import Single
+from ...engine.brushes.brush import Single
 from ...engine.table import Table
 from ...engine.variable import Floats, Ids, Kind
-from ..plaintext import one_line
 from ..raster.scale import STEPS, Scale, fit, wants_log
 from ..raster.ticks import Tick, slot_ticks, ticks
-from ..views.brushing import stretches
-from ..views.look import Theme, color
-from ..views.sketch import letters
+from ..views.drawing.brushing import stretches
+from ..views.drawing.plaintext import one_line
+from ..views.drawing.sketch import letters
+from ..views.drawing.style import Theme, color
 
 BINS = 32
 

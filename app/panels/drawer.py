@@ -13,14 +13,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ..window.desk import Desk
-from ..window.menus import add_action
-from ..window.theme import icon
-from .apart import ApartPage
+from ..widgets.context import Desk
+from ..widgets.controls import icon_button
+from ..widgets.menus import add_action
+from ..widgets.theme import icon
 from .comparison import ComparisonPage
+from .contrast import ApartPage
 from .page import Page
 from .table import TablePage
-from .widgets import icon_button
 
 Side = Qt.DockWidgetArea
 

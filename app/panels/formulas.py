@@ -7,14 +7,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QMenu, QWidget
 
 from ...engine.errors import TradespaceError
-from ...engine.expression import Expression, spelled
-from ...engine.functions import FUNCTIONS
-from ...engine.study import Study
+from ...engine.formulas.expression import Expression, spelled
+from ...engine.formulas.functions import FUNCTIONS
+from ...engine.study.core import Study
 from ...engine.variable import Variable
-from ..plaintext import for_menu
-from ..window.menus import add_action
-from ..window.theme import icon
-from .widgets import Entry, label
+from ..views.drawing.plaintext import for_menu
+from ..widgets.controls import Entry, label
+from ..widgets.menus import add_action
+from ..widgets.theme import icon
 
 Buttons = QDialogButtonBox.StandardButton
 HELP = (

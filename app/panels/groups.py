@@ -19,12 +19,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.state import Group
-from ..plaintext import shortened, tip
-from ..views.look import COLORS, color
-from ..window.desk import Desk
-from ..window.menus import add_action
-from .widgets import CHECKED, UNCHECKED, claims_undo, label, narrow_button
+from ...engine.study.state import Group
+from ..views.drawing.plaintext import shortened, tip
+from ..views.drawing.style import COLORS, color
+from ..widgets.context import Desk
+from ..widgets.controls import CHECKED, UNCHECKED, claims_undo, label, narrow_button
+from ..widgets.menus import add_action
 
 
 @lru_cache(64)

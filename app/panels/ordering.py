@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...engine.selection import NOBODY
+from ...engine.analysis.selection import NOBODY
 from ...engine.table import CHUNK, Rows, Table
 from ...engine.variable import Floats, Ids
 

@@ -9,12 +9,12 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QWidget
 
-from ...engine.evaluation import ID
-from ...engine.selection import NOBODY
+from ...engine.analysis.selection import NOBODY
+from ...engine.records import ID
 from ...engine.variable import Ids, Variable
-from ..plaintext import one_line
-from ..views.scene import Scene
-from ..window.desk import Desk
+from ..views.drawing.plaintext import one_line
+from ..views.drawing.scene import Scene
+from ..widgets.context import Desk
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()

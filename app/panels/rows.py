@@ -9,12 +9,12 @@ from PySide6.QtCore import QAbstractTableModel, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QHeaderView
 
-from ...engine.selection import NOBODY
-from ...engine.state import State
+from ...engine.analysis.selection import NOBODY
+from ...engine.study.state import State
 from ...engine.table import Table
 from ...engine.variable import Floats, Ids, Variable
-from ..plaintext import one_line, shortened, tip
-from ..views.look import LIGHT, Theme, color
+from ..views.drawing.plaintext import one_line, shortened, tip
+from ..views.drawing.style import LIGHT, Theme, color
 from .ordering import Order
 from .page import LEFT, RIGHT, ROOT, Data, Index
 

@@ -14,18 +14,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.brushtext import brush_text
-from ...engine.cohort import HIDDEN, Cohort, Without
-from ...engine.formats.files import replacing
-from ...engine.idset import in_order
-from ...engine.run import RunRecord
+from ...engine.brushes.run_filter import HIDDEN, Cohort, Without
+from ...engine.brushes.text import brush_text
+from ...engine.files import replacing
 from ...engine.settings import settings_of
+from ...engine.study.idset import in_order
+from ...engine.study.run import RunRecord
 from ...engine.table import Table
-from ..plaintext import shortened, tip
-from ..views.look import color
-from ..window.desk import Desk
-from ..window.files import ask_where_to_save
-from .widgets import CHECKED, UNCHECKED, narrow_button
+from ..views.drawing.plaintext import shortened, tip
+from ..views.drawing.style import color
+from ..widgets.context import Desk
+from ..widgets.controls import CHECKED, UNCHECKED, narrow_button
+from ..widgets.files import ask_where_to_save
 
 MOST_CHANGES = 200
 

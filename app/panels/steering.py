@@ -12,20 +12,20 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...engine.analysis.verification import caveat
 from ...engine.errors import TradespaceError
 from ...engine.executors.choice import NAMES, check_choice, usual_choice
 from ...engine.model import Model
-from ...engine.run import Phase, RunRecord
 from ...engine.settings import AUTO, Setting, settings_of, summary_of
-from ...engine.twins import caveat
+from ...engine.study.run import Phase, RunRecord
 from ...models.external.base import External
 from ...samplers import SAMPLERS
-from ..plaintext import tip
-from ..views.scene import Scene
-from ..window.desk import Desk
-from .aims import AttractorEditor, GuidesEditor
-from .form import SettingsForm, add_row, form_layout
-from .widgets import Choice, label, scrolling, styled
+from ..views.drawing.plaintext import tip
+from ..views.drawing.scene import Scene
+from ..widgets.context import Desk
+from ..widgets.controls import Choice, label, scrolling, styled
+from ..widgets.form import SettingsForm, add_row, form_layout
+from .steering_editors import AttractorEditor, GuidesEditor
 
 BUDGET = Setting("evaluations", int, (), 0, "The most designs to evaluate", "", 1, 1e9)
 SEED = Setting(

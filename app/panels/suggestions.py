@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.idset import in_order
-from ..window.desk import Desk
-from .widgets import CHECKED, UNCHECKED, label
+from ...engine.study.idset import in_order
+from ..widgets.context import Desk
+from ..widgets.controls import CHECKED, UNCHECKED, label
 
 Buttons = QDialogButtonBox.StandardButton
 MOST_COLUMNS = 3

@@ -9,19 +9,19 @@ from PySide6.QtGui import QAction, QContextMenuEvent, QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import QMenu, QVBoxLayout
 
 from ...engine import formats
-from ...engine.formats.notes import counted
-from ...engine.idset import IdSet
-from ...engine.study import Study
+from ...engine.study.core import Study
+from ...engine.study.idset import IdSet
 from ...engine.table import thinned
 from ...engine.variable import Ids, Kind
-from ..plaintext import one_line
-from ..views.scene import Scene
-from ..window.desk import Desk
-from ..window.menus import add_action
+from ...engine.wording import counted
+from ..views.drawing.plaintext import one_line
+from ..views.drawing.scene import Scene
+from ..widgets.context import Desk
+from ..widgets.controls import Choice, ElidedLabel, styled
+from ..widgets.menus import add_action
 from .ordering import Order
 from .page import Grid, Index, Page, listed, marked, sorting
 from .rows import SYMBOLS, Listing, RowHeads, Rows
-from .widgets import Choice, ElidedLabel, styled
 
 Keys = QKeySequence.StandardKey
 Held = Qt.KeyboardModifier

@@ -8,11 +8,11 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from ...engine.variable import Kind, Role, Variable
-from ..views.scene import Scene
-from ..window.desk import Desk
+from ..views.drawing.scene import Scene
+from ..widgets.context import Desk
+from ..widgets.controls import icon_button, label, scrolling
 from .formulas import ColumnDialog
-from .variablerow import LevelsRow, NumberRow, VariableRow
-from .widgets import icon_button, label, scrolling
+from .variable_row import LevelsRow, NumberRow, VariableRow
 
 MOST_ROWS = 80
 """A wider table shows its other variables through the filter."""

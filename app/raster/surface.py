@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polygrid3d, polyvander3d
 
-from ...engine.expression import spelled
+from ...engine.formulas.expression import spelled
 from ...engine.variable import DAY, Floats, Kind
 from .scale import LARGEST, Scale
 

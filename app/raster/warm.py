@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...engine.pareto import nondominated
+from ...engine.analysis.pareto import nondominated
 from ...engine.variable import Variable
 from .axis import Axis, correlation, nearest
 from .bars import bars, count

@@ -6,19 +6,19 @@ from itertools import pairwise
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 
-from ...engine.cohort import generation_starts
+from ...engine.analysis.verification import caveat
+from ...engine.brushes.run_filter import generation_starts
 from ...engine.jit import kernel
 from ...engine.table import Extent
-from ...engine.twins import caveat
 from ...engine.variable import Floats, Ids, Kind, Variable
 from ...engine.view import DISTANCE, PREFERENCE
 from ..raster.pixels import solid
 from ..raster.points import points
 from ..raster.scale import OUTSIDE, STEPS, Positions, fit
-from . import rulers
-from .cell import Span, point_in
+from .drawing import rulers
+from .drawing.cell import Span, point_in
+from .parts.references import WithReferences, draw_references, is_near, shown_by
 from .plot import MARGIN, Plot
-from .references import WithReferences, draw_references, is_near, shown_by
 
 GENERATION = Variable("generations, over all runs", Kind.INTEGER)
 

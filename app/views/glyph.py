@@ -11,20 +11,21 @@ from PySide6.QtCore import QPointF, QRectF
 
 from ...engine.errors import TradespaceError
 from ...engine.settings import configured, setting
-from ...engine.study import Study
+from ...engine.study.core import Study
 from ...engine.variable import Ids
 from ...engine.view import View
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import SMALLEST_MARKER, points, radii, radius_for
 from ..raster.scale import Positions
 from ..raster.spheres import Singles, Solids, foremost, spheres
-from . import glyphkeys, opengl, surfaces
-from .box import Box
-from .glyphkeys import ROW, tilts
-from .labels import write_labels
+from .drawing import glyph_keys, opengl
+from .drawing.box import Box
+from .drawing.glyph_keys import ROW, tilts
+from .drawing.scene import MEASURES
+from .parts import surfaces
+from .parts.labels import write_labels
+from .parts.spatial import Spatial
 from .plot import Host
-from .scene import MEASURES
-from .spatial import Spatial
 
 ROUND = np.full(1, np.nan, np.float32)
 KEY_WIDTH = 300
@@ -177,7 +178,7 @@ class Glyphs(Spatial):
             row = QRectF(
                 area.left() + k % abreast * width, top + k // abreast * ROW, width - 12, ROW
             )
-            glyphkeys.key(sketch, row, scale, look, self.surface.ratio)
+            glyph_keys.key(sketch, row, scale, look, self.surface.ratio)
         top += len(keys) // abreast * ROW
         for wordings in notes:
             words = next((w for w in wordings if sketch.width(w) <= area.width()), wordings[-1])

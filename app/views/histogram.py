@@ -14,11 +14,11 @@ from ..raster.coloring import PLAIN, Coloring
 from ..raster.pixels import Image, blank, solid
 from ..raster.scale import SLOT, Positions, Scale
 from ..raster.ticks import slot_ticks
-from . import rulers
-from .memo import Memo
+from .drawing import rulers
+from .drawing.memo import Memo
+from .drawing.scene import Scene
+from .parts.references import WithReferences, axes_with, draw_references
 from .plot import Plot
-from .references import WithReferences, axes_with, draw_references
-from .scene import Scene
 
 COUNT = Variable("designs", Kind.INTEGER)
 RUG = 14

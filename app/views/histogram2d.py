@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
-from ...engine.selection import NOBODY
+from ...engine.analysis.selection import NOBODY
 from ...engine.settings import setting
 from ...engine.variable import Floats, Ids
 from ..raster.bars import bins

@@ -16,10 +16,10 @@ from ..raster.grid import Statistic, grid, summarised
 from ..raster.mesh import mesh
 from ..raster.pixels import Image
 from ..raster.scale import STEPS, Positions, Scale, fit
-from .box import Box
+from .drawing.box import Box
 from .histogram import COUNT, find_bin
+from .parts.spatial import Spatial
 from .plot import Host
-from .spatial import Spatial
 
 GAP = 0.06
 """At each side of a bar, as a share of its bin."""

@@ -6,8 +6,8 @@ from typing import TypeVar
 from ...engine.errors import TradespaceError, unknown
 from ...engine.preference import Preferences
 from ...engine.settings import configured
-from ...engine.state import State
-from ...engine.study import Study
+from ...engine.study.core import Study
+from ...engine.study.state import State
 from ...engine.variable import Kind, Role, Variable
 from ...engine.view import EXTRA_CHANNELS, PREFERENCE, View
 from ..raster.scale import wants_log

@@ -7,16 +7,16 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 
 from ...engine.errors import TradespaceError
 from ...engine.jit import kernel
-from ...engine.study import Study
+from ...engine.study.core import Study
 from ...engine.variable import Floats, Ids, Role
 from ...engine.view import View
 from ..raster.axis import Axis
 from ..raster.bars import bin_at, bins, count
 from ..raster.coloring import PLAIN
 from ..raster.scale import OUTSIDE, STEPS, Positions, Scale
-from . import rulers
+from .drawing import rulers
 from .histogram import COUNT, find_bin
-from .labels import REACH, write_labels
+from .parts.labels import REACH, write_labels
 from .plot import MARGIN, Plot
 
 MOST_LEVELS, USUAL_BINS = 120, 30

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from ...engine.view import View
 from ..raster.axis import Axis, correlation
-from . import rulers
+from .drawing import rulers
 from .histogram import WithBars
 from .plot import Host
 

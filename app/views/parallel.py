@@ -10,18 +10,18 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from ...engine.state import State
+from ...engine.study.state import State
 from ...engine.table import thinned
 from ...engine.variable import Ids
 from ..raster.axis import Axis, mirrored
 from ..raster.lines import MOST_SINGLE, lines, paired, swept
 from ..raster.pixels import Colors, Image, Tallies, solid
 from ..raster.scale import OUTSIDE, STEPS, Positions, can_log
-from . import rulers
-from .cell import Cell
-from .gestures import toggle_flip, toggle_log
+from .drawing import rulers
+from .drawing.cell import Cell
+from .drawing.sketch import Sketch
+from .parts.gestures import toggle_flip, toggle_log
 from .plot import Drag, Host, Plot
-from .sketch import Sketch
 
 GRIP = 13
 """How far to each side of an axis a drag brushes it."""

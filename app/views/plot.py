@@ -10,8 +10,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from ...engine.settings import configured
-from ...engine.state import State
-from ...engine.study import Study
+from ...engine.study.core import Study
+from ...engine.study.state import State
 from ...engine.table import thinned
 from ...engine.variable import Ids
 from ...engine.view import View
@@ -30,12 +30,12 @@ from ..raster.points import (
     tallied,
 )
 from ..raster.scale import STEPS, Positions
-from .cell import Cell, point_in
-from .look import Look, color
-from .memo import Memo
-from .rulers import color_key
-from .scene import Scene
-from .sketch import Sketch
+from .drawing.cell import Cell, point_in
+from .drawing.memo import Memo
+from .drawing.rulers import color_key
+from .drawing.scene import Scene
+from .drawing.sketch import Sketch
+from .drawing.style import Look, color
 
 T = TypeVar("T")
 

@@ -8,11 +8,11 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
+from ...engine.analysis.verification import caveat
 from ...engine.errors import TradespaceError
 from ...engine.settings import configured, setting
-from ...engine.study import Study
+from ...engine.study.core import Study
 from ...engine.table import SAMPLE, thinned
-from ...engine.twins import caveat
 from ...engine.variable import Floats, Ids, Kind, Variable
 from ...engine.view import PREFERENCE, View
 from ..raster.axis import Axis
@@ -21,14 +21,15 @@ from ..raster.density import neighbours, reach_for
 from ..raster.pixels import Colors, blank, solid
 from ..raster.points import SMALLEST_MARKER, Shape, markers, radii, radius_for
 from ..raster.trend import Trend, trend
-from . import keys, rulers
-from .cell import Cell
-from .contours import LINE, Contours, draw_contours, find_contours, label_levels, mark_least
-from .labels import REACH, write_labels
-from .look import color
+from .drawing import rulers
+from .drawing.cell import Cell
+from .drawing.sketch import Sketch, polygon
+from .drawing.style import color
+from .parts import keys
+from .parts.contours import LINE, Contours, draw_contours, find_contours, label_levels, mark_least
+from .parts.labels import REACH, write_labels
+from .parts.references import WithReferences, axes_with, draw_references, shown_by
 from .plot import MARGIN, PICK_RADIUS, Plot
-from .references import WithReferences, axes_with, draw_references, shown_by
-from .sketch import Sketch, polygon
 
 DEGREES = {"linear": 1, "quadratic": 2, "cubic": 3}
 MOST_DOTTED = 1000

@@ -6,16 +6,17 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
 
-from ...engine.derived import RANK, SCORE
+from ...engine.analysis.derived import RANK, SCORE
 from ..panels.formulas import ColumnDialog
 from ..panels.runs import save_script
 from ..panels.suggestions import suggest_guides
 from ..views.kinds import PLOTS
-from .desk import Desk
+from ..widgets.context import Desk
+from ..widgets.menus import add_action
+from ..widgets.theme import icon
 from .exporting import Exporter
-from .menus import add_action, guide_from_marks
-from .theme import icon
-from .viewarea import ViewArea
+from .view_area import ViewArea
+from .view_menu import guide_from_marks
 
 Keys = QKeySequence.StandardKey
 TOOLS = {

@@ -17,20 +17,20 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.brush import Single
+from ...engine.brushes.brush import Single
 from ...engine.variable import Kind, Role
+from ..export.sweep import Course, interval
 from ..panels.design import DesignPanel
-from ..panels.widgets import Choice, ElidedLabel, icon_button
-from ..plaintext import one_line, tip
-from ..sweep import Course, interval
-from .desk import Desk
-from .errand import Errand
-from .files import ask_where_to_save
-from .menus import add_action
+from ..views.drawing.plaintext import one_line, tip
+from ..widgets.background import Errand
+from ..widgets.context import Desk
+from ..widgets.controls import Choice, ElidedLabel, icon_button
+from ..widgets.files import ask_where_to_save
+from ..widgets.menus import add_action
+from ..widgets.theme import icon
 from .movie import Movie
 from .player import Player
-from .theme import icon
-from .viewarea import ViewArea
+from .view_area import ViewArea
 
 POLL = 10
 """Milliseconds between looks at whether a step has been drawn."""

@@ -9,10 +9,10 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ...engine.errors import TradespaceError
-from ..views.look import DARK, LIGHT, Theme
-from .files import stored
+from ..views.drawing.style import DARK, LIGHT, Theme
+from ..widgets.files import stored
+from ..widgets.theme import apply_theme, icon, system_theme
 from .splash import application
-from .theme import apply_theme, icon, system_theme
 
 THEMES = {"System": None, "Light": LIGHT, "Dark": DARK}
 THRESHOLDS = 700, 10, 10

@@ -9,13 +9,13 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWidget
 
 from ...engine.view import DISTANCE, EXTRA_CHANNELS, PREFERENCE
-from ..plaintext import for_menu, shortened
 from ..raster.scale import can_log, wants_log
-from ..views.canvas import Canvas
-from ..views.gestures import toggle_flip, toggle_log
+from ..views.drawing.plaintext import for_menu, shortened
+from ..views.drawing.scene import MEASURES
 from ..views.kinds import PLOTS
-from ..views.scene import MEASURES
-from .menus import add_action
+from ..views.parts.gestures import toggle_flip, toggle_log
+from ..widgets.canvas import Canvas
+from ..widgets.menus import add_action
 
 LABELS = {"color": "colour"}
 MORE = "more ▾"

@@ -24,15 +24,15 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine import formats
-from ...engine.formats.notes import counted
 from ...engine.formats.options import Progress
-from ..panels.widgets import CHECKED, UNCHECKED, label
-from ..plaintext import one_line, tip
-from .desk import Desk
-from .errand import Errand
-from .files import ask_where_to_save
-from .loading import Loader
-from .menus import add_action
+from ...engine.wording import counted
+from ..views.drawing.plaintext import one_line, tip
+from ..widgets.background import Errand
+from ..widgets.context import Desk
+from ..widgets.controls import CHECKED, UNCHECKED, label
+from ..widgets.files import ask_where_to_save
+from ..widgets.loading import Loader
+from ..widgets.menus import add_action
 
 SUBSETS = {"all": "&All", "visible": "&Visible", "pareto": "&Pareto", "marked": "&Marked"}
 TABLES = {

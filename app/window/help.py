@@ -1,6 +1,6 @@
 """The texts of the Help menu."""
 
-from ..plaintext import tip_table
+from ..views.drawing.plaintext import tip_table
 
 GESTURES = tip_table(
     "In a view",

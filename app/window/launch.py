@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from .system import require_display
 
 if TYPE_CHECKING:
-    from ..api import Study
+    from ..api.study import Study
     from .main import MainWindow
 
 

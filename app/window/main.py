@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ..api import Study
+from ..api.study import Study
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
 from ..panels.drawer import Drawer
@@ -20,21 +20,21 @@ from ..panels.groups import GroupsPanel
 from ..panels.runs import RunsPanel
 from ..panels.steering import SteeringPanel
 from ..panels.variables import VariablesPanel
-from ..panels.widgets import ElidedLabel, styled, tell
 from ..views.kinds import with_views
+from ..widgets.context import Desk
+from ..widgets.controls import ElidedLabel, styled, tell
+from ..widgets.files import ask_what_to_open
+from ..widgets.loading import Loader
+from ..widgets.menus import add_action
 from .actions import StudyActions
 from .animation import AnimationBar
 from .application import THEMES, Shell
-from .desk import Desk
-from .files import ask_what_to_open
 from .help import ABOUT, GESTURES
-from .loading import Loader
-from .menus import add_action
 from .opening import OpeningWindow
 from .saving import Saving
 from .status import Compiling, Counts, next_step
 from .verifying import Verification
-from .viewarea import ViewArea
+from .view_area import ViewArea
 
 Keys, Side = QKeySequence.StandardKey, Qt.DockWidgetArea
 LARGEST, FRAME = QSize(1680, 1000), QSize(4, 32)

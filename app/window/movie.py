@@ -9,15 +9,15 @@ from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QPalette
 from PySide6.QtWidgets import QWidget
 
-from ..gif import Gif
+from ..export.gif import Gif
 from ..panels.design import DesignPanel
-from ..panels.gallery import TILE, Gallery
+from ..panels.details.gallery import TILE, Gallery
 from ..raster.pixels import Image, blank
-from ..views.look import color
-from ..views.sketch import to_qimage
-from .desk import Desk
-from .errand import Errand
-from .viewarea import ViewArea
+from ..views.drawing.sketch import to_qimage
+from ..views.drawing.style import color
+from ..widgets.background import Errand
+from ..widgets.context import Desk
+from .view_area import ViewArea
 
 CAPTION, GAP = 34, 10
 RAMP_COLORS = 96

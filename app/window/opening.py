@@ -14,18 +14,18 @@ from PySide6.QtWidgets import (
 from ...engine import formats
 from ...engine.errors import TradespaceError
 from ...engine.formats import Options
-from ...engine.formats.studyfile import is_study
+from ...engine.storage.study_file import is_study
 from ...models.modelfile import is_model_file, what_runs
-from ..api import Study
-from ..examples import open_example
-from ..panels.widgets import tell
+from ..api.examples import open_example
+from ..api.study import Study
 from ..raster.warm import rehearsal
 from ..views.kinds import with_views
-from .desk import Desk
-from .files import ask_what_to_open, remember
-from .loading import Loader
-from .modeldialog import ModelDialog
-from .pool import Pool
+from ..widgets.context import Desk
+from ..widgets.controls import tell
+from ..widgets.files import ask_what_to_open, remember
+from ..widgets.loading import Loader
+from ..widgets.pool import Pool
+from .model_dialog import ModelDialog
 from .start import StartPage
 
 

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QInputDialog, QMenu, QToolButton
 
 from ...engine.errors import TradespaceError
 from ...engine.settings import Setting, configured, settings_of
-from ..panels.widgets import styled
-from ..views.canvas import Canvas
 from ..views.kinds import PLOTS
-from .desk import Desk
-from .menus import add_action
-from .theme import icon
+from ..widgets.canvas import Canvas
+from ..widgets.context import Desk
+from ..widgets.controls import styled
+from ..widgets.menus import add_action
+from ..widgets.theme import icon
 
 
 class OptionsButton(QToolButton):

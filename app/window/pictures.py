@@ -8,12 +8,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox
 
-from ..panels.widgets import Choice
-from ..views.canvas import Canvas
-from ..views.look import LIGHT
-from ..views.picture import LARGEST, SMALLEST, picture, save_picture
-from .desk import Desk
-from .files import ask_where_to_save
+from ..export.picture import LARGEST, SMALLEST, picture, save_picture
+from ..views.drawing.style import LIGHT
+from ..widgets.canvas import Canvas
+from ..widgets.context import Desk
+from ..widgets.controls import Choice
+from ..widgets.files import ask_where_to_save
 
 KINDS = {"PNG image": ".png", "SVG drawing": ".svg", "PDF document": ".pdf"}
 COPY_ZOOM = 2

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ...engine.brush import Brush, Single
-from ...engine.study import Study
+from ...engine.brushes.brush import Brush, Single
+from ...engine.study.core import Study
 
 LABEL = "Animate brush"
 

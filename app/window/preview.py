@@ -26,15 +26,15 @@ from PySide6.QtWidgets import (
 from ...engine.errors import TradespaceError
 from ...engine.formats import Options, Reading, read_table
 from ...engine.formats.decoding import CODE_PAGES
-from ...engine.formats.notes import counted
 from ...engine.formats.options import ROLES, SEPARATOR_NAMES, Doubt, Mendable, Progress, checked
 from ...engine.formats.reading import Glance, glance
 from ...engine.table import Table
 from ...engine.variable import Kind
+from ...engine.wording import counted
 from ..panels.page import LEFT, RIGHT, ROOT, Index
-from ..panels.widgets import Choice, ElidedLabel, label, scrolling
-from ..plaintext import one_line, shortened, tip
-from .loading import Loader
+from ..views.drawing.plaintext import one_line, shortened, tip
+from ..widgets.controls import Choice, ElidedLabel, label, scrolling
+from ..widgets.loading import Loader
 
 Buttons, Item = QDialogButtonBox.StandardButton, Qt.ItemDataRole
 Outcome = Reading | TradespaceError

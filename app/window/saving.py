@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ...engine.errors import TradespaceError
 from ...models import MODELS, find_model
-from .. import recovery
-from ..api import Study
-from .desk import Desk
-from .files import ask_where_to_save, remember
-from .menus import add_action
+from ..api import recovery
+from ..api.study import Study
+from ..widgets.context import Desk
+from ..widgets.files import ask_where_to_save, remember
+from ..widgets.menus import add_action
 
 LAYOUT_INTERVAL = 2000
 

@@ -13,12 +13,12 @@ from PySide6.QtWidgets import (
 )
 
 from ...models import MODELS, model_class
-from .. import recovery
-from ..examples import TABLE, Example, examples, summary
-from ..panels.widgets import ElidedLabel, label, styled
-from ..plaintext import for_menu, tip
-from .files import recent_files
-from .theme import icon
+from ..api import recovery
+from ..api.examples import TABLE, Example, examples, summary
+from ..views.drawing.plaintext import for_menu, tip
+from ..widgets.controls import ElidedLabel, label, styled
+from ..widgets.files import recent_files
+from ..widgets.theme import icon
 from .unsaved import UnsavedList
 
 ACROSS = 3

@@ -7,17 +7,17 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
+from ...engine.analysis.verification import is_verifiable, verified
 from ...engine.jit import compiler
-from ...engine.study import Study
+from ...engine.study.core import Study
 from ...engine.table import Table
-from ...engine.twins import is_verifiable, verified
-from ..panels.widgets import Waiting
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import markers, radii
 from ..raster.scale import STEPS
-from ..views.look import Look, Theme
-from ..views.scene import Scene
-from ..views.sketch import to_qimage
+from ..views.drawing.scene import Scene
+from ..views.drawing.sketch import to_qimage
+from ..views.drawing.style import Look, Theme
+from ..widgets.controls import Waiting
 
 Counted = tuple[Theme, dict[str, int], bool, dict[str, Image]]
 SIDE = 16

@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QLocale, Signal
 from PySide6.QtWidgets import QGridLayout, QMessageBox, QPushButton, QWidget
 
-from .. import recovery
-from ..panels.widgets import clear, label
+from ..api import recovery
+from ..widgets.controls import clear, label
 
 MOST_SHOWN = 3
 

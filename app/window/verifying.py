@@ -7,13 +7,13 @@ from threading import Event
 import numpy as np
 from PySide6.QtWidgets import QMenu, QMessageBox
 
-from ...engine.brush import Levels
-from ...engine.formats.notes import counted
-from ...engine.twins import VERIFIED
-from ..evaluating import Outcome, add_designs, front_to_verify, outcome, pending_values
-from ..panels.widgets import Waiting, tell
-from .desk import Desk
-from .menus import add_action
+from ...engine.analysis.verification import VERIFIED
+from ...engine.brushes.brush import Levels
+from ...engine.wording import counted
+from ..api.evaluating import Outcome, add_designs, front_to_verify, outcome, pending_values
+from ..widgets.context import Desk
+from ..widgets.controls import Waiting, tell
+from ..widgets.menus import add_action
 
 SHORTCUT = "Ctrl+Shift+V"
 ONLY_VERIFIED = Levels(VERIFIED, frozenset({"yes"}))

@@ -12,7 +12,7 @@ from ...engine.variable import Distribution
 from ...models.external.declaration import FIGURE, FILE, VALUES, declared_input, is_number
 from ...models.external.drafts import Declared
 from ...models.modelfile import kind_of
-from ..panels.widgets import Choice, ElidedLabel, icon_button, label, scrolling, styled
+from ..widgets.controls import Choice, ElidedLabel, icon_button, label, scrolling, styled
 from .page import Document, Page, merged
 from .typed import text_of, value_of, values_of
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.errors import TradespaceError
-from ...engine.formats.files import replacing
+from ...engine.files import replacing
 from ...models.external.drafts import draft
 from ...models.external.python import function_named
 from ...models.modelfile import (
@@ -24,7 +24,7 @@ from ...models.modelfile import (
     own_file_text,
     read_model_file,
 )
-from ..panels.widgets import label, styled
+from ..widgets.controls import label, styled
 from .declaring import DeclaringPage
 from .page import Document, Page
 from .source import SourcePage

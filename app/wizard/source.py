@@ -23,8 +23,8 @@ from ...models.external.declaration import text, texts
 from ...models.external.drafts import functions_in
 from ...models.external.examples import copy_example
 from ...models.modelfile import KINDS, kind_of
-from ..panels.form import add_row, form_layout
-from ..panels.widgets import Choice, label
+from ..widgets.controls import Choice, label
+from ..widgets.form import add_row, form_layout
 from .page import Document, Page, merged
 from .typed import text_of, value_of, values_of
 

@@ -19,11 +19,11 @@ from ...engine.formats.options import Progress
 from ...engine.model import Model
 from ...engine.settings import InputValues, Setting
 from ...models.modelfile import own_model
-from ..panels.form import SettingsForm, add_row, form_layout
-from ..panels.widgets import clear, label, scrolling
-from ..trial import Trial, try_design
-from ..window.loading import Loader
+from ..widgets.controls import clear, label, scrolling
+from ..widgets.form import SettingsForm, add_row, form_layout
+from ..widgets.loading import Loader
 from .page import Document, Page
+from .trial import Trial, try_design
 
 VALUES = Setting("values", InputValues, (), (), "Empty is the default", "", 0, 0)
 SURVEY = Setting(

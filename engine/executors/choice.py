@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from importlib.util import find_spec
 
+from ..cores import usable_cores
 from ..errors import TradespaceError
-from ..evaluation import usable_cores
 from ..model import Model
 from .workers import Threads, Workers
 

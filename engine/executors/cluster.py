@@ -20,9 +20,9 @@ from distributed import (
 )
 
 from ..errors import TradespaceError
-from ..faults import Crash
 from ..model import Model
 from ..variable import Floats
+from .faults import Crash
 from .guard import Guarded, connect
 from .processes import Crew, packed
 from .workers import GRACE, Result, Workers

@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator
 from concurrent.futures import Future
 from queue import Empty, SimpleQueue
 
-from ..evaluation import Batch, failure
 from ..variable import Floats
+from .evaluation import Batch, failure
 from .workers import Result, Workers
 
 PULSE = 0.1

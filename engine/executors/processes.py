@@ -12,9 +12,9 @@ from typing import IO, Any
 import cloudpickle
 
 from ..errors import TradespaceError
-from ..faults import Crash
 from ..model import Model
 from ..variable import Floats
+from .faults import Crash
 from .guard import SIGNALLED, Guarded, connect
 from .workers import GRACE, Daemons, Result, Workers, timed
 

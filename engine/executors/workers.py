@@ -9,10 +9,10 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, NamedTuple, Self, TypeVar
 
-from ..evaluation import Batch, evaluate
-from ..faults import Crash
 from ..model import Model
 from ..variable import Floats
+from .evaluation import Batch, evaluate
+from .faults import Crash
 
 T = TypeVar("T")
 

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
+from ..wording import counted, quoted
 from .layout import Layout
 from .limits import check_shape
-from .notes import counted, quoted
 from .options import Mendable, Progress
 from .rows import ALIGNED_CELL, COMMENT, Row, lines_of, split_rows
 

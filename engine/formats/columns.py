@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..evaluation import RECORDS
+from ..records import RECORDS
 from ..table import Table
 from ..variable import Floats, Kind, Role, Variable
 from .options import Doubt

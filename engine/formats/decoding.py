@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from ..errors import TradespaceError
-from .notes import counted
+from ..wording import counted
 from .options import Mendable, doubt
 
 SAMPLE = 1 << 16

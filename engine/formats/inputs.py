@@ -8,8 +8,8 @@ import numpy as np
 from ..errors import TradespaceError
 from ..table import Table
 from ..variable import Floats, Kind, Variable
+from ..wording import counted, listed
 from .columns import bare_name
-from .notes import counted, listed
 
 
 def input_values(table: Table, inputs: Sequence[Variable], notes: list[str]) -> Floats:

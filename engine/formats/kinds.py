@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..variable import Kind, Role
+from ..wording import counted
 from .columns import Column, words
 from .dates import DATE, read_dates, seconds_of
 from .formulas import unguarded
-from .notes import counted
 from .numbers import INFINITE, LARGEST_EXACT, MISSING, Decimal, as_missing, matching, read_numbers
 from .options import Mendable
 

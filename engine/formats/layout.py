@@ -7,8 +7,8 @@ from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from ..errors import TradespaceError
+from ..wording import counted, quoted
 from .limits import check_shape
-from .notes import counted, quoted
 from .numbers import Decimal, decimal_mark
 from .options import GAPS, NONE, SPACES, Mendable, Options, doubt
 from .rows import ALIGNED_CELL, COMMENT, Row, is_value, is_word, lines_of, split_rows

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..variable import Floats, Kind
-from .notes import counted, listed, quoted
+from ..wording import counted, listed, quoted
 from .options import Doubt
 
 LARGEST_EXACT = 2**53

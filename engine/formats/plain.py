@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..evaluation import usable_cores
+from ..cores import usable_cores
 from ..jit import kernel
 from ..variable import Floats, Kind
 from .columns import Column

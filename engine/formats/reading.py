@@ -13,9 +13,10 @@ from typing import NamedTuple, Unpack
 import numpy as np
 import pyarrow as pa
 
+from ..cores import usable_cores
 from ..errors import TradespaceError, unknown
-from ..evaluation import usable_cores
 from ..variable import Kind
+from ..wording import counted, listed
 from .cells import is_empty, read_cells
 from .columns import Column, Reading, assemble, distinct_names
 from .decoding import as_utf8
@@ -23,7 +24,6 @@ from .formulas import unguarded
 from .kinds import TEXT, WRITTEN, Habits, Raw, typed
 from .layout import Layout, find_layout
 from .limits import check_lines
-from .notes import counted, listed
 from .numbers import Decimal
 from .options import Mendable, Options, Progress, checked, doubt, unheard
 from .records import json_columns, parquet_columns

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from ..errors import TradespaceError
 from ..variable import Kind, Role
+from ..wording import listed
 from .kinds import TEXT, WRITTEN, Raw
 from .limits import TREE_COST, check_memory, check_shape
-from .notes import listed
 from .numbers import LARGEST_EXACT
 from .options import ROLES, Progress
 from .unpacking import REMARKS

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..evaluation import usable_cores
+from ..cores import usable_cores
 from ..table import Table
 from ..variable import DAY, Floats, Kind, Variable
 from .cells import KEPT_EMPTY

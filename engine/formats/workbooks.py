@@ -11,8 +11,8 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from ..errors import TradespaceError, unknown
+from ..wording import listed
 from .limits import TEXT_COST, check_memory
-from .notes import listed
 from .numbers import LARGEST_EXACT
 from .options import Mendable, Options, Progress, doubt
 

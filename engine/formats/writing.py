@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import TradespaceError
+from ..files import check_writable, replacing
 from ..table import Table
 from ..variable import Ids
-from .files import check_writable, replacing
 from .options import Progress, unheard
 from .to_parquet import write_parquet
 from .to_text import delimited, json_records

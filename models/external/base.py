@@ -8,9 +8,9 @@ import numpy as np
 
 from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError
-from ...engine.evaluation import empty_table
-from ...engine.faults import fault
+from ...engine.executors.faults import fault
 from ...engine.model import Model
+from ...engine.records import empty_table
 from ...engine.table import OK
 from ...engine.variable import Floats, Variable
 from .declaration import FIGURE, Entries, Input, Output, is_number, text

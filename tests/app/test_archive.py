@@ -14,11 +14,11 @@ import pandas as pd
 import pytest
 
 from tradespace import Study, TradespaceError, model
-from tradespace.engine.brush import Levels, Range, Ranges
-from tradespace.engine.cohort import HIDDEN, Cohort, Without
-from tradespace.engine.conditions import Region
-from tradespace.engine.formats import studyjson
-from tradespace.engine.state import Group, State
+from tradespace.engine.brushes.brush import Levels, Range, Ranges
+from tradespace.engine.brushes.conditions import Region
+from tradespace.engine.brushes.run_filter import HIDDEN, Cohort, Without
+from tradespace.engine.storage import documents
+from tradespace.engine.study.state import Group, State
 from tradespace.engine.view import Camera, View
 
 VERSION_1 = Path(__file__).with_name("version-1.study")
@@ -120,8 +120,8 @@ def test_a_study_reopens_as_it_was_in_another_folder_and_sampling_continues(tmp_
 
 
 def test_every_field_of_the_state_and_of_a_view_is_saved():
-    assert studyjson.dump_state(State()).keys() == {f.name for f in fields(State)} - {"stacked"}
-    assert studyjson.dump_view(View("")).keys() == {f.name for f in fields(View)}
+    assert documents.dump_state(State()).keys() == {f.name for f in fields(State)} - {"stacked"}
+    assert documents.dump_view(View("")).keys() == {f.name for f in fields(View)}
 
 
 def test_format_version_1_opens_whole():

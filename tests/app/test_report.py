@@ -8,10 +8,10 @@ import pytest
 from PIL import Image
 
 from tradespace import Study, TradespaceError
-from tradespace.app import report
 from tradespace.app.cli import main
-from tradespace.app.views.look import LIGHT
-from tradespace.engine.state import Group
+from tradespace.app.export import report
+from tradespace.app.views.drawing.style import LIGHT
+from tradespace.engine.study.state import Group
 from tradespace.engine.view import View
 
 SCRIPT, QUOTE = "</title><script>alert(1)</script>", '"><b onclick="x">&amp;'

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from tradespace import Study, TradespaceError, model
-from tradespace.engine.brush import Range
-from tradespace.engine.conditions import Region
+from tradespace.engine.brushes.brush import Range
+from tradespace.engine.brushes.conditions import Region
 from tradespace.engine.executors import choice
 
 BEAM = """

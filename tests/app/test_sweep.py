@@ -6,10 +6,10 @@ import pytest
 from PIL import Image
 
 from tradespace import Study
-from tradespace.app.gif import Gif
-from tradespace.app.sweep import Course, interval
-from tradespace.app.views.look import LIGHT
-from tradespace.engine.brush import Levels, Range, Ranges, passing
+from tradespace.app.export.gif import Gif
+from tradespace.app.export.sweep import Course, interval
+from tradespace.app.views.drawing.style import LIGHT
+from tradespace.engine.brushes.brush import Levels, Range, Ranges, passing
 
 
 def swept(values, brush=None, width=0.25, steps=4):

@@ -7,9 +7,9 @@ from scipy import stats
 from scipy.spatial.distance import cityblock
 
 from tradespace import Study
-from tradespace.engine import contrast as module
-from tradespace.engine.brush import Levels, Range
-from tradespace.engine.contrast import candidates, contrast
+from tradespace.engine.analysis import contrast as module
+from tradespace.engine.analysis.contrast import candidates, contrast
+from tradespace.engine.brushes.brush import Levels, Range
 
 
 def table_of(**columns):

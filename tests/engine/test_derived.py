@@ -4,7 +4,7 @@ import pytest
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from tradespace import Study, TradespaceError
-from tradespace.engine import pareto
+from tradespace.engine.analysis import pareto
 from tradespace.engine.view import View
 
 

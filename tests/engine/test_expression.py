@@ -6,10 +6,10 @@ import pytest
 from matplotlib.path import Path
 
 from tradespace import Study, TradespaceError
-from tradespace.engine.brush import Levels, Range, Ranges
-from tradespace.engine.conditions import Region, for_samplers
-from tradespace.engine.expression import Expression
-from tradespace.engine.functions import inside
+from tradespace.engine.brushes.brush import Levels, Range, Ranges
+from tradespace.engine.brushes.conditions import Region, for_samplers
+from tradespace.engine.formulas.expression import Expression
+from tradespace.engine.formulas.functions import inside
 
 NAN = math.nan
 FRAME = pd.DataFrame(

@@ -6,9 +6,9 @@ import pytest
 import tradespace
 from tradespace import Study
 from tradespace.engine.designs import Labels
-from tradespace.engine.faults import Crash, Patience
+from tradespace.engine.executors.faults import Crash, Patience
 from tradespace.engine.model import Model
-from tradespace.engine.run import Phase
+from tradespace.engine.study.run import Phase
 from tradespace.engine.variable import Role, Variable
 
 

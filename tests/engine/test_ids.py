@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tradespace.engine.ids import true_rows, turnover
+from tradespace.engine.brushes.ids import true_rows, turnover
 
 
 @pytest.mark.parametrize("size", [0, 100, 65_537, 131_072, 200_003])

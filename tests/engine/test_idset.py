@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tradespace import Study, TradespaceError
-from tradespace.engine.formats.studyjson import text_of
-from tradespace.engine.idset import PART, IdSet
+from tradespace.engine.storage.documents import text_of
+from tradespace.engine.study.idset import PART, IdSet
 
 OPERATORS = "or_", "and_", "sub", "xor", "le", "lt", "ge", "gt", "eq", "ne"
 

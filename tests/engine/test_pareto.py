@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tradespace.engine.pareto import nondominated
+from tradespace.engine.analysis.pareto import nondominated
 
 
 def brute_force(costs):

@@ -8,7 +8,7 @@ import pytest
 from tradespace import Study, TradespaceError
 from tradespace.engine.designs import Labels
 from tradespace.engine.model import Model
-from tradespace.engine.run import Phase
+from tradespace.engine.study.run import Phase
 from tradespace.engine.variable import Role, Variable
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tradespace.engine.brush import Levels, Range
+from tradespace.engine.brushes.brush import Levels, Range
 from tradespace.engine.errors import TradespaceError
-from tradespace.engine.fingerprints import Fingerprints
-from tradespace.engine.space import Space
+from tradespace.engine.sampling.fingerprints import Fingerprints
+from tradespace.engine.sampling.space import Space
 from tradespace.engine.variable import Distribution, Kind, Variable
 
 INPUTS = [

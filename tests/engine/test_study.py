@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from tradespace import Study, TradespaceError
-from tradespace.engine.brushtext import brush_text
-from tradespace.engine.cohort import HIDDEN, Cohort, Without
+from tradespace.engine.analysis.selection import select
+from tradespace.engine.brushes.run_filter import HIDDEN, Cohort, Without
+from tradespace.engine.brushes.text import brush_text
 from tradespace.engine.preference import scorer
-from tradespace.engine.selection import select
 
 
 @pytest.fixture

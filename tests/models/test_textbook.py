@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pymoo.problems import get_problem
 
-from tradespace.engine.study import Study
+from tradespace.engine.study.core import Study
 from tradespace.models import load_model
 from tradespace.samplers import make_sampler
 

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import pytest
 
 from tradespace.engine.model import Model
-from tradespace.engine.study import Study
+from tradespace.engine.study.core import Study
 from tradespace.engine.variable import Role, Variable
 from tradespace.samplers import make_sampler
 

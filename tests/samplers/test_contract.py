@@ -7,7 +7,7 @@ import pytest
 
 from tradespace.engine.designs import Labels
 from tradespace.engine.errors import TradespaceError
-from tradespace.engine.run import Phase
+from tradespace.engine.study.run import Phase
 from tradespace.engine.variable import DAY, Distribution, Kind, to_seconds
 from tradespace.samplers import SAMPLERS, make_sampler
 from tradespace.samplers.evolution import Evolution

@@ -9,7 +9,7 @@ from pymoo.problems import get_problem
 from scipy.stats import kstest
 
 from tradespace.engine.errors import TradespaceError
-from tradespace.engine.study import Study
+from tradespace.engine.study.core import Study
 from tradespace.engine.variable import Kind
 from tradespace.models import load_model
 from tradespace.samplers import make_sampler

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tradespace.app.cli import main
-from tradespace.app.views import picture
+from tradespace.app.export import picture
 from tradespace.app.window import launch
 from tradespace.engine.view import View
 

@@ -9,13 +9,13 @@ from PySide6.QtGui import QImage, QPainter
 
 from tradespace import Study, TradespaceError
 from tradespace.app.raster.spheres import CROWD, Solids, spheres
-from tradespace.app.views import opengl
+from tradespace.app.views.drawing import opengl
+from tradespace.app.views.drawing.memo import Memo
+from tradespace.app.views.drawing.scene import Scene
+from tradespace.app.views.drawing.style import DARK, LIGHT
 from tradespace.app.views.kinds import PLOTS, completed
-from tradespace.app.views.look import DARK, LIGHT
-from tradespace.app.views.memo import Memo
-from tradespace.app.views.overlay import paint_overlay
+from tradespace.app.views.parts.overlay import paint_overlay
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Scene
 from tradespace.engine.view import Camera, View
 
 pytestmark = pytest.mark.usefixtures("qapp")

@@ -9,13 +9,13 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from tradespace import Study, TradespaceError, model
+from tradespace.app.export.picture import save_picture
+from tradespace.app.views.drawing.memo import Memo
+from tradespace.app.views.drawing.scene import Scene
+from tradespace.app.views.drawing.style import DARK, LIGHT
 from tradespace.app.views.kinds import PLOTS, completed
-from tradespace.app.views.look import DARK, LIGHT
-from tradespace.app.views.memo import Memo
-from tradespace.app.views.overlay import paint_overlay
-from tradespace.app.views.picture import save_picture
+from tradespace.app.views.parts.overlay import paint_overlay
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Scene
 from tradespace.engine.view import PREFERENCE, View
 
 pytestmark = pytest.mark.usefixtures("qapp")

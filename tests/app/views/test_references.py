@@ -5,12 +5,12 @@ import pytest
 from PySide6.QtGui import QImage, QPainter
 
 from tradespace import Study
+from tradespace.app.export.picture import save_picture
+from tradespace.app.views.drawing.memo import Memo
+from tradespace.app.views.drawing.scene import Scene
+from tradespace.app.views.drawing.style import DARK, LIGHT
 from tradespace.app.views.kinds import PLOTS
-from tradespace.app.views.look import DARK, LIGHT
-from tradespace.app.views.memo import Memo
-from tradespace.app.views.picture import save_picture
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Scene
 from tradespace.engine.model import Reference
 from tradespace.engine.view import View
 

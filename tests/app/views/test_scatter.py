@@ -7,14 +7,14 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from tradespace import Study, TradespaceError
-from tradespace.app.views.keys import symbol_key
+from tradespace.app.views.drawing.memo import Memo
+from tradespace.app.views.drawing.scene import Scene
+from tradespace.app.views.drawing.sketch import Sketch
+from tradespace.app.views.drawing.style import LIGHT
 from tradespace.app.views.kinds import PLOTS, completed
-from tradespace.app.views.look import LIGHT
-from tradespace.app.views.memo import Memo
+from tradespace.app.views.parts.keys import symbol_key
 from tradespace.app.views.plot import Surface
-from tradespace.app.views.scene import Scene
-from tradespace.app.views.sketch import Sketch
-from tradespace.engine.cohort import Cohort
+from tradespace.engine.brushes.run_filter import Cohort
 from tradespace.engine.view import View
 
 pytestmark = pytest.mark.usefixtures("qapp")

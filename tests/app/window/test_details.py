@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QDesktopServices, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from tradespace import Study
-from tradespace.app.links import Link
-from tradespace.app.panels import contents
+from tradespace.app.panels.details import contents
+from tradespace.app.panels.details.links import Link
 from tradespace.engine.view import View
 
 CORNERS = [(x, y, z) for x in (0, 8) for y in (0, 1) for z in (0, 1)]

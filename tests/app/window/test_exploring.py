@@ -11,7 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from tradespace import Study, TradespaceError
-from tradespace.app.views.look import DARK
+from tradespace.app.views.drawing.style import DARK
 from tradespace.app.window import system
 from tradespace.engine.view import View
 

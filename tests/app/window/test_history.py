@@ -3,8 +3,8 @@ from PySide6.QtCore import QPointF, Qt
 
 from tradespace import Study
 from tradespace.app.panels.suggestions import SuggestionsDialog
-from tradespace.engine.cohort import Cohort
-from tradespace.engine.run import Phase
+from tradespace.engine.brushes.run_filter import Cohort
+from tradespace.engine.study.run import Phase
 
 
 def ringed(user):

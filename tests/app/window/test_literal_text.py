@@ -21,8 +21,8 @@ from PySide6.QtWidgets import (
 from tradespace import Study
 from tradespace.app.views.kinds import PLOTS
 from tradespace.app.window.exporting import ExportDialog, Exporter
-from tradespace.app.window.menus import view_menu
-from tradespace.engine.state import Group
+from tradespace.app.window.view_menu import view_menu
+from tradespace.engine.study.state import Group
 
 # Each has a word of its own, which survives any mangling and so tells where it is shown.
 ODD = {

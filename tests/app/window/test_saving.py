@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
 from tradespace import Study
-from tradespace.app import recovery
+from tradespace.app.api import recovery
 from tradespace.engine.view import View
 
 MODEL = """

@@ -9,8 +9,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from tradespace import Study
-from tradespace.app.window.modeldialog import ModelDialog
-from tradespace.engine.run import Phase
+from tradespace.app.window.model_dialog import ModelDialog
+from tradespace.engine.study.run import Phase
 
 
 def test_from_the_mars_example_to_an_exported_choice(user, tmp_path):

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from tradespace.app.panels.formulas import ColumnDialog
-from tradespace.app.views import scene
+from tradespace.app.views.drawing import scene
 from tradespace.engine.view import View
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from tradespace import Study, TradespaceError
-from tradespace.app.window.modeldialog import ModelDialog
+from tradespace.app.window.model_dialog import ModelDialog
 
 
 def verify(user, answer="OK"):

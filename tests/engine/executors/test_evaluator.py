@@ -8,7 +8,7 @@ import pytest
 import tradespace
 from tradespace import Study
 from tradespace.engine.executors import workers
-from tradespace.engine.run import Phase
+from tradespace.engine.study.run import Phase
 
 
 def study_of(function, vectorized=False):

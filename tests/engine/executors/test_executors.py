@@ -24,7 +24,7 @@ from tradespace import Study, TradespaceError
 from tradespace.engine.executors import choice, cluster
 from tradespace.engine.executors.choice import open_workers
 from tradespace.engine.model import Model
-from tradespace.engine.run import Phase
+from tradespace.engine.study.run import Phase
 from tradespace.engine.variable import Role, Variable
 
 cloudpickle.register_pickle_by_value(sys.modules[__name__])

@@ -7,7 +7,7 @@ import pytest
 import tomli_w
 
 from tradespace import Study
-from tradespace.engine.evaluation import evaluate
+from tradespace.engine.executors.evaluation import evaluate
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from tradespace import Study
-from tradespace.app.examples import open_example
+from tradespace.app.api.examples import open_example
 
 
 @pytest.mark.parametrize("spec", ["flyby:neptune", "lowthrust:deimos"])

@@ -1,0 +1,157 @@
+"""A study's history as a Python script that makes the same designs again."""
+
+import json
+from collections.abc import Iterator, Mapping
+from itertools import groupby, takewhile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...engine.analysis.verification import VERIFY
+from ...engine.brushes.text import brush_text
+from ...engine.errors import TradespaceError
+from ...engine.sampler import Steering
+from ...engine.settings import plain_settings
+from ...engine.study.core import Study
+from ...engine.study.run import Phase, RunRecord
+from ...engine.variable import Kind, Variable
+from ...models import Origin, load_model, model_names
+
+Stacks = Mapping[range, tuple[Path, Mapping[str, Any]]]
+"""The ids of each table that was stacked on the study, with its path and reading options."""
+
+OPENING = """\
+\"\"\"Makes a study's designs again. Given a file's name, it exports them to that.\"\"\"
+
+import sys
+
+import tradespace
+
+study = tradespace.Study.from_model({})
+"""
+CLOSING = """
+if __name__ == "__main__":
+    print(study)
+    if len(sys.argv) > 1:
+        study.export(sys.argv[1])
+"""
+
+
+def script(study: Study, origin: Origin | None, stacks: Stacks) -> str:
+    if (
+        study.model is None
+        or origin is None
+        or not (origin.file or origin.name.partition(":")[0] in model_names())
+    ):
+        raise TradespaceError(
+            "A script must name its model. Make the study with Study.from_model and a name "
+            "such as 'porkchop' or 'file.py:object'."
+        )
+    spec = origin.spec()
+    settings = origin.settings if origin.file else _changed(origin.settings, load_model(spec))
+    writer, made = _SteeringWriter(study), 0
+    lines: list[str] = []
+    for run in study.runs:
+        lines += _given(study, made, run.first_id, stacks)
+        made = run.first_id + (done := run.done)
+        lines += _run(run, done, writer)
+    lines += _given(study, made, len(study), stacks)
+    lines += writer.columns(study.state.derived)
+    return OPENING.format(_arguments(spec, **settings)) + "\n".join([*lines, ""]) + CLOSING
+
+
+def _changed(settings: Mapping[str, Any], usual: Any) -> dict[str, Any]:
+    defaults = plain_settings(usual)
+    return {name: value for name, value in settings.items() if value != defaults[name]}
+
+
+def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
+    first, *later = list(run.changes)
+    later = [change for change in later if change.done < done or run.phase is Phase.FINISHED]
+    arguments = _arguments(
+        run.sampler.name,
+        n=run.budget,
+        seed=run.seed,
+        **_changed(plain_settings(run.sampler), type(run.sampler)),
+    )
+    yield f"\n# Run {run.number}"
+    yield from writer.lines(first.steering, run.sampler.follows)
+    if run.phase is Phase.FINISHED and not later:
+        yield f"study.run({arguments})"
+        return
+    yield f"run = study.start({arguments})"
+    for change in later:
+        yield f"run.advance(until={change.done})"
+        yield from writer.lines(change.steering, run.sampler.follows)
+    if run.phase is not Phase.FINISHED:
+        yield f"run.stop(at={done})"
+    yield "run.advance()"
+
+
+def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
+    """The designs between two runs, which were given, verified or stacked rather than sampled."""
+    for ids, (path, options) in stacks.items():
+        if start <= ids.start < end:
+            yield from _given(study, start, ids.start, {})
+            plain = json.loads(json.dumps(options))  # kinds and roles as their words
+            yield f"\nstudy.stack({_arguments(str(path), **plain)})"
+            start = ids.stop
+    table, sampler = study.table, study.table.variable("sampler")
+    for name, group in groupby(map(sampler.format, table["sampler"][start:end])):
+        rows = slice(start, start := start + len(list(group)))
+        yield "\nstudy.evaluate({"
+        for variable in study.model.inputs if study.model else ():
+            values = [_literal(variable, value) for value in table[variable.name][rows]]
+            yield f"    {variable.name!r}: {values!r},"
+        yield "}, verify=True)" if name == VERIFY else "})"
+
+
+class _SteeringWriter:
+    """Writes only what has changed, by saying each line to a study of its own as well."""
+
+    def __init__(self, study: Study) -> None:
+        assert study.model is not None
+        self._echo = Study(study.model)
+        self._echo.designs.restart(study.designs.table)
+
+    def lines(self, new: Steering, fields: tuple[str, ...]) -> Iterator[str]:
+        echo = self._echo
+        yield from self.columns(new.derived)
+        for key, brush in echo.steering().brushes.items():
+            if new.brushes.get(key) != brush:
+                yield self._say("unbrush", key)
+        for key, brush in new.brushes.items():
+            if key not in echo.state.brushes:
+                yield self._say("brush", brush_text(brush, echo.table))
+        if "preferences" in fields and new.preferences != echo.preferences():
+            yield self._say(
+                "prefer", dict.fromkeys(echo.preferences(), 0.0) | dict(new.preferences)
+            )
+        if "attractor" in fields and new.attractor != echo.state.attractor:
+            point = {
+                name: _literal(echo.table.variable(name), at) for name, at in new.attractor.items()
+            }
+            yield self._say("attract", point)
+        if "guides" in fields and new.guides != echo.state.guides:
+            yield self._say("guide", sorted(new.guides))
+
+    def columns(self, derived: Mapping[str, str]) -> Iterator[str]:
+        old, new = list(self._echo.state.derived.items()), list(derived.items())
+        same = len(list(takewhile(lambda pair: pair[0] == pair[1], zip(old, new, strict=False))))
+        yield from (self._say("underive", name) for name, _ in reversed(old[same:]))
+        yield from (self._say("derive", name, text) for name, text in new[same:])
+
+    def _say(self, method: str, *arguments: Any) -> str:
+        getattr(self._echo, method)(*arguments)
+        return f"study.{method}({', '.join(map(repr, arguments))})"
+
+
+def _arguments(first: str, /, **named: Any) -> str:
+    return ", ".join([repr(first), *(f"{name}={value!r}" for name, value in named.items())])
+
+
+def _literal(variable: Variable, value: float) -> float | str:
+    """A stored number as Python source can hold it and `Variable.parse` reads it."""
+    is_number = variable.kind in (Kind.REAL, Kind.INTEGER) and np.isfinite(value)
+    return float(value) if is_number else variable.format(value, None)

@@ -1,0 +1,1 @@
+"""What the Design panel shows of one design: values, figures, and linked files."""

@@ -1,0 +1,89 @@
+"""3D geometry that turns with a drag and zooms with the wheel."""
+
+from functools import partial
+
+from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from ....engine.view import Camera
+from ...raster.camera import rotation, turned
+from ...raster.mesh import mesh as shaded
+from ...raster.pixels import Image, blank, solid
+from ...views.drawing.sketch import to_qimage
+from ...widgets.background import Errand
+from ...widgets.context import Desk
+from .meshes import Mesh
+
+ZOOMS = 0.2, 50.0
+CLAY = 0xFF9CC0F0
+"""Pale, so that shading tells its faces apart on either theme's paper."""
+
+
+def picture(mesh: Mesh, camera: Camera, width: int, height: int) -> Image:
+    """Of a mesh that is `fitted`. At zoom 1, all of it shows from every side."""
+    scale = 0.48 * min(width, height) * camera.zoom
+    pixels = mesh.vertices @ (rotation(camera).T * [scale, -scale, scale])
+    pixels += width / 2, height / 2, 0
+    return shaded(width, height, pixels, mesh.faces, solid(CLAY))
+
+
+class SolidWidget(QWidget):
+    """The camera stays from design to design, so that they can be compared."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._drawing = Errand(desk, shows_stale=True)
+        self.destroyed.connect(self._drawing.drop)
+        self.camera, self.image = Camera(), blank(1, 1)
+        self._mesh: Mesh | None = None
+        self._pointer = QPointF()
+        self.setCursor(Qt.CursorShape.OpenHandCursor)
+        self.setToolTip("Drag to turn, scroll to zoom, and double-click to reset")
+
+    @property
+    def busy(self) -> bool:
+        return self._drawing.busy
+
+    def show_mesh(self, mesh: Mesh | None) -> None:
+        self._mesh = mesh
+        self.redraw()
+
+    def redraw(self) -> None:
+        if self._mesh is None:
+            self._drawing.drop()
+            return self._present(blank(1, 1))
+        size = (self.size() * self.devicePixelRatioF()).expandedTo(QSize(1, 1))
+        draw = partial(picture, self._mesh, self.camera, size.width(), size.height())
+        return self._drawing.ask(draw, self._present)
+
+    def _present(self, image: Image) -> None:
+        self.image = image
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().base())
+            painter.drawImage(self.rect(), to_qimage(self.image))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.redraw()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        by, self._pointer = event.position() - self._pointer, event.position()
+        self._look(turned(self.camera, by.x(), by.y()))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+        self._look(Camera())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        zoom = self.camera.zoom / 0.85 ** (event.angleDelta().y() / 120)
+        self._look(self.camera._replace(zoom=min(max(zoom, ZOOMS[0]), ZOOMS[1])))
+
+    def _look(self, camera: Camera) -> None:
+        self.camera = camera
+        self.redraw()

@@ -1,0 +1,1 @@
+"""What a plot is drawn with: the scene, the style, sketches, cells and axes."""

@@ -1,0 +1,206 @@
+"""One moment of a study, with the work that its views can share."""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import cached_property
+from threading import Lock
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from ....engine.analysis.selection import NOBODY, sampled
+from ....engine.brushes.ids import FEW, turnover
+from ....engine.brushes.run_filter import Cohort, members
+from ....engine.preference import distance_to, scorer
+from ....engine.study.core import Study
+from ....engine.study.idset import in_order
+from ....engine.study.state import State
+from ....engine.table import SAMPLE, thinned
+from ....engine.variable import Floats, Ids, Variable
+from ....engine.view import DISTANCE, PREFERENCE, View
+from ...raster.axis import Axis
+from ...raster.coloring import Coloring, color_by, plain
+from ...raster.scale import Scale, fit
+from .style import Look, Theme
+
+T = TypeVar("T")
+DRAFT = 1 << 19
+STRETCH = 128
+MEASURES = {
+    PREFERENCE: Variable("preference score"),
+    DISTANCE: Variable("distance to the attractor"),
+}
+
+
+class Highlight(NamedTuple):
+    look: Look
+    ids: Ids
+
+
+def _sample_of(rows: int) -> Ids:
+    """Short stretches at random places: neighbours share cache lines, and are read together."""
+    count = DRAFT // STRETCH
+    starts = np.arange(count) * (rows // count) + np.random.default_rng(0).integers(
+        0, rows // count - STRETCH, count
+    )
+    return (starts[:, None] + np.arange(STRETCH)).ravel()
+
+
+class Scene:
+    """Views draw from it on several threads at once."""
+
+    def __init__(
+        self,
+        study: Study,
+        theme: Theme,
+        earlier: "Scene | None" = None,
+        state: State | None = None,
+        draft: bool = False,
+    ) -> None:
+        """A `draft` of a large table looks at a sample of its designs, to keep up with a drag."""
+        self.state, self.theme = state or study.state, theme
+        table, self.weight = study.table_of(self.state), 1.0
+        """How many designs each visible one stands for."""
+        self._sample: tuple[int, Ids] = earlier._sample if earlier else (0, NOBODY)
+        if draft and len(table) > 2 * DRAFT:
+            if self._sample[0] != len(table):
+                self._sample = len(table), _sample_of(len(table))
+            self.selection = sampled(
+                table, self.state.brushes, study.preferences(self.state), self._sample[1]
+            )
+            self.weight = len(table) / len(self._sample[1])
+        else:
+            self.selection = study.selection(self.state)
+        self.table, self.visible = self.selection.table, self.selection.visible
+        self.guides, self.runs = study.guides(), tuple(study.runs)
+        self.twins = study.twins(table)
+        self.references = study.model.references if study.model else ()
+        self._axes: WeakValueDictionary[tuple[Scale, object], Axis] = (
+            earlier._axes if earlier else WeakValueDictionary()
+        )
+        self._asked: WeakValueDictionary[tuple[object, ...], Axis] = (
+            earlier._asked if earlier and earlier.table is self.table else WeakValueDictionary()
+        )
+        self._lock, self._turning = Lock(), Lock()
+        self._turnovers: dict[int, tuple[Ids, Ids] | None] = {}
+        self._colorings: dict[tuple[str, bool], Coloring] = {}
+
+    def in_theme(self, theme: Theme) -> "Scene":
+        if theme is self.theme:
+            return self
+        other = copy(self)
+        other.theme, other._colorings = theme, {}
+        vars(other).pop("highlights", None)
+        return other
+
+    @property
+    def shows_brushed_out(self) -> bool:
+        return (
+            len(self.visible) * self.weight < len(self.table) - 0.5
+            and not self.state.hide_brushed_out
+        )
+
+    @cached_property
+    def highlights(self) -> list[Highlight]:
+        theme, state = self.theme, self.state
+        tinted: dict[int, list[Cohort]] = {}
+        for cohort, tint in state.tints.items():
+            tinted.setdefault(tint, []).append(cohort)
+        groups = [
+            *(
+                Highlight(
+                    theme.tint(tint), self.visible[members(self.table, cohorts, self.visible)]
+                )
+                for tint, cohorts in tinted.items()
+            ),
+            Highlight(theme.pareto, self.selection.pareto),
+            *(
+                Highlight(theme.marked._replace(label=name, color=group.color), in_order(group.ids))
+                for name, group in state.groups.items()
+                if group.shown
+            ),
+            Highlight(theme.marked, in_order(state.marks)),
+            Highlight(theme.guides, in_order(self.guides)),
+        ]
+        return [group for group in groups if len(group.ids)]
+
+    def axis(
+        self,
+        name: str,
+        log: bool = False,
+        limits: tuple[float, float] | None = None,
+        beside: Sequence[float] = (),
+    ) -> Axis:
+        """Without `limits`, it spans the designs and the values `beside` them.
+
+        The axis lives, and is only extended as designs arrive, while any plot holds it.
+        """
+        if axis := self._asked.get(asked := (name, log, limits, *beside)):
+            return axis
+        extent = self.table.extent(name)
+        extent = extent.including(np.array(beside, float)) if beside else extent
+        scale = fit(self.table.variable(name), extent, log, limits)
+        axis = self._axes.setdefault((scale, self.table.lineage(name)), Axis(scale))
+        axis.extend(self.table)
+        return self._asked.setdefault(asked, axis)
+
+    def running(self, kept: list[Any], axes: Sequence[Axis], tally: Callable[..., T]) -> T:
+        """`tally(*positions)` of the visible designs, which lasts to the next frame in `kept`.
+
+        In a drag or a run, few designs come or go. Then only those are counted in or out, by
+        `tally(*positions, earlier, sign)`.
+        """
+        changes = self._since(kept[0]) if kept and len(self.visible) > FEW else None
+        if changes is None:
+            total = tally(*(axis.of_visible(self.visible) for axis in axes))
+        else:
+            total = kept[1]
+            for ids, sign in zip(changes, (1, -1), strict=True):
+                total = tally(*(axis.of(ids) for axis in axes), total, sign) if len(ids) else total
+        kept[:] = self.visible, total
+        return total
+
+    def coloring(self, view: View) -> Coloring:
+        key = view.color, view.color in view.log
+        with self._lock:
+            if key not in self._colorings:
+                self._colorings[key] = self._color(*key)
+        return self._colorings[key]
+
+    def variable(self, name: str) -> Variable:
+        return MEASURES.get(name) or self.table.variable(name)
+
+    def values(self, name: str, ids: Ids | None = None) -> Floats:
+        """Of these designs, or the visible ones. A measure is missing with nothing to go by."""
+        table, visible = self.table, self.visible if ids is None else ids
+        if name == PREFERENCE and self.selection.preferences:
+            return scorer(table, self.selection.preferences)(table, visible)
+        if name == DISTANCE and self.state.attractor:
+            return distance_to(table, self.state.attractor)(table, visible)
+        if name in MEASURES:
+            return np.full(len(visible), np.nan)
+        return table[name] if len(visible) == len(table) else table[name].take(visible)
+
+    def steady_span(self, name: str) -> Floats | None:
+        """The values that a summary's colours span, if they must hold still while brushes move."""
+        return self.values(name, self.table.unevolved) if self.state.steady_colors else None
+
+    def _since(self, shown: Ids) -> tuple[Ids, Ids] | None:
+        """Known by identity alone, so as not to keep an earlier frame's long list alive."""
+        with self._turning:
+            if id(shown) not in self._turnovers:
+                self._turnovers[id(shown)] = turnover(shown, self.visible)
+            return self._turnovers[id(shown)]
+
+    def _color(self, name: str, log: bool) -> Coloring:
+        palette = self.theme.palette
+        if not name or (name == PREFERENCE and not self.selection.preferences):
+            return plain(self.theme.accent)
+        if name == PREFERENCE and not self.theme.dark:  # the best should stand out from the paper
+            palette = palette._replace(ramp=palette.ramp[::-1])
+        steady = self.state.steady_colors
+        span = (
+            self.values(name, thinned(np.arange(len(self.table)), 4 * SAMPLE)) if steady else None
+        )
+        return color_by(self.variable(name), self.values(name), log, palette, span)

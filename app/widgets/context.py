@@ -1,0 +1,86 @@
+"""A study in the window, with the threads that work on it."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Signal
+
+from ...engine.cores import usable_cores
+from ...engine.errors import TradespaceError
+from ...engine.study.run import Run
+from ..api.study import Study
+from ..views.drawing.style import Theme
+from .frames import Frames
+from .pool import Pool
+
+T = TypeVar("T")
+
+
+class Desk(QObject):
+    """What the views and panels of one window share."""
+
+    sampler_wanted = Signal(str, bool)
+    """A sampler's name, and whether to start it or only to offer it."""
+    run_ended = Signal()
+    closing = Signal()
+    troubled = Signal(str)
+
+    def __init__(self, study: Study, theme: Theme) -> None:
+        super().__init__()
+        self.study = study
+        self.frames = Frames(study, theme)
+        self.workers = Pool(usable_cores())
+        self.errands = Pool(3)
+        """For the run loop, exports and a design's details, none of which may wait for another."""
+        self.cluster: str | None = None
+        """Where to evaluate, as the user typed it. No study holds it."""
+        self.worker_count: int | None = None
+        self.running = False
+        """True until the run's last rows are in, which may be a moment after it is stopped."""
+
+    @property
+    def threads(self) -> Pool | None:
+        """The window's own, unless the user asks for another number of them."""
+        return self.workers if self.worker_count is None else None
+
+    def drive(self, run: Run) -> None:
+        work = partial(run.advance, None, self.worker_count, self.threads, cluster=self.cluster)
+        self.add_designs(work, self.succeeded)
+
+    def add_designs(self, work: Callable[[], T], then: Callable[[Future[T]], object]) -> None:
+        """Do a run or a verification, during which the desk is `running`."""
+
+        def ended(future: Future[T]) -> None:
+            self.running = False
+            self.frames.request()
+            self.run_ended.emit()
+            then(future)
+
+        self.running = True
+        self.errands.call(work, ended)
+
+    def attempt(self, change: Callable[..., object], *arguments: object) -> None:
+        """Make a change, or tell the user why it cannot be made."""
+        try:
+            change(*arguments)
+        except TradespaceError as error:
+            self.troubled.emit(str(error))
+
+    def succeeded(self, future: Future) -> bool:
+        """Whether finished work went well. If not, the user is told why."""
+        try:
+            future.result()
+        except TradespaceError as error:
+            self.troubled.emit(str(error))
+            return False
+        return True
+
+    def close(self) -> None:
+        if run := self.study.active_run:
+            run.stop()
+        self.closing.emit()
+        self.errands.shutdown()
+        self.workers.shutdown()
+        self.frames.close()

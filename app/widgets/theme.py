@@ -1,0 +1,93 @@
+"""The application's palette, style sheet and icons, in a light or a dark theme."""
+
+from functools import cache
+from importlib.resources import files
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+from ..views.drawing.style import DARK, LIGHT, Theme, color
+
+Role = QPalette.ColorRole
+STYLE = """
+QMainWindow::separator {{ background: {window}; width: 5px; height: 5px; }}
+QMainWindow::separator:hover {{ background: {line}; }}
+QToolBar {{ border: 0; border-bottom: 1px solid {line}; padding: 2px 4px; spacing: 2px; }}
+QStatusBar {{ border-top: 1px solid {line}; }}
+QStatusBar::item {{ border: 0; }}
+QToolTip {{ background: {paper}; color: {ink}; border: 1px solid {line}; padding: 4px; }}
+QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 2px 4px; }}
+QToolButton:hover, QToolButton:checked {{ background: {hover}; }}
+QToolButton#small {{ padding: 0; }}
+QToolButton:focus {{ border-color: {accent}; }}
+QToolButton::menu-indicator {{ image: none; }}
+QMenu {{ menu-scrollable: 1; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QRadioButton::indicator:unchecked {{ width: 11px; height: 11px; border-radius: 6px;
+    background: {paper}; border: 1px solid {quiet}; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+    width: 11px; height: 11px; background: {paper}; border: 1px solid {quiet}; }}
+QPushButton#primary:enabled {{ background: {accent}; color: {paper}; border: 0; border-radius: 3px;
+    padding: 5px 12px; font-weight: 600; }}
+QPushButton#primary:focus {{ text-decoration: underline; }}
+QPushButton#card {{ background: {paper}; border: 1px solid {line}; border-radius: 8px; }}
+QPushButton#card:hover, QPushButton#card:focus {{ border-color: {accent}; }}
+QLineEdit#limit {{ background: transparent; border: 1px solid transparent; border-radius: 3px; }}
+QLineEdit#limit:hover {{ border-color: {line}; }}
+QLineEdit#limit:focus {{ border-color: {accent}; background: {paper}; }}
+QLabel#quiet {{ color: {quiet}; }}
+QLabel#heading {{ color: {quiet}; font-weight: 600; }}
+QLabel#trouble {{ color: {trouble}; }}
+QWidget#view-bar {{ background: {paper}; border-bottom: 1px solid {grid}; }}
+QProgressBar {{ background: {hover}; border: 0; border-radius: 3px; max-height: 6px; }}
+QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
+QScrollArea, QTreeView, QTabWidget::pane {{ border: 0; }}
+"""
+
+
+def system_theme() -> Theme:
+    return DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+
+
+def apply_theme(application: QApplication, theme: Theme) -> None:
+    palette = QPalette(color(theme.grid if theme.dark else theme.paper), color(theme.window))
+    roles = {
+        theme.ink: (Role.WindowText, Role.Text, Role.ButtonText, Role.ToolTipText),
+        theme.paper: (Role.Base, Role.ToolTipBase, Role.HighlightedText),
+        theme.accent: (Role.Highlight, Role.Accent, Role.Link),
+        theme.quiet: (Role.PlaceholderText,),
+        theme.grid: (Role.AlternateBase,),
+        theme.line: (Role.Mid,),
+    }
+    for ink, group in roles.items():
+        for role in group:
+            palette.setColor(role, color(ink))
+    for role in roles[theme.ink]:
+        palette.setColor(QPalette.ColorGroup.Disabled, role, color(theme.quiet, 0.6))
+    application.setStyle("Fusion")
+    application.setPalette(palette)
+    names = {name: getattr(theme, name) for name in ("paper", "window", "ink", "quiet", "line")}
+    names |= {"grid": theme.grid, "accent": theme.accent, "hover": theme.brushed_out}
+    names["trouble"] = theme.pareto.color
+    application.setStyleSheet(STYLE.format(**{k: color(v).name() for k, v in names.items()}))
+
+
+@cache
+def icon(name: str) -> QIcon:
+    result = QIcon()
+    for side in (16, 32, 64):
+        pixmap = QPixmap(side, side)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            _sheet().render(painter, name)
+        result.addPixmap(pixmap)
+    return result
+
+
+@cache
+def _sheet() -> QSvgRenderer:
+    """All the icons, in a grey that shows in both themes."""
+    sheet = files("tradespace.resources").joinpath("icons.svg").read_text("utf-8")
+    return QSvgRenderer(sheet.replace("currentColor", "#7a8494").encode())

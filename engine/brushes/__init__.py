@@ -1,0 +1,1 @@
+"""Rules that say which designs are acceptable, and how people write them."""

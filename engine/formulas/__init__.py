@@ -1,0 +1,1 @@
+"""A small language of formulas over columns, for brushes and derived columns."""

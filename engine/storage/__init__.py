@@ -1,0 +1,1 @@
+"""The `.study` file. docs/studies.md describes its format."""

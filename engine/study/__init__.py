@@ -1,0 +1,1 @@
+"""A study's designs, state and runs. The window, the commands and the API all work on these."""

@@ -1,0 +1,351 @@
+"""The study: the only state. Views and panels read it and ask it to change."""
+
+import math
+import secrets
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from ..analysis.derived import STANDINGS, Deriver, is_standing
+from ..analysis.selection import Selection, select
+from ..analysis.verification import VERIFIED, Twins, find_twins
+from ..brushes.brush import Brush, Ranges, Single, around, both
+from ..brushes.conditions import for_samplers
+from ..brushes.text import brush_text, read_brushes
+from ..designs import Designs
+from ..errors import TradespaceError, unknown
+from ..formulas.expression import Expression
+from ..model import Model
+from ..preference import Preferences, checked_weight
+from ..records import empty_table
+from ..sampler import Sampler, Steering
+from ..table import Table
+from ..variable import Ids, Kind, Role
+from ..view import View
+from .idset import IdSet, in_order
+from .run import Run, RunRecord
+from .state import History, State
+
+
+class Study:
+    """Designs, from a table or a model, and all that the user has said about them."""
+
+    def __init__(self, source: Table | Model, title: str = "") -> None:
+        self.model = source if isinstance(source, Model) else None
+        self.without_model = ""
+        """Why a study that was saved with a model has been opened without it."""
+        self.title = title
+        self.designs = Designs(empty_table(source) if isinstance(source, Model) else source)
+        self._places = {name: k for k, name in enumerate(self.designs.table.variables)}
+        self.runs: list[RunRecord] = []
+        self.listeners: list[Callable[[], None]] = []
+        """Called after any change, on the thread that made it."""
+        self.history = History(State())
+        self._derive = Deriver()
+        self._steering: tuple[State, Steering] | None = None
+        self._selection: tuple[Selection, Twins] | None = None
+        self._twins: Twins | None = None
+        self.evaluating = False
+        """True while designs are being added outside any run."""
+        for constraint in self.model.constraints if self.model else ():
+            self.brush(constraint)
+        self.history.past.clear()
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def table(self) -> Table:
+        return self.table_of(self.state)
+
+    def table_of(self, state: State) -> Table:
+        base = self.designs.table if state.stacked is None else state.stacked
+        return self._derive(base, state.derived, self.preferences(state))
+
+    @property
+    def state(self) -> State:
+        return self.history.state
+
+    def preferences(self, state: State | None = None) -> Preferences:
+        """The weights in force, none of them zero: the user's, or else the model's own."""
+        state = state or self.state
+        stated = state.preferences or (self.model.preferences if self.model else {})
+        return {name: weight for name, weight in self._aims(stated, state).items() if weight}
+
+    def selection(self, state: State | None = None) -> Selection:
+        """The visible designs and the Pareto front, worked out once per change."""
+        state = state or self.state
+        table, (earlier, known) = self.table_of(state), self._selection or (None, None)
+        selection = select(table, state.brushes, self.preferences(state), earlier)
+        twins = self.twins(table)
+        if selection is not earlier and len(twins.replaced):
+            # A design yields its place on the front to its twin, and those it beat may return.
+            same = known is not None and known.replaced is twins.replaced
+            rivals = twins.without_replaced(selection.rivals if same else selection.visible)
+            selection = Selection(
+                table, state.brushes, selection.preferences, selection.visible, rivals
+            )
+        self._selection = selection, twins
+        return selection
+
+    def twins(self, table: Table) -> Twins:
+        """The verified twins in this table of the study."""
+        twins = self._twins = find_twins(table, self._twins)
+        return twins
+
+    @property
+    def can_verify(self) -> bool:
+        return self.model is not None and self.model.verifier is not None
+
+    def ids(self, *, visible: bool = False, pareto: bool = False, marked: bool = False) -> Ids:
+        """The designs that are all that is asked, in order."""
+        if pareto and not self.preferences():
+            raise TradespaceError(
+                "A Pareto front needs a preference. Say which columns to minimise or maximise."
+            )
+        if pareto or visible:
+            ids = self.selection().pareto if pareto else self.selection().visible
+        else:
+            ids = np.arange(len(self.table))
+        return ids[np.isin(ids, in_order(self.state.marks))] if marked else ids
+
+    def change(self, label: str, *, gesture: bool = False, **fields: Any) -> Self:
+        """Replace fields of the state, as one step that can be undone."""
+        self.history.push(label, replace(self.state, **fields), gesture)
+        self.notify()
+        return self
+
+    def open_view(self, view: View) -> int:
+        """Add a view, and return its key."""
+        key = max(self.state.views, default=0) + 1
+        self.change("Open view", views={**self.state.views, key: view})
+        return key
+
+    def undo(self) -> None:
+        self.history.undo()
+        self.notify()
+
+    def redo(self) -> None:
+        self.history.redo()
+        self.notify()
+
+    def notify(self) -> None:
+        for listener in tuple(self.listeners):
+            listener()
+
+    def brush(self, rule: str) -> Self:
+        """Keep only designs that also meet a rule such as `dv_total <= 20`, or a formula."""
+        brushes, table = dict(self.state.brushes), self.table
+        for new in read_brushes(rule, table):
+            old = brushes.get(new.name) if isinstance(new, Single) else None
+            if not isinstance(new, Single):
+                brushes[_key(brush_text(new, table))] = new
+                continue
+            if old and old.on and (old.inverted or isinstance(old, Ranges)):
+                kept = for_samplers(old, table)  # as a formula, it can stand beside the new one
+                brushes[_key(brush_text(kept, table))], old = kept, None
+            brushes[new.name] = both(table.variable(new.name), old if old and old.on else None, new)
+        return self.change("Brush", brushes=brushes)
+
+    def rebrush(
+        self, label: str, changes: Mapping[str, Brush | None], gesture: bool = False
+    ) -> Self:
+        """Put these brushes in place of those of the same name; None removes one."""
+        merged = {**self.state.brushes, **changes}
+        brushes = {name: brush for name, brush in merged.items() if brush is not None}
+        return self.change(label, gesture=gesture, brushes=brushes)
+
+    def unbrush(self, *names: str) -> Self:
+        """Remove the brushes on these variables, or all brushes."""
+        brushes = self.state.brushes
+        gone = {
+            name if name in brushes else self.table.variable(name).name for name in names or brushes
+        }
+        return self.rebrush("Clear brushes", dict.fromkeys(gone))
+
+    def prefer(self, weights: Mapping[str, float] | None = None, /, **named: float) -> Self:
+        """Weigh variables from -1 (minimise) through 0 (no preference) to 1 (maximise)."""
+        given = {**(weights or {}), **named}
+        if ranked := [name for name in given if is_standing(self.table.variable(name))]:
+            raise TradespaceError(
+                f"'{ranked[0]}' follows from the preferences, so it cannot have one."
+            )
+        new = {name: checked_weight(self.table.variable(name), w) for name, w in given.items()}
+        return self.change("Prefer", preferences={**self.state.preferences, **new})
+
+    def attract(self, point: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """Put the attractor at these values of any inputs or outputs; with none, remove it."""
+        attractor = {}
+        for name, value in {**(point or {}), **named}.items():
+            variable = self.table.variable(name)
+            attractor[name] = variable.parse(value)
+            if (
+                not math.isfinite(attractor[name])
+                or variable.kind is Kind.TEXT
+                or is_standing(variable)
+            ):
+                raise TradespaceError(f"An attractor cannot be at '{value}' of '{name}'.")
+        return self.change(
+            "Place attractor" if attractor else "Remove attractor", attractor=attractor
+        )
+
+    def mark(self, ids: Iterable[int]) -> Self:
+        return self.change("Mark", marks=self.state.marks | self.known(ids))
+
+    def unmark(self, ids: Iterable[int] | None = None) -> Self:
+        """Take the mark off these designs, or off all."""
+        marks = frozenset() if ids is None else self.state.marks - self.known(ids)
+        return self.change("Unmark", marks=marks)
+
+    def toggle_mark(self, id: int) -> Self:
+        return self.unmark([id]) if id in self.state.marks else self.mark([id])
+
+    def guide(self, ids: Iterable[int]) -> Self:
+        """Make these designs the guides of the `guided` sampler, in place of the marked ones."""
+        return self.change("Choose guides", guides=self.known(ids))
+
+    def narrow(self, ids: Iterable[int] | None = None) -> Self:
+        """Brush every input to a box just around these designs, or around the marked ones."""
+        chosen = in_order(self.state.marks if ids is None else self.known(ids))
+        inputs = [each for each in self.table.variables.values() if each.role is Role.INPUT]
+        if not len(chosen) or not inputs:
+            raise TradespaceError("Narrowing needs inputs, and designs. Mark some of a model's.")
+        box = {each.name: around(each, self.table[each.name][chosen]) for each in inputs}
+        return self.rebrush("Narrow", box)
+
+    def derive(self, name: str, formula: str) -> Self:
+        """Add a column that follows from others, by a formula such as `dv_total / tof_days`."""
+        if not name.strip() or name in self.table.variables or "`" in name:
+            raise TradespaceError(
+                f"A new column cannot be called '{name}'. Give it a name of its own."
+            )
+        derived = {**self.state.derived, name: formula.strip()}
+        self.table_of(replace(self.state, derived=derived))
+        return self.change("Add column", derived=derived)
+
+    def underive(self, name: str) -> Self:
+        """Remove a derived column, with the brushes, preference and views that use it."""
+        state, table = self.state, self.table
+        if name not in state.derived:
+            raise unknown("derived column", name, state.derived)
+        for other, text in state.derived.items():
+            if text not in STANDINGS and name in Expression(text, table).names:
+                raise TradespaceError(f"'{other}' is derived from '{name}'. Remove that first.")
+        fields: dict[str, Any] = {
+            field: {key: value for key, value in getattr(state, field).items() if key != name}
+            for field in ("derived", "preferences", "attractor")
+        }
+        views = {key: view.without(name) for key, view in state.views.items()}
+        return self.change(
+            "Remove column",
+            brushes={key: brush for key, brush in state.brushes.items() if name not in brush.names},
+            views={key: view for key, view in views.items() if view},
+            **fields,
+        )
+
+    def steering(self) -> Steering:
+        """Worked out once per change, since a run asks at every generation."""
+        state, known = self.state, self._steering
+        if known is None or known[0] is not state:
+            known = self._steering = state, self._steering_of(state)
+        return known[1]
+
+    def _steering_of(self, state: State) -> Steering:
+        """What samplers follow."""
+        table, brushes = self.table_of(state), {}
+        for key, brush in state.brushes.items():
+            if brush.on and not self._only_filters(brush, state):
+                plain = for_samplers(brush, table)
+                brushes[key if isinstance(plain, Single) else _key(brush_text(plain, table))] = (
+                    plain
+                )
+        return Steering(
+            {key: brushes[key] for key in sorted(brushes)},
+            self.preferences(state),
+            self._aims(state.attractor, state),
+            state.guides or state.marks,
+            {name: text for name, text in state.derived.items() if text not in STANDINGS},
+        )
+
+    def _only_filters(self, brush: Brush, state: State) -> bool:
+        """No sampler can aim at a design's record, its standing, or its being verified."""
+        used = map(self.table_of(state).variable, brush.names)
+        if any(variable.role is Role.RECORD or is_standing(variable) for variable in used):
+            return True
+        return self.is_on_verified(brush, state)
+
+    def is_on_verified(self, brush: Brush, state: State) -> bool:
+        """Whether a brush looks at `verified`, directly or through derived columns."""
+        names, table = list(brush.names), self.table_of(state)
+        for name in names:
+            if (formula := state.derived.get(name)) and formula not in STANDINGS:
+                names += set(Expression(formula, table).names).difference(names)
+        return VERIFIED in names and self.can_verify
+
+    def guides(self) -> Set[int]:
+        """Those that a run under way chose for itself, or else the user's."""
+        return (run.sampler.own_guides if (run := self.active_run) else None) or self.state.guides
+
+    @property
+    def active_run(self) -> Run | None:
+        return next((run for run in self.runs[-1:] if isinstance(run, Run) and run.active), None)
+
+    def require_idle(self) -> None:
+        """Only one thread at a time may add designs."""
+        if self.active_run:
+            raise TradespaceError("A run is under way. Stop it, or let it finish.")
+        if self.evaluating:
+            raise TradespaceError("Designs are being evaluated. Stop that, or let it finish.")
+
+    def begin(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
+        """A new run of at most `budget` evaluations, ready to be advanced."""
+        self.runs.append(run := self.prepare(sampler, budget, seed))
+        self.notify()
+        return run
+
+    def prepare(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
+        """As `begin`, but the study is left as it is. It raises if the run could not start."""
+        if self.model is None:
+            why = self.without_model or "It is a table. Open a model to run a sampler."
+            raise TradespaceError(f"This study cannot make new designs. {why}")
+        self.require_idle()
+        if not (budget >= 1 and budget % 1 == 0):
+            raise TradespaceError(f"A run needs a whole number of evaluations above 0: {budget}.")
+        if seed is not None and not (seed >= 0 and seed % 1 == 0):
+            raise TradespaceError(f"The seed must be a whole number from 0 up, not {seed}.")
+        return Run(
+            number=len(self.runs) + 1,
+            model=self.model,
+            designs=self.designs,
+            sampler=sampler,
+            budget=int(budget),
+            seed=secrets.randbelow(1_000_000) if seed is None else int(seed),
+            steering=self.steering,
+            notify=self.notify,
+        )
+
+    def _aims(self, by_name: Mapping[str, float], state: State) -> dict[str, float]:
+        """In one order, so that a run does not depend on what was said first.
+
+        A standing follows from the preferences, so nothing may aim at it.
+        """
+        names = sorted(by_name, key=lambda name: (self._places.get(name, math.inf), name))
+        return {name: by_name[name] for name in names if state.derived.get(name) not in STANDINGS}
+
+    def known(self, ids: Iterable[int]) -> IdSet:
+        """The ids, which must all be those of designs."""
+        wanted = ids if isinstance(ids, np.ndarray) else np.fromiter(ids, float)
+        stray = wanted[~((wanted >= 0) & (wanted < len(self.table)) & (wanted % 1 == 0))]
+        if len(stray):
+            raise TradespaceError(
+                f"There is no design {stray[0]:g}: the study has {len(self.table):,}, "
+                "numbered from 0."
+            )
+        return IdSet(wanted)
+
+
+def _key(formula: str) -> str:
+    """The name under which a formula's brush is held. No variable can be called so."""
+    return f"`{formula}`"

@@ -1,0 +1,241 @@
+"""The one run loop: ask, evaluate, append, tell."""
+
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..analysis.derived import Deriver
+from ..designs import Designs, Labels
+from ..errors import TradespaceError
+from ..executors.choice import Where, check_choice, open_workers
+from ..executors.evaluator import Evaluator
+from ..executors.faults import Patience
+from ..model import Model
+from ..sampler import Sampler, Search, Steering
+from ..table import Table
+
+MOST_RESERVED = 4_000_000
+
+
+class Phase(StrEnum):
+    RUNNING = "running"
+    PAUSED = "paused"
+    FINISHED = "finished"
+    STOPPED = "stopped"
+
+
+class Change(NamedTuple):
+    """The steering that a run followed once it had made so many evaluations."""
+
+    done: int
+    steering: Steering
+
+
+@dataclass(kw_only=True, eq=False)
+class RunRecord:
+    """What a run was told and what came of it, which outlasts the run."""
+
+    number: int
+    sampler: Sampler
+    budget: int
+    seed: int
+    first_id: int
+    changes: list[Change]
+    done: int = 0
+    seconds: float = 0.0
+    phase: Phase = Phase.RUNNING
+    note: str = ""
+    """Why the run ended early, or why the sampler cannot follow the latest change."""
+    stalls: list[int] = field(default_factory=list)
+    """The evaluations made at each stall."""
+
+    @property
+    def active(self) -> bool:
+        return self.phase in (Phase.RUNNING, Phase.PAUSED)
+
+    def record(self) -> "RunRecord":
+        """A copy that stays as it is. The phase is read first: once it is over, so is the rest."""
+        phase = self.phase
+        values = {each.name: copy(getattr(self, each.name)) for each in fields(self)}
+        return replace(RunRecord(**values), phase=phase)
+
+
+class Run(RunRecord):
+    """A sampler at work on a study. One thread advances it; any may pause, resume or stop it."""
+
+    def __init__(
+        self,
+        *,
+        number: int,
+        model: Model,
+        designs: Designs,
+        sampler: Sampler,
+        budget: int,
+        seed: int,
+        steering: Callable[[], Steering],
+        notify: Callable[[], None],
+    ) -> None:
+        self._steering = lambda: steering().only(sampler.follows)
+        first, first_id = self._steering(), len(designs.table)
+        super().__init__(
+            number=number,
+            sampler=sampler,
+            budget=budget,
+            seed=seed,
+            first_id=first_id,
+            changes=[Change(0, first)],
+        )
+        self._model, self._designs, self._notify = model, designs, notify
+        self._limit, self._derive = budget, Deriver()
+        self._wake = threading.Condition()
+        self._patience = Patience(budget, designs.table.failed(), bool(model.time_limit))
+        self._advancing, self._since = False, 0.0
+        # Workers are kept from one `advance` to the next, but not for a run that is forgotten.
+        self._workers = ExitStack()
+        self._evaluator: tuple[object, Evaluator] | None = None
+        weakref.finalize(self, self._workers.close)
+        # With the count of rows in the seed, a second run does not replay the first.
+        rng = np.random.default_rng([seed, self.first_id])
+        self._search = Search(model, self._table(first), first, rng, budget)
+        sampler.check(self._search)
+
+    def pause(self) -> None:
+        self._enter(Phase.PAUSED)
+
+    def resume(self) -> None:
+        self._enter(Phase.RUNNING)
+
+    def stop(self, at: int = 0) -> None:
+        """End the run now or, to repeat one that was stopped, once it has made `at` evaluations."""
+        self._limit = min(at, self._limit)
+        if at <= self.done:
+            self._enter(Phase.STOPPED)
+            if not self._advancing:
+                self._dismiss_workers()
+
+    def advance(
+        self,
+        until: int | None = None,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        *,
+        cluster: Where = None,
+    ) -> None:
+        """Work until the run ends or, in whole generations, has made `until` evaluations.
+
+        The rows depend on neither `cluster` nor `workers`. If the model is evaluated on threads,
+        `executor` may supply them.
+        """
+        check_choice(workers, cluster)
+        self._advancing = True
+        try:
+            self._designs.reserve(min(self.budget - self.done, MOST_RESERVED))
+            while (until is None or self.done < until) and self._may_go_on():
+                self._since = time.perf_counter()
+                self._generation(self._evaluator_on(workers, cluster, executor))
+                self._count_time()
+        except BaseException:
+            self.done = len(self._designs.table) - self.first_id  # Ctrl-C may fall in mid-batch
+            self.stop()
+            raise
+        finally:
+            self._advancing = False
+            if not self.active:
+                self._dismiss_workers()
+                self._search.end()
+                self._derive = Deriver()
+
+    def _evaluator_on(self, *choice: Any) -> Evaluator:
+        if self._evaluator is None or self._evaluator[0] != choice:
+            self._dismiss_workers()
+            workers = self._workers.enter_context(open_workers(self._model, *choice))
+            self._evaluator = choice, Evaluator(workers)
+        return self._evaluator[1]
+
+    def _dismiss_workers(self) -> None:
+        with self._wake:
+            self._evaluator, workers = None, self._workers.pop_all()
+        workers.close()
+
+    def _count_time(self) -> None:
+        since, self._since = self._since, time.perf_counter()
+        if self.phase is not Phase.PAUSED:
+            self.seconds += self._since - since
+
+    def _is_paused(self) -> bool:
+        """Asked often in a long generation, which is thus timed as it goes."""
+        self._count_time()
+        return self.phase is Phase.PAUSED
+
+    def _generation(self, evaluator: Evaluator) -> None:
+        search, sampler, designs = self._search, self.sampler, self._designs
+        self._follow(self._steering())
+        search.remaining = self.budget - self.done
+        values = sampler.ask(search)[: search.remaining]
+        self.stalls += [self.done] * (sampler.stalls - len(self.stalls))
+        if not len(values):
+            self.note = sampler.ending
+            return self._enter(Phase.FINISHED)
+        first = len(designs.table)
+        record: dict[str, Any] = {
+            "run": self.number,
+            "sampler": Labels(0, [sampler.name]),
+            "generation": sampler.generation,
+        }
+        values = values[: max(0, self._limit - self.done)]
+        with closing(evaluator(values, lambda: not self.active, self._is_paused)) as batches:
+            for batch in batches:
+                if not self.active:
+                    break
+                batch = batch.head(self._patience.lasts(batch.columns["status"], batch.rows))
+                batch.append_to(designs, record)
+                self.done += batch.rows
+                if self._patience.complaint and self.done < self.budget:
+                    self.note = self._patience.complaint
+                    self.stop()
+                self._notify()
+        if not self.active:
+            return None
+        if self.done >= self._limit:
+            return self._enter(Phase.FINISHED if self.done == self.budget else Phase.STOPPED)
+        search.table = self._table(search.steering)
+        return sampler.tell(search, np.arange(first, len(designs.table)))
+
+    def _follow(self, steering: Steering) -> None:
+        """Take up a change. One that cannot be followed, as in mid-drag, must not end the run."""
+        search, earlier = self._search, self._search.steering
+        self.note = ""
+        if steering != earlier:
+            try:
+                search.table = self._table(steering)
+                search.steer(steering)
+                self.sampler.check(search)
+                self.changes.append(Change(self.done, steering))
+            except TradespaceError as error:
+                search.table = self._table(earlier)
+                search.steer(earlier)
+                self.note = f"{error} Meanwhile the run goes on as before."
+
+    def _table(self, steering: Steering) -> Table:
+        return self._derive(self._designs.table, steering.derived, {})
+
+    def _may_go_on(self) -> bool:
+        with self._wake:
+            self._wake.wait_for(lambda: self.phase is not Phase.PAUSED)
+        return self.phase is Phase.RUNNING
+
+    def _enter(self, phase: Phase) -> None:
+        with self._wake:
+            if self.active:
+                self.phase = phase
+                self._wake.notify_all()
+        self._notify()

@@ -1,0 +1,94 @@
+"""Everything that the user has said about a study, and its undo history."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from ..brushes.brush import Brush
+from ..brushes.run_filter import Cohort
+from ..preference import Preferences
+from ..table import Table
+from ..view import View
+
+
+class Group(NamedTuple):
+    """Marked designs that were given a name."""
+
+    ids: Set[int]
+    color: int
+    """0xAARRGGBB."""
+    note: str = ""
+    shown: bool = True
+
+
+@dataclass(frozen=True)
+class State:
+    """Never changed, only replaced: other threads read it freely, and undo is a list of them."""
+
+    brushes: Mapping[str, Brush] = field(default_factory=dict)
+    preferences: Preferences = field(default_factory=dict)
+    """As stated, zeros included; while it is empty, the model's own apply."""
+    attractor: Mapping[str, float] = field(default_factory=dict)
+    marks: Set[int] = frozenset()
+    groups: Mapping[str, Group] = field(default_factory=dict)
+    guides: Set[int] = frozenset()
+    tints: Mapping[Cohort, int] = field(default_factory=dict)
+    """Runs and generations that are picked out, each with the number of its colour."""
+    chosen: int | None = None
+    views: Mapping[int, View] = field(default_factory=dict)
+    hide_brushed_out: bool = False
+    steady_colors: bool = False
+    """Colours span all designs, and not only the visible ones."""
+    derived: Mapping[str, str] = field(default_factory=dict)
+    """Each derived column's formula."""
+    stacked: Table | None = None
+    """In place of a loaded table, that table with others stacked on it."""
+
+
+class Step(NamedTuple):
+    label: str
+    state: State
+
+
+class History:
+    """The present state, with the steps behind it and those undone."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.past: list[Step] = []
+        self.future: list[Step] = []
+        self._gesture: str | None = None
+
+    def push(self, label: str, state: State, gesture: bool = False) -> None:
+        """The changes of one gesture, such as a drag, make one step until `settle` is called."""
+        if state == self.state:
+            return
+        if not (gesture and self._gesture == label):
+            self.past.append(Step(label, self.state))
+        self._gesture = label if gesture else None
+        self.future.clear()
+        self.state = state
+
+    def amend(self, **fields: Any) -> None:
+        """Change the state as part of the last step, and leave redo and any drag as they are."""
+        self.state = replace(self.state, **fields)
+
+    @property
+    def in_gesture(self) -> bool:
+        return self._gesture is not None
+
+    def settle(self) -> None:
+        self._gesture = None
+
+    def undo(self) -> None:
+        self._move(self.past, self.future)
+
+    def redo(self) -> None:
+        self._move(self.future, self.past)
+
+    def _move(self, source: list[Step], target: list[Step]) -> None:
+        self.settle()
+        if source:
+            label, state = source.pop()
+            target.append(Step(label, self.state))
+            self.state = state
