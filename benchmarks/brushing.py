@@ -53,7 +53,7 @@ def our_window() -> float:
 
     def change(limit: float) -> None:
         brushed(study, limit)
-        wait(lambda: window.desk.frames.idle)
+        wait(lambda: window.context.frames.idle)
         QApplication.processEvents()
 
     seconds = median_seconds(change)

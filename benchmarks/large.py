@@ -44,7 +44,7 @@ def table_of(rows):
 
 def drag(window, limits):
     """Median seconds for a step of a drag, and the seconds for the exact picture after it."""
-    study, frames, timings = window.desk.study, window.desk.frames, []
+    study, frames, timings = window.context.study, window.context.frames, []
     for limit in limits:
         rest(2 * FRAME)
         start = time.perf_counter()
@@ -103,11 +103,11 @@ def leaks():
     def cycle(count):
         for k in range(count):
             dock = window.views.open_view(kinds[k % len(kinds)])
-            wait(lambda: window.desk.frames.idle)
+            wait(lambda: window.context.frames.idle)
             dock.close()
-            wait(lambda: window.desk.frames.idle)
+            wait(lambda: window.context.frames.idle)
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        window.desk.study.history.past.clear()
+        window.context.study.history.past.clear()
         gc.collect()
         return np.array([len(window.findChildren(QObject)), len(gc.get_objects()), megabytes()])
 

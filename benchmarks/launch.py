@@ -22,7 +22,7 @@ def watch(application):
             if isinstance(window, QMainWindow) and window.isVisible() and not seen:
                 seen.append(window)
                 print("shown", flush=True)
-            scene = (desk := getattr(window, "desk", None)) and desk.frames.scene
+            scene = (context := getattr(window, "context", None)) and context.frames.scene
             docks = window.views.docks.values() if scene and len(scene.table) == 300_000 else ()
             if docks and all(dock.canvas.plot for dock in docks):
                 window.repaint()

@@ -18,7 +18,7 @@ from scipy.stats import ortho_group
 from tradespace.engine.designs import Columns
 from tradespace.engine.model import Model
 from tradespace.engine.sampler import Search
-from tradespace.engine.study.core import Study
+from tradespace.engine.study.core import StudyCore
 from tradespace.engine.variable import Floats, Role, Variable
 from tradespace.models import load_model
 from tradespace.samplers import make_sampler
@@ -55,7 +55,7 @@ class Rastrigin(Model):
 
 def ours(name: str, budget: int, seed: int, sampler: str = "pareto") -> tuple[Floats, float]:
     """Every evaluated design's objectives, and the seconds per evaluation."""
-    study, start = Study(load_model(name)), time.perf_counter()
+    study, start = StudyCore(load_model(name)), time.perf_counter()
     study.begin(make_sampler(sampler), budget, seed).advance()
     seconds = time.perf_counter() - start
     return study.table.matrix(study.preferences(), slice(None)), seconds / budget
@@ -108,7 +108,7 @@ def rugged() -> None:
     for name in "annealing", "eeda", "swarm":
         least = []
         for seed in SEEDS:
-            study = Study(Rastrigin()).prefer(f=-1)
+            study = StudyCore(Rastrigin()).prefer(f=-1)
             study.begin(make_sampler(name), 10_000, seed).advance()
             least.append(study.table["f"].min())
         what = f"{name} on Rastrigin's function, median after 10,000 evaluations"
@@ -118,7 +118,7 @@ def rugged() -> None:
 def valley(name: str) -> bool:
     needed = []
     for seed in range(20):
-        study = Study(Valley()).prefer(f=-1)
+        study = StudyCore(Valley()).prefer(f=-1)
         study.begin(make_sampler("random"), 100, seed).advance()
         study.mark(study.table["f"].argsort()[:3])
         run = study.begin(make_sampler(name), 49_900, seed)
@@ -135,7 +135,7 @@ def valley(name: str) -> bool:
 
 def proposing() -> bool:
     """Against NumPy, drawing as many designs and finding the repeats among them by sorting."""
-    study, rows = Study(Valley()), 1_000_000
+    study, rows = StudyCore(Valley()), 1_000_000
 
     def ask() -> None:
         sampler, rng = make_sampler("random"), np.random.default_rng(0)

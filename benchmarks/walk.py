@@ -101,9 +101,11 @@ class Walker:
         if popup := QApplication.activePopupWidget():
             action = self.use_popup
         elif self.top is not self.window:
-            action = self.some([self.press, self.press, self.type, self.choose, self.dismiss])
-            action = self.dismiss if isinstance(self.top, Wizard) else action  # it runs commands
-        elif self.window.desk is None:
+            action = self.some([self.press, self.press, self.type, self.choose, self.ask_to_exit])
+            action = (
+                self.ask_to_exit if isinstance(self.top, Wizard) else action
+            )  # it runs commands
+        elif self.window.context is None:
             action = self.wait if self.window.loader.busy else self.open
         else:
             weights = {self.drag: 14, self.click: 8, self.key: 5, self.slide: 10, self.menu: 18}
@@ -111,7 +113,7 @@ class Walker:
             weights |= {self.run: 5, self.stop: 1, self.undo: 7, self.float: 2, self.save: 1}
             weights |= {self.open: 0.3, self.close: 0.5}
             (action,) = self.random.choices([*weights], [*weights.values()])
-            action = self.close if len(self.window.desk.study) > MOST_ROWS else action
+            action = self.close if len(self.window.context.study) > MOST_ROWS else action
         self.done[action.__name__] += 1
         action(popup) if popup else action()
         pause(self.some([0, 0, 5, 20]))
@@ -128,7 +130,7 @@ class Walker:
     def close(self):
         self.window.close()
 
-    def dismiss(self):
+    def ask_to_exit(self):
         QTest.keyClick(self.top, Qt.Key.Key_Escape)
 
     def drag(self, kind=Canvas):
@@ -200,14 +202,14 @@ class Walker:
             tabs.setCurrentIndex(self.random.randrange(tabs.count()))
 
     def run(self):
-        if self.window.desk.study.model:
+        if self.window.context.study.model:
             steering = self.window.steering
             steering.sampler.setCurrentIndex(self.random.randrange(steering.sampler.count()))
             steering.budget.setText(self.some(["300", "5000", "30000"]))
             steering.start_button.click()
 
     def stop(self):
-        if self.window.desk.study.model:
+        if self.window.context.study.model:
             self.window.steering.stop_button.click()
 
     def undo(self):
@@ -245,12 +247,12 @@ def at_rest():
 
 
 def main(actions=10_000, seed=1):
-    troubles = Counter()
-    sys.excepthook = lambda *error: troubles.update(["".join(traceback.format_exception(*error))])
+    problems = Counter()
+    sys.excepthook = lambda *error: problems.update(["".join(traceback.format_exception(*error))])
     threading.excepthook = lambda error: sys.excepthook(*error[:3])
 
     def heed(_, __, message):
-        troubles.update([f"Qt: {message}"])
+        problems.update([f"Qt: {message}"])
 
     with TemporaryDirectory() as folder:
         os.environ["TRADESPACE_RECOVERY"] = f"{folder}/unsaved"
@@ -265,8 +267,8 @@ def main(actions=10_000, seed=1):
                 del walker.window, walker.top
                 rests.append(at_rest())
             faulthandler.cancel_dump_traceback_later()
-    for trouble, count in troubles.items():
-        print(f"{count} times: {trouble}")
+    for problem, count in problems.items():
+        print(f"{count} times: {problem}")
     print(f"        {dict(walker.done.most_common())}")
     widgets, objects, held = (
         ", ".join(f"{n:,.0f}" for n in each) for each in zip(*rests, strict=True)
@@ -276,7 +278,7 @@ def main(actions=10_000, seed=1):
     left = Counter(type(widget).__name__ for widget in QApplication.allWidgets())
     print(f"        widgets left: {dict(left)}")
     met = [
-        report(f"Troubles in {actions:,} actions", str(troubles.total()), "none", not troubles),
+        report(f"Troubles in {actions:,} actions", str(problems.total()), "none", not problems),
         report("Widgets left behind", str(rests[-1][0]), "OpenGL's canvas", rests[-1][0] <= 1),
         report("Studies left behind", str(studies), "none", not studies),
     ]

@@ -54,7 +54,7 @@ def opened(study, views):
     window.resize(1366, 745)
     window.show()
     rest(0.3)
-    wait(lambda: window.desk.frames.idle and not window.desk.running)
+    wait(lambda: window.context.frames.idle and not window.context.running)
     return window
 
 
@@ -65,7 +65,7 @@ def ours(study, views, limits):
         rest(2 * FRAME)
         start = time.perf_counter()
         study.change("Brush", brushes={"dv_total": Range("dv_total", high=limit)})
-        wait(lambda: window.desk.frames.idle)
+        wait(lambda: window.context.frames.idle)
         QApplication.processEvents()
         timings.append(time.perf_counter() - start)
     size = window.views.docks[1].canvas.size()
@@ -170,8 +170,8 @@ def pulse(model, sampler, evaluations, views):
     timer = QTimer(interval=round(1000 * FRAME), timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
     timer.start()
-    window.desk.drive(run := study.start(sampler, evaluations, seed=1))
-    wait(lambda: not window.desk.running)
+    window.context.drive(run := study.start(sampler, evaluations, seed=1))
+    wait(lambda: not window.context.running)
     timer.stop()
     window.close()
     gaps = np.diff(ticks)

@@ -7,7 +7,7 @@ MOST_LISTED = 40
 
 
 class TradespaceError(ValueError):
-    """A mistake that the user can mend. The message names the cause and the remedy."""
+    """A mistake that the user can correct. The message names the cause and the remedy."""
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> TradespaceError:

@@ -135,9 +135,9 @@ class Model(ABC):
 
     @property
     def verifier(self) -> "Model | None":
-        """If a search can exploit its numerical errors: a slower twin that cannot be fooled.
+        """If a search can exploit its numerical errors: a slower model that cannot be fooled.
 
-        Both have an output `verified`, with the levels "no" and "yes". The twin says "yes" of
+        Both have an output `verified`, with the levels "no" and "yes". The verifier says "yes" of
         every design that it does not fail.
         """
         return None

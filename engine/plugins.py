@@ -27,5 +27,5 @@ def load(what: str, name: str, fits: Callable[[Any], bool]) -> Any:
         cause = f"{type(error).__name__}: {error}"
     package = entry.dist.name if entry.dist else entry.module
     raise TradespaceError(
-        f"The {what} '{name}' ({entry.value}) is broken: {cause}. Mend or uninstall '{package}'."
+        f"The {what} '{name}' ({entry.value}) is broken: {cause}. Repair or uninstall '{package}'."
     )

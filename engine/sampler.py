@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .analysis.verification import find_twins
+from .analysis.verification import find_verified_copies
 from .brushes.brush import Brush, passing
 from .model import Model
 from .preference import Preferences
@@ -69,8 +69,8 @@ class Search:
         vars(self).pop("_evaluated", None)
 
     def known(self) -> Ids:
-        """The study's designs in the box, less those whose verified twins speak for them."""
-        return find_twins(self.table).without_replaced(self.space.inside(self.table))
+        """The study's designs in the box, less those that a verified copy has replaced."""
+        return find_verified_copies(self.table).without_replaced(self.space.inside(self.table))
 
     def claim(self, values: Floats, most: int | None = None) -> Ids:
         """Which rows, up to `most`, are new and allowed. The sampler must then propose them."""

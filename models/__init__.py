@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..engine import plugins
 from ..engine.errors import TradespaceError, unknown
 from ..engine.model import Model, Preset
 from ..engine.settings import configured, plain_settings, settings_of
+from ..engine.study.provenance import Origin
 from .external.python import Found, is_model, model_in_file, portable
 from .modelfile import described, is_model_file, kind_of, own_model, read_model_file
 
@@ -29,26 +30,11 @@ MODELS = {
 """Each model's module and class, imported only when it is asked for."""
 
 
-class Origin(NamedTuple):
-    """How to make a model again."""
-
-    name: str
-    """Of a built-in or installed model, with its preset; or of the model in `file`."""
-    file: Path | None
-    """A Python file, or the model file of a function, a program or a workbook."""
-    settings: Mapping[str, Any]
-
-    @classmethod
-    def of(cls, spec: object, model: Model) -> "Origin":
-        settings = plain_settings(model)
-        if isinstance(spec, str) and (in_file := IN_FILE.fullmatch(spec)):
-            return cls(in_file[2] or "", Path(in_file[1]).expanduser().resolve(), settings)
-        return cls(spec if isinstance(spec, str) else model.name, None, settings)
-
-    def spec(self) -> str:
-        if self.file and is_model_file(self.file):
-            return str(self.file)
-        return f"{self.file}:{self.name}" if self.file else self.name
+def origin_of(spec: object, model: Model) -> Origin:
+    settings = plain_settings(model)
+    if isinstance(spec, str) and (in_file := IN_FILE.fullmatch(spec)):
+        return Origin(in_file[2] or "", Path(in_file[1]).expanduser().resolve(), settings)
+    return Origin(spec if isinstance(spec, str) else model.name, None, settings)
 
 
 def model_names() -> list[str]:
@@ -84,7 +70,7 @@ def find_model(
     spec = os.fspath(spec) if isinstance(spec, os.PathLike) else spec
     if not (isinstance(spec, str) and is_model_file(spec)):
         title, model = _titled(spec, settings)
-        return title, model, Origin.of(spec, model)
+        return title, model, origin_of(spec, model)
     path = Path(spec).expanduser()
     try:
         document = read_model_file(path)
@@ -97,7 +83,7 @@ def find_model(
     except TradespaceError as error:
         given = " with the settings given" if settings else ""
         raise TradespaceError(f"Cannot use the model file '{spec}'{given}. {error}") from None
-    return title, model, Origin.of(name, model)
+    return title, model, origin_of(name, model)
 
 
 def built_in(spec: str, settings: Mapping[str, Any]) -> Model:

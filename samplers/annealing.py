@@ -12,7 +12,7 @@ from ..engine.settings import setting
 from ..engine.variable import Floats, Ids, Mask
 from .population import NARROWEST, Population
 from .preference import Preference, weighted
-from .ranking import LARGEST, Judge, Objectives, Scores
+from .ranking import LARGEST, Objectives, Scorer, Scores
 
 RECALLED = 0.3
 """The share of chains that go on, each generation, from one of the best designs found."""
@@ -58,20 +58,20 @@ class Annealing(Preference):
 
     def populate(self, search: Search, ids: Ids) -> Population:
         kind = Ladder if self.ladder else Chains
-        return kind(search, self.judge(search), ids, self.temperature)
+        return kind(search, self.scorer(search), ids, self.temperature)
 
 
 class Chains(Population):
     """The members are the best designs found. The chains wander apart from them."""
 
-    def __init__(self, search: Search, judge: Judge, ids: Ids, temperature: float) -> None:
-        super().__init__(search, judge, ids)
-        self._here, self._standing = self._unit.copy(), self._scores.take(np.arange(len(ids)))
+    def __init__(self, search: Search, scorer: Scorer, ids: Ids, temperature: float) -> None:
+        super().__init__(search, scorer, ids)
+        self._here, self._here_scores = self._unit.copy(), self._scores.take(np.arange(len(ids)))
         self._temperature, self._lifetime = temperature, max(1, search.remaining / len(ids))
         # For a step on a few inputs, and for one along the line between two members.
         self._lengths = np.tile([0.2, 0.5], (len(ids), 1))
 
-    def _homes(self) -> Ids:
+    def _restart_points(self) -> Ids:
         """The member to which each chain would be recalled: half of them to the best 6%."""
         size = len(self._unit)
         return (size * self._rng.random(size) ** 4).astype(np.intp)
@@ -82,9 +82,9 @@ class Chains(Population):
     def _propose(self) -> Floats:
         moves, rng, here, size = self._moves, self._rng, self._here, len(self._unit)
         recalled = rng.random(size) < RECALLED
-        homes = self._homes()[recalled]
-        here[recalled] = self._unit[homes]
-        self._standing.put(recalled, self._scores.take(homes))
+        restart_points = self._restart_points()[recalled]
+        here[recalled] = self._unit[restart_points]
+        self._here_scores.put(recalled, self._scores.take(restart_points))
         self._kinds = rng.integers(2, size=size)
         lengths = self._lengths[np.arange(size), self._kinds][:, None]
         chosen = moves.some(size, min(0.5, 2 / len(moves.free)))
@@ -94,13 +94,13 @@ class Chains(Population):
 
     def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
         born, new = self._born, self._newborn(pool)
-        old = self._standing.take(born)
+        old = self._here_scores.take(born)
         cold = max(0.0, 1 - self._age / self._lifetime) ** 2
         accepted, downhill = metropolis(
             self._levels(old), self._levels(new), self._temperature * cold, self._rng
         )
         self._here[born[accepted]] = self._children[born[accepted]]
-        self._standing.put(born[accepted], new.take(np.flatnonzero(accepted)))
+        self._here_scores.put(born[accepted], new.take(np.flatnonzero(accepted)))
         self._lengths[born, self._kinds[born]] *= np.exp(downhill - DOWNHILL)
         self._lengths.clip([NARROWEST, 0.2], [0.5, 1], out=self._lengths)
         return super()._survivors(pool)
@@ -115,13 +115,13 @@ class Chains(Population):
 class Ladder(Chains):
     """Each chain lessens the second objective while it keeps the first below its own target."""
 
-    def _homes(self) -> Ids:
+    def _restart_points(self) -> Ids:
         """Also spaces the targets evenly along the front found so far, gaps included."""
         size, scores = len(self._unit), self._scores
         self._targets, self._extents = np.zeros(size), np.ones(2)
         rows = np.flatnonzero((scores.violation == 0) & (abs(scores.costs) < LARGEST).all(axis=1))
         if not len(rows):
-            return super()._homes()
+            return super()._restart_points()
         front = rows[nondominated(scores.costs[rows])]
         front = front[scores.costs[front, 0].argsort(kind="stable")]
         points = scores.costs[front]
@@ -130,9 +130,9 @@ class Ladder(Chains):
         path = abs(points - points[0]) @ (0.5 / self._extents)
         shares = np.linspace(-ENDS, 1 + ENDS, size)
         self._targets = np.interp(shares, path, points[:, 0])
-        homes = front[np.maximum(points[:, 0].searchsorted(self._targets, "right") - 1, 0)]
+        restart_points = front[np.maximum(points[:, 0].searchsorted(self._targets, "right") - 1, 0)]
         self._targets += self._extents[0] * ((shares > 1) * 1.0 - (shares < 0))
-        return homes
+        return restart_points
 
     def _energy(self, costs: Floats, chains: Ids) -> Floats:
         with np.errstate(over="ignore", invalid="ignore"):

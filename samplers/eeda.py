@@ -11,7 +11,7 @@ from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .population import Population
 from .preference import Preference
-from .ranking import Judge
+from .ranking import Scorer
 
 ROUNDS = 5
 """Of k-means. The clusters are drawn afresh each generation, so they need not settle."""
@@ -47,7 +47,7 @@ class Eeda(Preference):
     )
 
     def populate(self, search: Search, ids: Ids) -> Population:
-        return Mixture(search, self.judge(search), ids, self)
+        return Mixture(search, self.scorer(search), ids, self)
 
 
 class Gaussian(NamedTuple):
@@ -64,8 +64,8 @@ class Gaussian(NamedTuple):
 
 
 class Mixture(Population):
-    def __init__(self, search: Search, judge: Judge, ids: Ids, settings: Eeda) -> None:
-        super().__init__(search, judge, ids)
+    def __init__(self, search: Search, scorer: Scorer, ids: Ids, settings: Eeda) -> None:
+        super().__init__(search, scorer, ids)
         self._settings, self._variances = settings, np.zeros(len(self._moves.free))
 
     def _propose(self) -> Floats:
@@ -80,7 +80,7 @@ class Mixture(Population):
         children[:, free] = np.concatenate(
             [each.draw(count, rng) for each, count in zip(mixture, counts, strict=True)]
         )
-        return self._moves.inside(self._moves.stirred(children), centres)
+        return self._moves.inside(self._moves.with_discrete_mutations(children), centres)
 
 
 def learnt(

@@ -6,12 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..engine.analysis.selection import NOBODY
+from ..engine.analysis.selection import NO_IDS
 from ..engine.sampler import Sampler, Search
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .population import FEWEST, Differential, Population
-from .ranking import Judge, Objectives, best, constraints
+from .ranking import Objectives, Scorer, best, constraints
 
 
 @dataclass
@@ -29,9 +29,9 @@ class Evolution(Sampler):
     )
 
     def __post_init__(self) -> None:
-        self._course: object = None
+        self._last_aim: object = None
         self._population: Population | None = None
-        self._founders = NOBODY
+        self._initial_ids = NO_IDS
         self._budget = self._bred = 0
 
     @abstractmethod
@@ -43,7 +43,7 @@ class Evolution(Sampler):
 
     def populate(self, search: Search, ids: Ids) -> Population:
         """These designs, under the sampler's method of search."""
-        return Differential(search, self.judge(search), ids)
+        return Differential(search, self.scorer(search), ids)
 
     def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
         """A population: designs of the study, and claimed ones that are yet to be evaluated."""
@@ -55,8 +55,8 @@ class Evolution(Sampler):
         A quarter were never evolved: the best alone may be one clump, left by an earlier run,
         whose differences are too small to take it anywhere else.
         """
-        scores = self.judge(search)(search.table, ids)
-        usable = scores.telling
+        scores = self.scorer(search)(search.table, ids)
+        usable = scores.informative
         chosen = best(scores, size - size // 4)
         chosen = chosen[usable[chosen]]
         usable[chosen] = False
@@ -67,13 +67,13 @@ class Evolution(Sampler):
 
     def restart(self, search: Search, size: int) -> tuple[Ids, Floats]:
         """As `start`, after a stall. The old best would only draw it back to where it ended."""
-        return NOBODY, search.fill(min(size, search.remaining))
+        return NO_IDS, search.fill(min(size, search.remaining))
 
     def ask(self, search: Search) -> Floats:
         self._budget = self._budget or search.remaining
         course = (self.aim(search), search.space.axes, constraints(search), search.steering.derived)
-        if course != self._course:
-            self._course = course
+        if course != self._last_aim:
+            self._last_aim = course
             if len(newcomers := self._found(search, *self.start(search, self._size(search)))):
                 return newcomers
         if len(children := self._breed(search)):
@@ -87,7 +87,7 @@ class Evolution(Sampler):
 
     def _found(self, search: Search, founders: Ids, newcomers: Floats) -> Floats:
         """Begin a population: now, or once its newcomers have been evaluated."""
-        self._founders, self._population, self.generation = founders, None, 0
+        self._initial_ids, self._population, self.generation = founders, None, 0
         if len(founders) and not len(newcomers):
             self._population = self.populate(search, founders)
         return newcomers
@@ -102,13 +102,13 @@ class Evolution(Sampler):
 
     def tell(self, search: Search, ids: Ids) -> None:
         if self._population is None:
-            members = np.concatenate([self._founders, ids])
+            members = np.concatenate([self._initial_ids, ids])
             self._population = self.populate(search, members)
         else:
             self._population.select(search, ids)
 
-    def judge(self, search: Search) -> Judge:
-        return Judge(search, self.objectives)
+    def scorer(self, search: Search) -> Scorer:
+        return Scorer(search, self.objectives)
 
     def _size(self, search: Search) -> int:
         if self.population:
@@ -116,6 +116,6 @@ class Evolution(Sampler):
         if self.usual_size:
             return min(self.usual_size, max(self._budget // 100, 20), max(self._budget // 10, 10))
         # A front keeps its members apart; a single objective needs numbers to do so.
-        several = self.objectives(search)(search.table, NOBODY).shape[1] > 1
+        several = self.objectives(search)(search.table, NO_IDS).shape[1] > 1
         usual = 40 if several else min(max(10 * len(search.space.free), 20), 100)
         return min(usual, max(self._budget // 10, 10))  # a short run still gets ten generations

@@ -65,7 +65,7 @@ class Guided(Pareto):
     def restart(self, search: Search, size: int) -> tuple[Ids, Floats]:
         if self.suggest:
             ids = search.known()
-            violation = self.judge(search)(search.table, ids).violation
+            violation = self.scorer(search)(search.table, ids).violation
             least = ids[(violation == violation.min(initial=np.inf)) & (violation < np.inf)]
             found = suggest(
                 search.table, least, search.steering.preferences, search.terms, search.rng
@@ -78,7 +78,7 @@ class Guided(Pareto):
     def _from_guides(self, search: Search, ids: Set[int], size: int) -> tuple[Ids, Floats]:
         table, space, guides = search.table, search.space, in_order(ids)
         places = max(1, size - round(self.random_share * size))
-        guides = guides[best(self.judge(search)(table, guides), places)]
+        guides = guides[best(self.scorer(search)(table, guides), places)]
         unit = space.unit(table.matrix(space.names, guides))
         # A guide outside the box enters as a new design, with the offending inputs drawn afresh.
         outside = np.isnan(unit).any(axis=1)

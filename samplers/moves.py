@@ -29,7 +29,7 @@ class Moves:
         moved[:, self.unordered] = self._rng.random((len(unit), self.unordered.sum()))
         return np.where(chosen, moved, unit)
 
-    def stirred(self, unit: Floats) -> Floats:
+    def with_discrete_mutations(self, unit: Floats) -> Floats:
         """Now and then change an integer or a category, on which a population soon agrees."""
         if not self._cells.any():
             return unit

@@ -10,8 +10,8 @@ from ..engine.settings import InputNames, setting
 from ..engine.variable import Floats, Ids, Mask
 from .pareto import Pareto
 from .population import Population
-from .ranking import Judge, Scores, standing
-from .spreading import elites, spread_standing
+from .ranking import Scorer, Scores, ranked
+from .spreading import elites, spread_ranked
 
 CROSSED = 0.9
 """The share of couples whose children are not plain copies before mutation."""
@@ -43,7 +43,7 @@ class Nsga2(Pareto):
         founders, newcomers = super().start(search, size)
         if (names := self._spread(search)) and len(founders):
             ids = search.known()
-            scores = self.judge(search)(search.table, ids)
+            scores = self.scorer(search)(search.table, ids)
             ids, costs = ids[scores.violation == 0], scores.costs[scores.violation == 0]
             first = ids[
                 elites(costs[:, _outputs_first(search)], search.table.matrix(names, ids), size)
@@ -53,8 +53,8 @@ class Nsga2(Pareto):
 
     def populate(self, search: Search, ids: Ids) -> Population:
         if names := self._spread(search):
-            return Spreading(search, self.judge(search), ids, self, names)
-        return Genetic(search, self.judge(search), ids, self)
+            return Spreading(search, self.scorer(search), ids, self, names)
+        return Genetic(search, self.scorer(search), ids, self)
 
     def _size(self, search: Search) -> int:
         """Spreading wants a few designs at each value."""
@@ -79,51 +79,51 @@ class Nsga2(Pareto):
 class Genetic(Population):
     """Parents and children compete as one pool, which is the default `_survivors`."""
 
-    def __init__(self, search: Search, judge: Judge, ids: Ids, settings: Nsga2) -> None:
-        super().__init__(search, judge, ids)
+    def __init__(self, search: Search, scorer: Scorer, ids: Ids, settings: Nsga2) -> None:
+        super().__init__(search, scorer, ids)
         self._crossover, self._mutation = settings.crossover_index, settings.mutation_index
 
     def _propose(self) -> Floats:
         moves, rng, size = self._moves, self._rng, len(self._unit)
         # Binary tournaments, in which each member takes part twice.
         places = rng.permuted(np.tile(np.arange(size), (2, 1)), axis=1).min(axis=0)
-        winners = self._unit[self._standing()[np.resize(places, size + size % 2)]]
+        winners = self._unit[self._ranked()[np.resize(places, size + size % 2)]]
         mothers, fathers = np.split(winners, 2)
         children = crossed(mothers, fathers, moves.unordered, self._crossover, rng)[:size]
         chosen = rng.random(children.shape) < min(0.5, 1 / len(moves.free))
         steps = polynomial_steps(children, self._mutation, rng)
         return moves.inside(moves.shifted(children, steps, chosen), children)
 
-    def _standing(self) -> Ids:
-        return standing(self._scores)
+    def _ranked(self) -> Ids:
+        return ranked(self._scores)
 
 
 class Spreading(Genetic):
     """Vavrina's parametric spreading: being alone in some inputs counts as one more objective."""
 
     def __init__(
-        self, search: Search, judge: Judge, ids: Ids, settings: Nsga2, names: list[str]
+        self, search: Search, scorer: Scorer, ids: Ids, settings: Nsga2, names: list[str]
     ) -> None:
-        super().__init__(search, judge, ids, settings)
+        super().__init__(search, scorer, ids, settings)
         self._space, self._columns = search.space, [search.space.names.index(n) for n in names]
         self._order, self._elitism = _outputs_first(search), settings.elitism
 
-    def _standing(self) -> Ids:
-        return self._ranked(self._scores, self._unit)
+    def _ranked(self) -> Ids:
+        return self._rank(self._scores, self._unit)
 
     def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
         size = len(self._unit)
-        rows = self._ranked(pool, np.concatenate([self._unit, self._children[self._born]]))[:size]
+        rows = self._rank(pool, np.concatenate([self._unit, self._children[self._born]]))[:size]
         return rows, int(rows.max()) >= size
 
-    def _ranked(self, scores: Scores, unit: Floats) -> Ids:
-        order, space = standing(scores), self._space
+    def _rank(self, scores: Scores, unit: Floats) -> Ids:
+        order, space = ranked(scores), self._space
         rows = order[scores.violation[order] == 0]
         # Through the values, so that designs at one level are at one place.
         places = space.unit(space.values(unit[rows]))[:, self._columns]
         costs = scores.costs[rows][:, self._order]
         kept = elites(costs, places, len(self._unit) * self._elitism)
-        return np.append(rows[spread_standing(costs, places, kept)], order[len(rows) :])
+        return np.append(rows[spread_ranked(costs, places, kept)], order[len(rows) :])
 
 
 def _outputs_first(search: Search) -> Ids:

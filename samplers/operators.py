@@ -37,7 +37,7 @@ class Shade:
         self._rng, self._free = rng, space.free
         self._reach = np.array([max(REACH, 1 / axis.size) for axis in space.axes])
         self._memory = np.full((MEMORY, 2), 0.5)
-        self._lessons = 0
+        self._updates = 0
 
     def children(self, parents: Floats) -> Floats:
         """One for each parent. The parents are sorted, best first."""
@@ -57,9 +57,9 @@ class Shade:
         f, cr, weight = self._trials[winners].T
         if total := weight.sum():
             # The Lehmer mean leans to large F, against the pull of small and safe steps.
-            lesson = weight @ f**2 / (weight @ f), weight @ cr / total
-            self._memory[self._lessons % MEMORY] = lesson
-            self._lessons += 1
+            update = weight @ f**2 / (weight @ f), weight @ cr / total
+            self._memory[self._updates % MEMORY] = update
+            self._updates += 1
 
 
 @kernel

@@ -8,12 +8,12 @@ from ..engine.sampler import Search
 from ..engine.variable import Floats, Ids
 from .moves import Moves
 from .operators import Shade
-from .ranking import Judge, Scores, best
+from .ranking import Scorer, Scores, best
 
 FEWEST = 4
-PATIENCE = 25
+STALL_GENERATIONS = 25
 """Generations in which no child earns a place."""
-LONG_PATIENCE = 100
+BEST_STALL_GENERATIONS = 100
 """Generations in which the best design of a single objective stays the best."""
 NARROWEST = 1e-10
 """Of the box."""
@@ -23,13 +23,13 @@ RETRIES = 3
 class Population(ABC):
     """Designs inside the box, kept best first. A subclass says how they breed and who survives."""
 
-    def __init__(self, search: Search, judge: Judge, ids: Ids) -> None:
-        self._judge, self._rng, self._moves = judge, search.rng, Moves(search.space, search.rng)
-        scores = judge(search.table, ids)
+    def __init__(self, search: Search, scorer: Scorer, ids: Ids) -> None:
+        self._scorer, self._rng, self._moves = scorer, search.rng, Moves(search.space, search.rng)
+        scores = scorer(search.table, ids)
         order = best(scores, len(ids))
         self._unit = search.space.unit(search.table.matrix(search.space.names, ids[order]))
         self._scores = scores.take(order)
-        self._age = self._idle = self._reign = 0
+        self._age = self._idle = self._best_unchanged = 0
 
     @abstractmethod
     def _propose(self) -> Floats:
@@ -49,8 +49,12 @@ class Population(ABC):
     @property
     def collapsed(self) -> bool:
         """Whether it has stopped improving or shrunk to a point. It may well start as one."""
-        unit, due = self._unit, self._age % PATIENCE == PATIENCE - 1
-        if len(unit) < FEWEST or self._idle >= PATIENCE or self._reign >= LONG_PATIENCE:
+        unit, due = self._unit, self._age % STALL_GENERATIONS == STALL_GENERATIONS - 1
+        if (
+            len(unit) < FEWEST
+            or self._idle >= STALL_GENERATIONS
+            or self._best_unchanged >= BEST_STALL_GENERATIONS
+        ):
             return True
         return due and abs(unit - unit[0]).max() < NARROWEST
 
@@ -72,12 +76,14 @@ class Population(ABC):
         return values[self._born]
 
     def select(self, search: Search, ids: Ids) -> None:
-        pool = self._scores.joined(self._judge(search.table, ids))
+        pool = self._scores.joined(self._scorer(search.table, ids))
         rows, gained = self._survivors(pool)
         self._age += 1
         self._idle = 0 if gained else self._idle + 1
         unbeaten = self._scores.take(np.arange(1)).covers(pool.take(rows[:1]))[0]
-        self._reign = self._reign + 1 if unbeaten and pool.costs.shape[1] == 1 else 0
+        self._best_unchanged = (
+            self._best_unchanged + 1 if unbeaten and pool.costs.shape[1] == 1 else 0
+        )
         self._unit = np.concatenate([self._unit, self._children[self._born]])[rows]
         self._scores = pool.take(rows)
 
@@ -88,8 +94,8 @@ class Population(ABC):
 class Differential(Population):
     """Differential evolution, with one objective or several."""
 
-    def __init__(self, search: Search, judge: Judge, ids: Ids) -> None:
-        super().__init__(search, judge, ids)
+    def __init__(self, search: Search, scorer: Scorer, ids: Ids) -> None:
+        super().__init__(search, scorer, ids)
         self._shade = Shade(search.space, search.rng)
 
     def _propose(self) -> Floats:

@@ -32,7 +32,7 @@ class Scores(NamedTuple):
     violation: Floats
 
     @property
-    def telling(self) -> Mask:
+    def informative(self) -> Mask:
         """The designs that a search can learn from: they work, or say by how much they do not."""
         return (self.violation < np.inf) | (self.costs[:, 0] < LARGEST)
 
@@ -58,7 +58,7 @@ def constraints(search: Search) -> list[Brush]:
     ]
 
 
-class Judge:
+class Scorer:
     """Scores designs on one fixed yardstick, so that generations can be compared.
 
     Failed designs give no yardstick, so it is taken when the first design that works is scored.
@@ -100,17 +100,19 @@ def best(scores: Scores, count: int) -> Ids:
     return np.append(rows, failed[_least(scores.costs[failed, 0], count - len(rows))])
 
 
-def standing(scores: Scores) -> Ids:
+def ranked(scores: Scores) -> Ids:
     """All rows, best first, and within each front the least crowded first."""
     order = best(scores, len(scores.costs))
     rows = order[scores.violation[order] == 0]
     if scores.costs.shape[1] == 1 or not len(rows):
         return order
     ranks = moocore.pareto_rank(costs := scores.costs[rows])
-    return np.append(rows[np.lexsort((-room(costs, ranks), ranks))], order[len(rows) :])
+    return np.append(
+        rows[np.lexsort((-crowding_distance(costs, ranks), ranks))], order[len(rows) :]
+    )
 
 
-def room(values: Floats, fronts: Ids) -> Floats:
+def crowding_distance(values: Floats, fronts: Ids) -> Floats:
     """The crowding distance: the gaps between each row's neighbours on its front, summed.
 
     Of a group that is tied at an end, only the outermost row has infinite room.
@@ -192,14 +194,16 @@ def _uncrowded(costs: Floats, order: Ids, count: int) -> Mask:
         crowded, least = -1, np.inf
         for row in range(rows):
             if kept[row]:
-                room = 0.0
+                crowding_distance = 0.0
                 for k in range(objectives):
                     if before[row, k] < 0 or after[row, k] < 0:
-                        room = np.inf
+                        crowding_distance = np.inf
                     elif widths[k] > 0:
-                        room += (costs[after[row, k], k] - costs[before[row, k], k]) / widths[k]
-                if room <= least:
-                    crowded, least = row, room
+                        crowding_distance += (
+                            costs[after[row, k], k] - costs[before[row, k], k]
+                        ) / widths[k]
+                if crowding_distance <= least:
+                    crowded, least = row, crowding_distance
         kept[crowded] = False
         for k in range(objectives):
             left, right = before[crowded, k], after[crowded, k]

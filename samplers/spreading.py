@@ -1,13 +1,13 @@
 """Parametric spreading: Algorithms 2 and 3 of Vavrina and others, on feasible designs.
 
-`places` has one column for each spread variable. Rows come best first, as `standing` gives them.
+`places` has one column for each spread variable. Rows come best first, as `ranked` gives them.
 """
 
 import moocore
 import numpy as np
 
 from ..engine.variable import Floats, Ids
-from .ranking import room
+from .ranking import crowding_distance
 
 
 def sparsity(places: Floats) -> Floats:
@@ -41,7 +41,7 @@ def elites(costs: Floats, places: Floats, population: int) -> Ids:
     return kept
 
 
-def spread_standing(costs: Floats, places: Floats, kept: Ids) -> Ids:
+def spread_ranked(costs: Floats, places: Floats, kept: Ids) -> Ids:
     """The rows, best first. Those that are `kept` are never dominated, and a duplicate always."""
     if not len(costs):
         return kept
@@ -49,7 +49,7 @@ def spread_standing(costs: Floats, places: Floats, kept: Ids) -> Ids:
     originals = np.unique(np.column_stack([costs, places]), axis=0, return_index=True)[1]
     ranks[np.delete(np.arange(len(ranks)), originals)] = ranks.max() + 1
     ranks[kept] = ranks.min()
-    crowding = room(costs, ranks)
+    crowding = crowding_distance(costs, ranks)
     for rank in np.unique(ranks):
         front = ranks == rank
         crowding[front] += sparsity(places[front]) * costs.shape[1] / places.shape[1]

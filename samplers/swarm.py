@@ -9,7 +9,7 @@ from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .population import Population
 from .preference import Preference
-from .ranking import Judge, Scores, best
+from .ranking import Scorer, Scores, best
 
 FASTEST = 0.2
 """The longest step on any input, as a share of the box."""
@@ -28,14 +28,14 @@ class Swarm(Preference):
     )
 
     def populate(self, search: Search, ids: Ids) -> Population:
-        return Particles(search, self.judge(search), ids, self)
+        return Particles(search, self.scorer(search), ids, self)
 
 
 class Particles(Population):
     """The members are the best designs that each particle has visited."""
 
-    def __init__(self, search: Search, judge: Judge, ids: Ids, settings: Swarm) -> None:
-        super().__init__(search, judge, ids)
+    def __init__(self, search: Search, scorer: Scorer, ids: Ids, settings: Swarm) -> None:
+        super().__init__(search, scorer, ids)
         self._settings, self._positions = settings, self._unit
         self._velocities = (self._rng.permutation(self._unit) - self._unit) / 2
 
@@ -45,7 +45,7 @@ class Particles(Population):
         steps = settings.inertia * self._velocities
         steps += own * (self._unit - here) + social * (self._unit[0] - here)
         steps.clip(-FASTEST, FASTEST, out=steps)
-        return self._moves.inside(self._moves.stirred(here + steps), here)
+        return self._moves.inside(self._moves.with_discrete_mutations(here + steps), here)
 
     def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
         size, born = len(self._unit), self._born

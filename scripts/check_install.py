@@ -27,7 +27,7 @@ drawn = []
 
 def use(window):
     def look():
-        if window.desk and window.desk.frames.scene and window.desk.frames.idle:
+        if window.context and window.context.frames.scene and window.context.frames.idle:
             drawn.append(not window.windowIcon().pixmap(32).isNull())
             drawn.extend(dock.canvas.plot for dock in window.views.docks.values())
             window.close()

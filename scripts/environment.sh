@@ -49,7 +49,7 @@ install_tradespace() {
     say "Installing Tradespace and its libraries. The first time takes a minute or two."
     (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
         --editable "$target" --config-settings editable_mode=strict >&2) ||
-        fail "The installation failed, for the reason above. Mend that and run $0 again."
+        fail "The installation failed, for the reason above. Correct that and run $0 again."
     printf '%s\n' . "$target" >>"$record"
     [ "${1:-}" != dev ] || echo '.[test]' >>"$record" # which it includes
 }

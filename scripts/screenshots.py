@@ -24,7 +24,7 @@ from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
 from tradespace.app.window.view_menu import zoomed_to_visible
 from tradespace.app.wizard.dialog import Wizard
-from tradespace.engine.brushes.run_filter import Cohort
+from tradespace.engine.brushes.run_filter import RunPart
 from tradespace.engine.view import View
 from tradespace.models.external.examples import copy_example
 
@@ -48,7 +48,7 @@ def settle(window: MainWindow, done: Callable[[], object] = lambda: True) -> Non
         loop = QEventLoop()
         QTimer.singleShot(300, loop.quit)
         loop.exec()
-        if window.desk and window.desk.frames.idle and not window.desk.running and done():
+        if window.context and window.context.frames.idle and not window.context.running and done():
             return
 
 
@@ -95,9 +95,9 @@ def porkchop() -> None:
 def tutorial() -> None:
     study = Study.from_model("costate:500").run("random", 100_000, seed=1)
     window = opened(study)
-    assert window.desk is not None
+    assert window.context is not None
     window.steering.sampler.setCurrentText("guided")
-    dialog = SuggestionsDialog(window.desk, study.suggest_guides(seed=1), window)
+    dialog = SuggestionsDialog(window.context, study.suggest_guides(seed=1), window)
     dialog.show()
     save(window, "tutorial-guides")
     save(window, "tutorial-suggestions", dialog)
@@ -132,7 +132,7 @@ def tutorial() -> None:
     for dock in window.views.docks.values():
         dock.canvas.change("Zoom", zoomed_to_visible(dock.canvas))
     window.steering_tabs.setCurrentWidget(window.runs)
-    window.runs.tree.expandItem(window.runs.items[Cohort(3)])
+    window.runs.tree.expandItem(window.runs.items[RunPart(3)])
     window.design.page.setCurrentText("Thrust angles")
     save(window, "tutorial-curve")
 

@@ -41,5 +41,5 @@ def open_example(spec: str) -> Study:
     with TemporaryDirectory() as folder:
         (path := Path(folder, shipped.name)).write_bytes(shipped.read_bytes())
         study = Study.open(path)
-    study.read_from = None
+    study.core.provenance.read_from = None
     return study

@@ -13,10 +13,10 @@ from ...engine.brushes.text import brush_text
 from ...engine.errors import TradespaceError
 from ...engine.sampler import Steering
 from ...engine.settings import plain_settings
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.study.run import Phase, RunRecord
 from ...engine.variable import Kind, Variable
-from ...models import Origin, load_model, model_names
+from ...models import load_model, model_names
 
 Stacks = Mapping[range, tuple[Path, Mapping[str, Any]]]
 """The ids of each table that was stacked on the study, with its path and reading options."""
@@ -38,7 +38,8 @@ if __name__ == "__main__":
 """
 
 
-def script(study: Study, origin: Origin | None, stacks: Stacks) -> str:
+def script(study: StudyCore) -> str:
+    origin, stacks = study.provenance.origin, study.provenance.stacks
     if (
         study.model is None
         or origin is None
@@ -89,7 +90,7 @@ def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
     yield "run.advance()"
 
 
-def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
+def _given(study: StudyCore, start: int, end: int, stacks: Stacks) -> Iterator[str]:
     """The designs between two runs, which were given, verified or stacked rather than sampled."""
     for ids, (path, options) in stacks.items():
         if start <= ids.start < end:
@@ -110,9 +111,9 @@ def _given(study: Study, start: int, end: int, stacks: Stacks) -> Iterator[str]:
 class _SteeringWriter:
     """Writes only what has changed, by saying each line to a study of its own as well."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: StudyCore) -> None:
         assert study.model is not None
-        self._echo = Study(study.model)
+        self._echo = StudyCore(study.model)
         self._echo.designs.restart(study.designs.table)
 
     def lines(self, new: Steering, fields: tuple[str, ...]) -> Iterator[str]:

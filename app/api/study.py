@@ -1,36 +1,36 @@
-"""The Python API: a study that also knows models and samplers by name, and files."""
+"""The public `Study`, and `explore`. docs/api.md is made from the docstrings here."""
 
 import os
-import threading
 import warnings
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 
 from ...engine import formats
-from ...engine.designs import Labels
 from ...engine.errors import TradespaceError
 from ...engine.executors.choice import Where, check_choice
 from ...engine.formats import Options
-from ...engine.formats.options import Progress, checked, unheard
+from ...engine.formats.options import Progress, checked, no_progress
 from ...engine.model import Model
-from ...engine.storage.autosave import Journal
-from ...engine.storage.study_file import StudyFile, is_study
-from ...engine.study import core as study
-from ...engine.study.run import Phase, Run
-from ...engine.study.stacking import source_of, stacked, with_record
+from ...engine.sampler import Sampler
+from ...engine.storage.saver import Saver
+from ...engine.storage.study_file import is_study
+from ...engine.study.core import StudyCore
+from ...engine.study.evaluating import add_designs, model_of
+from ...engine.study.provenance import Provenance
+from ...engine.study.run import Phase, Run, RunRecord
+from ...engine.study.verifying import pending_values, to_verify
 from ...engine.table import Table
-from ...models import Origin, find_model
+from ...models import find_model, origin_of
 from ...models.external.base import External
 from ...models.modelfile import is_model_file
 from ...samplers import make_sampler
 from ...samplers.suggestion import suggest
-from . import evaluating
-from . import opening as archive
-from .opening import link_from_here
+from . import opening
+from .given import given_values
+from .legacy import LegacyMembers
 from .script import script
 
 if TYPE_CHECKING:
@@ -39,38 +39,46 @@ if TYPE_CHECKING:
 FilePath = str | os.PathLike[str]
 
 
-class Study(study.Study):
-    """Designs, from a model or a table, with the brushes, preferences and marks on them."""
+class Study(LegacyMembers):
+    """Designs from a model or a table, with the brushes, preferences and marks on them.
 
-    def __init__(self, source: Table | Model, title: str = "", notes: Iterable[str] = ()) -> None:
-        super().__init__(source, title)
-        self.notes = list(notes)
-        """Every guess and repair that was made in reading the designs."""
-        self.folders: dict[int, Path] = {}
-        """From each id on, the folder that the paths in the designs' cells start from."""
-        self.stacks: dict[range, tuple[Path, dict[str, Any]]] = {}
-        """By their ids, the tables stacked on a model's designs, and how each was read."""
-        self.origin = Origin.of(source, source) if isinstance(source, Model) else None
-        self.layout: dict[str, str] = {}
-        """How the window was arranged."""
-        self.read_from: tuple[Path, str, Table] | None = None
-        """The study file that it was opened from, with its revision and its designs then."""
-        self.trusted = False
-        self.saving_lock = threading.RLock()
-        self._journal: Journal | None = None
+    Make one with `from_model`, `open` or `from_frame`. `len(study)` is the number of designs.
+    Methods that change the study return it, so that calls can be chained.
+
+    Example:
+        study = Study.from_model("welded-beam").run("pareto", 2000, seed=1)
+        front = study.to_frame(pareto=True)
+    """
+
+    def __init__(
+        self, source: Table | Model | StudyCore, title: str = "", notes: Iterable[str] = ()
+    ) -> None:
+        if isinstance(source, Model):
+            source = opening.of_model(source, title, origin_of(source, source), notes)
+        elif isinstance(source, Table):
+            source = StudyCore(source, title, Provenance(notes=list(notes)))
+        self._core, self._saver = source, Saver(source)
+
+    def __len__(self) -> int:
+        return len(self.core)
 
     def __repr__(self) -> str:
-        return f"<Study '{self.title}': {len(self):,} designs, {len(self.table.variables)} columns>"
+        columns = len(self.core.table.variables)
+        return f"<Study '{self.title}': {len(self):,} designs, {columns} columns>"
+
+    # Making a study
 
     @classmethod
-    def from_model(cls, spec: FilePath | Model, /, **settings: Any) -> Self:
-        """An empty study of `name`, `name:preset`, `file.toml`, `file.py:object` or a model."""
+    def from_model(cls, spec: FilePath | Model | type[Model], /, **settings: Any) -> Self:
+        """Make an empty study of a model.
+
+        Args:
+            spec: `name`, `name:preset`, `file.toml`, `file.py:object`, or a model itself.
+            settings: Settings of the model. `tradespace models NAME` lists them.
+        """
         title, model, origin = find_model(spec, settings)
-        made = cls(model, title)
-        made.origin = origin
-        made.notes += model.notes if isinstance(model, External) else []
-        link_from_here(made.folders, 0, model)
-        return made
+        notes = model.notes if isinstance(model, External) else ()
+        return cls(opening.of_model(model, title, origin, notes))
 
     @classmethod
     def open(
@@ -81,31 +89,62 @@ class Study(study.Study):
         model: Model | None = None,
         **options: Unpack[Options],
     ) -> Self:
-        """A saved study, or the study of the table in a file, which `options` say how to read.
+        """Open a saved study, or make a study of the table in a file. The file is not changed.
 
-        A saved study's model is run from a user's file only on `trust`; or give the `model`.
+        Args:
+            path: A `.study` file, or a table.
+            trust: Whether a saved study may run the user's file that holds its model.
+            model: The model of a saved study, if it has no file.
+            options: How to read a table, such as `sheet` or `separator`.
         """
         if is_study(path):
             _require_none(options)
-            return archive.opened(cls, Path(path).expanduser(), trust, model)
-        return cls.open_read(Path(path), formats.read_table(path, **options))
-
-    @classmethod
-    def open_read(cls, path: Path, reading: "formats.Reading") -> Self:
-        """As `open`, for a table that has been read."""
-        opened = cls(reading.table, path.name, reading.notes)
-        opened.folders[0] = path.expanduser().resolve().parent
-        return opened
+            return cls(opening.of_file(Path(path).expanduser(), trust, model))
+        return cls(opening.of_table(Path(path), formats.read_table(path, **options)))
 
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame") -> Self:
-        """The study of a copy of a DataFrame."""
+        """Make a study of a copy of a DataFrame.
+
+        Args:
+            frame: One design a row. Its index becomes a column, unless it is unnamed integers.
+        """
         table, notes = formats.from_frame(frame)
         return cls(table, "DataFrame", notes)
 
-    def start(self, sampler: str, /, n: int, *, seed: int | None = None, **settings: Any) -> Run:
-        """A run of at most `n` evaluations that has made none yet: call its `advance`."""
-        return self.begin(make_sampler(sampler, settings), n, seed)
+    # What it holds
+
+    @property
+    def title(self) -> str:
+        """The name of its model, preset or file."""
+        return self.core.title
+
+    @property
+    def model(self) -> Model | None:
+        """The model that evaluates its designs, or None for a table."""
+        return self.core.model
+
+    @property
+    def without_model(self) -> str:
+        """Why a saved study was opened without its model, or an empty text."""
+        return self.core.provenance.without_model
+
+    @property
+    def notes(self) -> list[str]:
+        """Every guess and repair that was made in reading the designs."""
+        return self.core.provenance.notes
+
+    @property
+    def runs(self) -> list[RunRecord]:
+        """Its runs, oldest first. Each has its `seed`, and a `note` if it ended early."""
+        return self.core.runs
+
+    @property
+    def core(self) -> StudyCore:
+        """The internal object that the window works on. Its members may change in any release."""
+        return self._core
+
+    # Adding designs
 
     def run(
         self,
@@ -118,9 +157,15 @@ class Study(study.Study):
         cluster: Where = None,
         **settings: Any,
     ) -> Self:
-        """Add at most `n` designs from a sampler. `runs[-1]` then tells its seed and its end.
+        """Add designs from a sampler. A run that stops early gives a `RuntimeWarning`.
 
-        `cluster` is "threads", "processes", "local" or a Dask scheduler's address.
+        Args:
+            sampler: A sampler's name, such as `random` or `pareto`.
+            n: The most designs to evaluate.
+            seed: Makes the run repeatable. Without it, one is chosen and kept in `runs`.
+            workers: How many designs are evaluated at once. The default is one for each core.
+            cluster: `threads`, `processes`, `local`, or the address of a Dask scheduler.
+            settings: Settings of the sampler.
         """
         check_choice(workers, cluster)
         run = self.start(sampler, n, seed=seed, **settings)
@@ -128,6 +173,27 @@ class Study(study.Study):
         if run.phase is Phase.STOPPED and run.note:
             warnings.warn(run.note, RuntimeWarning, stacklevel=2)
         return self
+
+    def start(self, sampler: str, /, n: int, *, seed: int | None = None, **settings: Any) -> Run:
+        """Make a run that has evaluated nothing yet. Steer between calls of its `advance`.
+
+        Args:
+            sampler: A sampler's name.
+            n: The most designs to evaluate.
+            seed: Makes the run repeatable.
+            settings: Settings of the sampler.
+        """
+        return self.begin(make_sampler(sampler, settings), n, seed)
+
+    def begin(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
+        """As `start`, for a sampler object of your own.
+
+        Args:
+            sampler: A new `Sampler`. One object serves one run.
+            budget: The most designs to evaluate.
+            seed: Makes the run repeatable.
+        """
+        return self.core.begin(sampler, budget, seed)
 
     def evaluate(
         self,
@@ -137,60 +203,122 @@ class Study(study.Study):
         workers: int | None = None,
         cluster: Where = None,
     ) -> Self:
-        """Add the given designs in order, also outside the bounds; without any, the default one.
+        """Evaluate given designs in order, also outside the bounds, and add them.
 
-        They are a file's path, a DataFrame, a dict of columns, a list of dicts or one dict.
-        An absent input takes its default. With `verify`, the model's verifier evaluates them.
+        Args:
+            designs: A path, a DataFrame, a dict of columns, a list of dicts or one dict. An
+                absent input takes its default. Without any designs, the default one is used.
+            verify: Whether the model's verifier evaluates them.
+            workers: As for `run`.
+            cluster: As for `run`.
         """
-        model = evaluating.model_of(self, verify)
+        model = model_of(self.core, verify)
         check_choice(workers, cluster)
-        self.require_idle()
-        values = evaluating.given_values(model, designs, self.notes)
-        evaluating.add_designs(self, values, verify, workers, cluster)
+        self.core.require_idle()
+        add_designs(self.core, given_values(model, designs, self.notes), verify, workers, cluster)
         return self
 
     def verify(
         self, ids: Iterable[int] | None = None, *, workers: int | None = None, cluster: Where = None
     ) -> Self:
-        """Add the verifier's results for these designs, the marked ones, or else the front.
+        """Add verified copies of designs. Each takes the place of its original on the front.
 
-        Each takes its design's place on the front. No inputs are verified twice.
+        Args:
+            ids: The designs. The default is the marked ones or, without marks, the Pareto front.
+            workers: As for `run`.
+            cluster: As for `run`.
         """
-        values = evaluating.pending_values(self, evaluating.to_verify(self, ids))
-        evaluating.add_designs(self, values, True, workers, cluster)
+        values = pending_values(self.core, to_verify(self.core, ids))
+        add_designs(self.core, values, True, workers, cluster)
         return self
 
     def stack(self, path: FilePath, **options: Unpack[Options]) -> Self:
-        """Add the designs of a table, with a column `source` that tells them apart."""
-        return self.stack_read(Path(path), formats.read_table(path, **options), options)
+        """Add the designs of a table, with a column `source` that tells them apart.
 
-    def stack_read(self, path: Path, reading: "formats.Reading", options: Options) -> Self:
-        """As `stack`, for a file that has been read."""
-        self.require_idle()
-        base = self.designs.table if self.state.stacked is None else self.state.stacked
-        lower = reading.table.take(
-            slice(None), [n for n in reading.table.variables if n not in self.state.derived]
-        )
-        table = stacked(
-            base, with_record(lower, len(base)) if self.model else lower, (self.title, path.name)
-        )
-        self.notes += [f"{path.name}: {note}" for note in reading.notes]
-        self.folders = {id: f for id, f in self.folders.items() if id < len(base)}
-        self.folders[len(base)] = path.resolve().parent
-        if self.model is None:
-            return self.change("Stack table", stacked=table)
-        link_from_here(self.folders, len(table), self.model)
-        self.stacks[range(len(base), len(table))] = path.resolve(), dict(checked(options))
-        self.designs.constants[source_of(table).name] = Labels(0, [self.title])
-        self.designs.restart(table)
-        self.notify()
+        Args:
+            path: The table's file.
+            options: How to read it, as for `open`.
+        """
+        reading = formats.read_table(path, **options)
+        self.core.stack(reading.table, Path(path), reading.notes, checked(options))
+        return self
+
+    # Brushing and steering
+
+    def brush(self, rule: str) -> Self:
+        """Keep only the designs that also meet a rule. It applies to later designs too.
+
+        Args:
+            rule: A rule such as `mass <= 20`, or a formula.
+        """
+        self.core.brush(rule)
+        return self
+
+    def unbrush(self, *names: str) -> Self:
+        """Remove brushes.
+
+        Args:
+            names: The variables whose brushes are removed. Without any, all brushes are.
+        """
+        self.core.unbrush(*names)
+        return self
+
+    def prefer(self, weights: Mapping[str, float] | None = None, /, **named: float) -> Self:
+        """State preferences, from -1 (minimise) through 0 (none) to 1 (maximise).
+
+        Args:
+            weights: The weights by variable, for names that are not Python identifiers.
+            named: The weights as keywords, such as `mass=-1`.
+        """
+        self.core.prefer(weights, **named)
+        return self
+
+    def attract(self, point: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """Place the attractor. Without any values, remove it.
+
+        Args:
+            point: Values of any inputs or outputs, by name.
+            named: The values as keywords, such as `mass=12`.
+        """
+        self.core.attract(point, **named)
+        return self
+
+    def mark(self, ids: Iterable[int]) -> Self:
+        """Mark designs. Unless there are guides, they also guide the `guided` sampler.
+
+        Args:
+            ids: The designs, as in the index of `to_frame`.
+        """
+        self.core.mark(ids)
+        return self
+
+    def unmark(self, ids: Iterable[int] | None = None) -> Self:
+        """Remove marks.
+
+        Args:
+            ids: The designs. The default is all of them.
+        """
+        self.core.unmark(ids)
+        return self
+
+    def guide(self, ids: Iterable[int]) -> Self:
+        """Choose the designs that the `guided` sampler starts from.
+
+        Args:
+            ids: The guides. They replace any earlier ones.
+        """
+        self.core.guide(ids)
         return self
 
     def suggest_guides(self, seed: int | None = None) -> dict[int, str]:
-        """Visible designs that would guide a search well, by id, each with its reason."""
-        if self.model is None or not self.preferences():
+        """Return visible designs that would be good guides, as a dict from id to reason.
+
+        Args:
+            seed: Makes the random part of the choice repeatable.
+        """
+        if self.model is None or not self.core.preferences():
             raise TradespaceError("Guides are suggested for a model with a preference. State one.")
-        selection, rng = self.selection(), np.random.default_rng(seed)
+        selection, rng = self.core.selection(), np.random.default_rng(seed)
         table, preferences = selection.table, selection.preferences
         found = suggest(table, selection.visible, preferences, self.model.terms, rng)
         if not found:
@@ -199,74 +327,56 @@ class Study(study.Study):
             )
         return found
 
-    def script(self) -> str:
-        """A Python script that makes the same designs, with each change made during a run."""
-        return script(self, self.origin, self.stacks)
+    def narrow(self, ids: Iterable[int] | None = None) -> Self:
+        """Brush every input to a box around some designs, with a margin of a tenth on each side.
 
-    @property
-    def path(self) -> Path | None:
-        """The file that it is being kept in."""
-        return journal.path if (journal := self._journal) else None
-
-    @property
-    def saving_trouble(self) -> TradespaceError | None:
-        """Why the latest changes are not in that file."""
-        return journal.trouble if (journal := self._journal) else None
-
-    def save(self, path: FilePath) -> Self:
-        """Write the whole study, as it is now, to a `.study` file."""
-        with self.saving_lock:
-            if self._journal and self._journal.path == Path(path).expanduser().resolve():
-                self._journal.flush()
-            else:
-                self._begin_file(path).close()
+        Args:
+            ids: The designs. The default is the marked ones.
+        """
+        self.core.narrow(ids)
         return self
 
-    def keep_saved(self, path: FilePath) -> Self:
-        """Save, and commit each later design and change as it comes, until `close`."""
-        with self.saving_lock:
-            if self.path == Path(path).expanduser().resolve():
-                return self.save(path)
-            journal = self._begin_file(path)
-            with suppress(TradespaceError):  # the new file has all that the old one lacks
-                self.close()
-            self._journal = journal
-            self.listeners.append(journal.wake)
-            journal.wake()
+    def derive(self, name: str, formula: str) -> Self:
+        """Add a column that is calculated from others, also for later designs.
+
+        Args:
+            name: The new column's name.
+            formula: A formula such as `cost / mass`.
+        """
+        self.core.derive(name, formula)
         return self
 
-    def close(self) -> None:
-        """Finish the file of `keep_saved`, and let others write to it."""
-        with self.saving_lock:
-            journal, self._journal = self._journal, None
-            if journal is not None:
-                self.listeners.remove(journal.wake)
-                journal.close()
+    def underive(self, name: str) -> Self:
+        """Remove a derived column, with the brushes, the preference and the views that need it.
 
-    def _begin_file(self, path: FilePath) -> Journal:
-        if not is_study(path):
-            raise TradespaceError(f"A study's file must end in .study, and '{path}' does not.")
-        target = Path(path).expanduser().resolve()
-        snapshot = archive.Snapshots(self, target.parent)
-        known = self.read_from[1:] if self.read_from and self.read_from[0] == target else None
-        file = StudyFile(target, snapshot, known)
-        return Journal(file, snapshot, self.notify)
+        Args:
+            name: The column's name.
+        """
+        self.core.underive(name)
+        return self
+
+    def undo(self) -> None:
+        """Take back the last change of brushes, preferences, marks or the like. Designs stay."""
+        self.core.undo()
+
+    def redo(self) -> None:
+        """Repeat the change that `undo` took back."""
+        self.core.redo()
+
+    # Results
 
     def to_frame(
         self, *, visible: bool = False, pareto: bool = False, marked: bool = False
     ) -> "pd.DataFrame":
-        """The designs that are all that is asked, indexed by their ids."""
-        ids = self.ids(visible=visible, pareto=pareto, marked=marked)
-        return formats.to_frame(self.table.take(ids)).set_axis(ids)
+        """Return the designs that pass every filter you select, as a DataFrame indexed by id.
 
-    def report(self, path: FilePath, *, columns: Iterable[str] | None = None) -> None:
-        """Write a web page of the views, brushes, preferences, groups and marked designs."""
-        from ..window.system import require_libraries
-
-        require_libraries()
-        from ..export.report import write_report
-
-        write_report(self, path, _columns(columns))
+        Args:
+            visible: Only designs that pass the brushes.
+            pareto: Only designs on the Pareto front of the visible ones.
+            marked: Only marked designs.
+        """
+        ids = self.core.ids(visible=visible, pareto=pareto, marked=marked)
+        return formats.to_frame(self.core.table.take(ids)).set_axis(ids)
 
     def export(
         self,
@@ -276,11 +386,20 @@ class Study(study.Study):
         pareto: bool = False,
         marked: bool = False,
         columns: Iterable[str] | None = None,
-        progress: Progress = unheard,
+        progress: Progress = no_progress,
     ) -> int:
-        """Write the designs that are all that is asked, and return how many they are."""
-        ids = self.ids(visible=visible, pareto=pareto, marked=marked)
-        table = self.table
+        """Write the designs that pass every filter you select, and return their number.
+
+        Args:
+            path: A `.csv`, `.tsv`, `.xlsx`, `.parquet`, `.json` or `.study` file.
+            visible: As for `to_frame`.
+            pareto: As for `to_frame`.
+            marked: As for `to_frame`.
+            columns: The columns to write, in order. The default is all of them.
+            progress: Is called now and then with the share that is written, from 0 to 1.
+        """
+        ids = self.core.ids(visible=visible, pareto=pareto, marked=marked)
+        table = self.core.table
         every = len(ids) == len(table)
         table = table.take(slice(None) if every else ids, _columns(columns))
         if is_study(path):
@@ -288,11 +407,72 @@ class Study(study.Study):
         formats.write_table(table, path, progress)
         return len(ids)
 
+    def report(self, path: FilePath, *, columns: Iterable[str] | None = None) -> None:
+        """Write one web page with the views, brushes, preferences, groups and marked designs.
+
+        Args:
+            path: An `.html` file.
+            columns: The columns of its tables, in order.
+        """
+        from ..window.system import require_libraries
+
+        require_libraries()
+        from ..export.report import write_report
+
+        write_report(self.core, path, _columns(columns))
+
+    def script(self) -> str:
+        """Return a Python script that makes the same designs again.
+
+        It includes each change that was made during a run. The model must have been given by name.
+        """
+        return script(self.core)
+
+    # Saving
+
+    def save(self, path: FilePath) -> Self:
+        """Write the whole study, as it is now.
+
+        Args:
+            path: A `.study` file.
+        """
+        self._saver.save(path)
+        return self
+
+    def keep_saved(self, path: FilePath) -> Self:
+        """Save the study, and then save each new design and change as it comes, until `close`.
+
+        Args:
+            path: A `.study` file.
+        """
+        self._saver.keep_saved(path)
+        return self
+
+    def close(self) -> None:
+        """Finish the file of `keep_saved`, so that other programs can write to it."""
+        self._saver.close()
+
+    @property
+    def path(self) -> Path | None:
+        """The file of `keep_saved`, or None."""
+        return self._saver.path
+
+    @property
+    def saving_error(self) -> TradespaceError | None:
+        """Why the latest changes are not in the file of `keep_saved`, or None."""
+        return self._saver.error
+
 
 def explore(
     source: "Study | pd.DataFrame | FilePath | None" = None, **options: Unpack[Options]
 ) -> None:
-    """Open the window on a study, a DataFrame or a file, or else on the start page."""
+    """Open the window, and return when it is closed. A study keeps what you did there.
+
+    Args:
+        source: A study, a DataFrame, or the path of a table, a study or a model file. Without
+            one, the start page opens.
+        options: How to read a table, as for `Study.open`.
+    """
     from ..window.launch import show_window
 
     if isinstance(source, str | os.PathLike) and is_model_file(source):
@@ -301,7 +481,7 @@ def explore(
         path, reading = Path(source), formats.read_table(source, **options)
         if reading.doubts:
             return show_window(None, lambda window: window.ask_how_to_read(path, options, reading))
-        return show_window(Study.open_read(path, reading))
+        return show_window(Study(opening.of_table(path, reading)))
     _require_none(options)
     if isinstance(source, str | os.PathLike):
         source = Study.open(source)

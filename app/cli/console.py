@@ -74,7 +74,7 @@ def json_value(variable: "Variable", value: float) -> float | str | None:
 
 
 @contextmanager
-def models_aside() -> Iterator[None]:
+def prints_to_stderr() -> Iterator[None]:
     """Send what a user's model prints to standard error, clear of a table on standard output."""
     with ExitStack() as undo:
         with suppress(OSError):  # compiled code and programs write to the descriptor itself
@@ -118,7 +118,7 @@ def evaluating(
     from ...engine.formats.writing import check_size
     from ...engine.storage.study_file import is_study
 
-    check_size(out, len(study) + total, len(study.table.variables))
+    check_size(out, len(study) + total, len(study.core.table.variables))
     console = _console(stderr=True)
     bar = progress.Progress(
         progress.BarColumn(),
@@ -134,14 +134,14 @@ def evaluating(
 
     def follow() -> None:
         bar.update(task, completed=len(study) - first)
-        if study.saving_trouble and (run := study.active_run):
+        if study.saving_error and (run := study.core.active_run):
             run.stop()  # designs that cannot be saved are not worth making
 
     if is_study(out):
         study.keep_saved(out)
-    study.listeners.append(follow)
+    study.core.listeners.append(follow)
     try:
-        with models_aside(), bar, workers:
+        with prints_to_stderr(), bar, workers:
             yield
     except KeyboardInterrupt:
         say("Interrupted.")
@@ -151,7 +151,7 @@ def evaluating(
     else:
         _write(study, out, count_failed)
     finally:
-        study.listeners.remove(follow)
+        study.core.listeners.remove(follow)
         study.close()
 
 
@@ -168,9 +168,9 @@ def _write(study: "Study", out: str, count_failed: bool) -> None:
 
     say_notes(study.notes)
     say_written(study.export(out), "design", out)
-    if count_failed and (failed := study.table.failed()):
-        reasons = study.table.variable("status").levels
-        counts = np.bincount(study.table["status"].astype(int))
+    if count_failed and (failed := study.core.table.failed()):
+        reasons = study.core.table.variable("status").levels
+        counts = np.bincount(study.core.table["status"].astype(int))
         counts[reasons.index(OK)] = 0
         say(f"{failed:,} failed, most often with the status '{reasons[counts.argmax()]}'.")
 

@@ -36,14 +36,14 @@ def export(
     check_writable(out) if is_report else options.check_out(out)
     study = options.open_file(file, **reading)
     options.steer(study, brushes, minimised, maximised, weights)
-    names = options.column_names(columns, study.table.variables) if columns else None
+    names = options.column_names(columns, study.core.table.variables) if columns else None
     if is_report:
         study.report(out, columns=names)
         say(f"Wrote a report to {out}.")
     else:
         rows = study.export(out, visible=True, pareto=pareto, marked=marked, columns=names)
         say_written(rows, "design", out)
-        if (pareto or marked) and is_verifiable(study.table):
-            ids = study.ids(visible=True, pareto=pareto, marked=marked)
-            if left := rows - int(verified(study.table, ids).sum()):
+        if (pareto or marked) and is_verifiable(study.core.table):
+            ids = study.core.ids(visible=True, pareto=pareto, marked=marked)
+            if left := rows - int(verified(study.core.table, ids).sum()):
                 say_notes([f"Not verified: {left:,} of them."])

@@ -18,7 +18,7 @@ def info(file: options.File, as_json: options.Json = False, **reading: Any) -> N
 
     if is_study(file):
         study = options.open_file(file, **reading)
-        table, notes = study.table, [*study.notes, *filter(None, [study.without_model])]
+        table, notes = study.core.table, [*study.notes, *filter(None, [study.without_model])]
     else:
         table, notes = read_table(file, **reading)
     if as_json:

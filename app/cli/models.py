@@ -6,7 +6,7 @@ import typer
 
 from ...engine.errors import TradespaceError
 from . import options
-from .console import json_value, models_aside, say_notes, show, show_json, show_table
+from .console import json_value, prints_to_stderr, say_notes, show, show_json, show_table
 
 if TYPE_CHECKING:
     from ...engine.model import Model
@@ -38,7 +38,7 @@ def models(
     listing: list[dict[str, Any]] = []
     for name in model_names():
         try:
-            with models_aside():
+            with prints_to_stderr():
                 listing.append(_outline(named_model(name)) | {"name": name})
         except TradespaceError as error:
             say_notes([str(error)])

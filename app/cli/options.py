@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...engine.errors import TradespaceError
-from .console import models_aside, say_notes
+from .console import prints_to_stderr, say_notes
 
 if TYPE_CHECKING:
     from ..api.study import Study
@@ -119,7 +119,7 @@ def column_names(given: Repeated, known: Container[str]) -> list[str]:
 def open_model(spec: str, settings: Repeated) -> "Study":
     from ..api.study import Study
 
-    with models_aside():
+    with prints_to_stderr():
         return Study.from_model(spec, **pairs("--set", settings))
 
 
@@ -132,7 +132,7 @@ def open_to_continue(spec: str, settings: Repeated, trust: bool) -> "Study":
         return open_model(spec, settings)
     if settings:
         raise TradespaceError("A study keeps its model's settings. Leave out --set.")
-    with models_aside():
+    with prints_to_stderr():
         study = Study.open(spec, trust=trust)
     if study.model is None:
         why = study.without_model or "It holds a table, and no model."
@@ -171,4 +171,4 @@ def steer(
     if twice := [name for name in names if names.count(name) > 1]:
         raise TradespaceError(f"'{twice[0]}' is given two preferences. Keep one.")
     if stated:  # in place of a saved study's
-        study.prefer(dict.fromkeys(study.state.preferences, 0) | dict(stated))
+        study.prefer(dict.fromkeys(study.core.state.preferences, 0) | dict(stated))

@@ -56,7 +56,7 @@ def plot(
     sides = _sides(pixels) if pixels else SIZE
     study = options.open_file(file, **reading)
     options.steer(study, brushes, minimised, maximised, weights)
-    names = tuple(options.column_names(columns, study.table.variables))
+    names = tuple(options.column_names(columns, study.core.table.variables))
     view = View(
         kind,
         x=x,
@@ -71,7 +71,7 @@ def plot(
         flipped=frozenset(flip or ()),
         options=options.pairs("--option", settings),
     )
-    save_picture(study, view, out, sides)
+    save_picture(study.core, view, out, sides)
     say(f"Wrote {out}.")
 
 

@@ -36,28 +36,29 @@ def run(
     trust: options.Trust = False,
 ) -> None:
     """Run a sampler on a model or a saved study, and write every design."""
+    from ...engine.study.evaluating import model_of
+    from ...engine.study.verifying import front_warning
     from ...samplers import make_sampler
-    from ..api.evaluating import front_warning, model_of
 
     options.check_out(out)
     study = options.open_to_continue(model, settings, trust)
     options.steer(study, brushes, minimised, maximised, weights)
     if attractor:
         study.attract(pairs("--attract", attractor, columns=True))
-    sampler = sampler or ("nsga2" if spread else model_of(study).sampler)
+    sampler = sampler or ("nsga2" if spread else model_of(study.core).sampler)
     if spread and sampler != "nsga2":
         raise TradespaceError(f"--spread is for the sampler nsga2, not {sampler}. Change one.")
     search = make_sampler(sampler, pairs("--tune", tuning) | ({"spread": spread} if spread else {}))
-    given = options.open_file(guides).table if guides else None
+    given = options.open_file(guides).core.table if guides else None
     if given is not None and not 0 < len(given) <= n:
         raise TradespaceError(
             f"'{guides}' has {len(given):,} guides, which count toward -n. Give from 1 to {n:,}."
         )
     first = len(study)
     if given is None:  # a run that cannot start must not replace an earlier study's file
-        study.prepare(search, n)
+        study.core.prepare(search, n)
     with (
-        ready_workers(model_of(study), workers, cluster) as ready,
+        ready_workers(model_of(study.core), workers, cluster) as ready,
         evaluating(study, n, out, ready),
     ):
         if given is not None:
@@ -67,5 +68,5 @@ def run(
             say(f"Running {sampler} on {study.title} with seed {begun.seed}.")
             begun.advance(cluster=ready)
             say_notes([begun.note] if begun.note else [])
-    if study.can_verify and (warning := front_warning(study)):
+    if study.core.can_verify and (warning := front_warning(study.core)):
         say_notes([f"{warning} Use tradespace verify on a study, or eval --verify on a table."])

@@ -2,7 +2,7 @@
 
 from ...engine.errors import TradespaceError
 from . import options
-from .console import models_aside, say_notes, say_written
+from .console import prints_to_stderr, say_notes, say_written
 
 
 def trace(
@@ -15,14 +15,14 @@ def trace(
     import pandas as pd
 
     from ...engine.formats import check_destination, from_frame, write_table
-    from ..api.evaluating import has_details
+    from ...engine.study.evaluating import has_details
 
     check_destination(out)
     study = options.open_model(model, settings)
     assert study.model is not None
-    first = options.open_file(designs).table.take(slice(1)) if designs else None
-    with models_aside():
-        table = study.evaluate(first).table
+    first = options.open_file(designs).core.table.take(slice(1)) if designs else None
+    with prints_to_stderr():
+        table = study.evaluate(first).core.table
         say_notes(study.notes)
         if not len(table):
             raise TradespaceError(f"'{designs}' has no designs. Add a row of inputs to it.")

@@ -27,7 +27,8 @@ def verify(
 ) -> None:
     """Check a study's marked designs, or else its front, with the model's verifier."""
     from ...engine.storage.study_file import is_study
-    from ..api.evaluating import front_to_verify, model_of, outcome, pending_values, to_verify
+    from ...engine.study.evaluating import model_of
+    from ...engine.study.verifying import front_to_verify, outcome, pending_values, to_verify
 
     if not is_study(file):
         raise TradespaceError(
@@ -39,14 +40,16 @@ def verify(
     options.check_out(out)
     study = options.open_to_continue(file, None, trust)
     options.steer(study, brushes, minimised, maximised, weights)
-    chosen = to_verify(study, front_to_verify(study) if pareto else _ids(ids) if ids else None)
+    chosen = to_verify(
+        study.core, front_to_verify(study.core) if pareto else _ids(ids) if ids else None
+    )
     first = len(study)
     with (
-        ready_workers(model_of(study, verify=True), workers, cluster) as ready,
-        evaluating(study, len(pending_values(study, chosen)), out, ready, count_failed=False),
+        ready_workers(model_of(study.core, verify=True), workers, cluster) as ready,
+        evaluating(study, len(pending_values(study.core, chosen)), out, ready, count_failed=False),
     ):
         study.verify(chosen, cluster=ready)
-    say(outcome(study, chosen, first).text)
+    say(outcome(study.core, chosen, first).text)
 
 
 def _ids(given: list[str]) -> list[int]:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from ...engine.errors import TradespaceError, unknown
 from ...engine.files import replacing
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.view import View
 from ..views.drawing.memo import Memo
 from ..views.drawing.scene import Scene
@@ -28,7 +28,11 @@ VECTOR_RATIO = 2.0
 
 
 def save_picture(
-    study: Study, view: View, path: Path | str, size: tuple[int, int] = SIZE, theme: Theme = LIGHT
+    study: StudyCore,
+    view: View,
+    path: Path | str,
+    size: tuple[int, int] = SIZE,
+    theme: Theme = LIGHT,
 ) -> None:
     path = Path(path)
     ending = path.suffix.lower()
@@ -58,7 +62,7 @@ def start_qt() -> None:
         QApplication(["tradespace", "-platform", "offscreen"])
 
 
-def picture(study: Study, view: View, size: tuple[int, int], theme: Theme, zoom: int) -> QImage:
+def picture(study: StudyCore, view: View, size: tuple[int, int], theme: Theme, zoom: int) -> QImage:
     """Laid out at `size`, with `zoom` times as many pixels each way."""
     image = QImage(QSize(*size) * zoom, QImage.Format.Format_RGB32)
     _paint(image, Scene(study, theme), view, (image.width(), image.height()), zoom)

@@ -16,7 +16,7 @@ from ...engine.brushes.brush import passing
 from ...engine.brushes.text import brush_text
 from ...engine.errors import TradespaceError
 from ...engine.files import check_writable, replacing
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.study.idset import in_order
 from ...engine.study.state import History
 from ...engine.table import Table
@@ -44,7 +44,7 @@ def tag(name: str, /, *content: str, **attributes: str) -> Html:
 
 
 def write_report(
-    study: Study, path: str | os.PathLike[str], columns: Sequence[str] | None = None
+    study: StudyCore, path: str | os.PathLike[str], columns: Sequence[str] | None = None
 ) -> None:
     if not str(path).lower().endswith((".html", ".htm")):
         raise TradespaceError(f"Cannot write '{path}'. A report is a web page: end it in .html.")
@@ -52,6 +52,7 @@ def write_report(
     start_qt()
     still = copy(study)  # the user may brush on while the pictures are drawn
     still.history = History(study.state)
+    with_views(still)
     title = study.title or "Trade space"
     head = tag(
         "head",
@@ -65,13 +66,13 @@ def write_report(
         "body",
         tag("h1", title),
         tag("p", f"Made with Tradespace on {date.today()}", class_="quiet"),
-        *_sections(with_views(still), columns),
+        *_sections(still, columns),
     )
     with replacing(path) as file:
         file.write(f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n".encode())
 
 
-def _sections(study: Study, columns: Sequence[str] | None) -> Iterator[Html]:
+def _sections(study: StudyCore, columns: Sequence[str] | None) -> Iterator[Html]:
     state, selection = study.state, study.selection()
     table, preferences = selection.table, selection.preferences
     # What is preferred comes first, where a wide table shows it without scrolling.
@@ -113,7 +114,7 @@ def _sections(study: Study, columns: Sequence[str] | None) -> Iterator[Html]:
         yield _designs(table, front[spread], shown)
 
 
-def _terms(study: Study, table: Table) -> Iterator[Html]:
+def _terms(study: StudyCore, table: Table) -> Iterator[Html]:
     """What the user asked of the designs."""
     brushes = [
         (
@@ -141,7 +142,7 @@ def _list(title: str, pairs: Sequence[tuple[str, str]], otherwise: str = "") -> 
     return tag("section", tag("h2", title), content)
 
 
-def _figures(study: Study) -> Iterator[Html]:
+def _figures(study: StudyCore) -> Iterator[Html]:
     views = [completed(study, view) for view in study.state.views.values()]
     halves = [view for view in views if not view.columns]
     wholes = [view for view in views if view.columns]
@@ -153,7 +154,7 @@ def _figures(study: Study) -> Iterator[Html]:
         yield _figure(study, view, (WHOLE[0], 760) if view.kind == "matrix" else WHOLE)
 
 
-def _figure(study: Study, view: View, size: tuple[int, int]) -> Html:
+def _figure(study: StudyCore, view: View, size: tuple[int, int]) -> Html:
     png = QBuffer()
     png.open(QBuffer.OpenModeFlag.WriteOnly)
     picture(study, view, size, LIGHT, 2).save(png, "png")  # type: ignore[call-overload]

@@ -18,7 +18,7 @@ Stretch = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Course:
+class SweepRange:
     """What there is to sweep of a variable, inside the brush that it has."""
 
     variable: Variable

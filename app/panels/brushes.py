@@ -6,19 +6,19 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QVBoxLayout, 
 
 from ...engine.brushes.brush import Brush, Ranges
 from ...engine.brushes.conditions import Region
-from ...engine.brushes.run_filter import Without
+from ...engine.brushes.run_filter import RunFilter
 from ...engine.brushes.text import brush_text
 from ...engine.errors import TradespaceError
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.table import Table
 from ..views.drawing.plaintext import shortened, tip
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import icon_button, label, scrolling
 from .formulas import FormulaEntry
 
 
 class BrushRow(QWidget):
-    def __init__(self, study: Study, key: str) -> None:
+    def __init__(self, study: StudyCore, key: str) -> None:
         super().__init__()
         self._study, self._key = study, key
         self.on, self.text, self.invert = QCheckBox(), label(wrap=True), QToolButton()
@@ -53,7 +53,7 @@ class BrushRow(QWidget):
 def summary(brush: Brush, table: Table) -> str:
     if isinstance(brush, Region):
         return f"{brush.shape} on {brush.x} and {brush.y}"
-    if isinstance(brush, Without):
+    if isinstance(brush, RunFilter):
         return "hidden runs and generations"
     if isinstance(brush, Ranges):
         return " or ".join(brush_text(part, table) for part in brush.parts)
@@ -61,16 +61,16 @@ def summary(brush: Brush, table: Table) -> str:
 
 
 class BrushesPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._study = desk.study
+        self._study = context.study
         self.rows: dict[str, BrushRow] = {}
         self._shown: dict[str, Brush] = {}
-        self.entry = FormulaEntry(desk.study, "Type a brush, such as a + b <= 5")
+        self.entry = FormulaEntry(context.study, "Type a brush, such as a + b <= 5")
         self.entry.returnPressed.connect(self._add)
-        self.trouble = label(style="trouble", wrap=True)
-        self.trouble.hide()
-        self.entry.textEdited.connect(self.trouble.hide)
+        self.error_label = label(style="error", wrap=True)
+        self.error_label.hide()
+        self.entry.textEdited.connect(self.error_label.hide)
         self._hint = label(
             "No brushes yet. Drag in a view, move a slider, or type one.", "quiet", wrap=True
         )
@@ -81,16 +81,16 @@ class BrushesPanel(QWidget):
         self._list.addStretch()
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 4, 0, 0)
-        for widget in (self.entry, self.trouble, scrolling(self._list)):
+        for widget in (self.entry, self.error_label, scrolling(self._list)):
             column.addWidget(widget)
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
 
     def _add(self) -> None:
         try:
             self._study.brush(self.entry.text())
         except TradespaceError as error:
-            self.trouble.setText(str(error))
-            self.trouble.show()
+            self.error_label.setText(str(error))
+            self.error_label.show()
         else:
             self.entry.clear()
 

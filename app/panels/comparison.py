@@ -10,13 +10,13 @@ from PySide6.QtCore import QAbstractTableModel, QSize, Qt
 from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import QCheckBox, QStyledItemDelegate, QStyleOptionViewItem, QVBoxLayout
 
-from ...engine.analysis.selection import NOBODY
+from ...engine.analysis.selection import NO_IDS
 from ...engine.study.state import State
 from ...engine.variable import DAY, Floats, Ids, Kind, Variable
 from ..views.drawing.plaintext import one_line, shortened, tip
 from ..views.drawing.scene import Scene
 from ..views.drawing.style import LIGHT, Theme, color
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import ElidedLabel, styled
 from .groups import swatch
 from .ordering import Order
@@ -41,7 +41,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    ids: Ids = field(default_factory=NOBODY.copy)
+    ids: Ids = field(default_factory=NO_IDS.copy)
     reference: int = 0
     groups: list[str] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
@@ -214,8 +214,8 @@ class _Painter(QStyledItemDelegate):
 class ComparisonPage(Page):
     title = "Compare"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: WindowContext) -> None:
+        super().__init__(context)
         self._by = "", False
         self.cells, self.grid = Cells(), Grid()
         self.grid.setModel(self.cells)

@@ -20,7 +20,7 @@ from ...engine.table import Table
 from ...engine.wording import counted
 from ..views.drawing.plaintext import one_line, shortened, tip
 from ..views.drawing.scene import Scene
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import Choice, ElidedLabel, label, scrolling
 from .distributions import Distributions, Picture, picture
 from .page import Page, marked
@@ -138,11 +138,11 @@ class FindingRow(QWidget):
         self.picture.show_picture(finding.picture)
 
 
-class ApartPage(Page):
+class ContrastPage(Page):
     title = "What sets these apart?"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: WindowContext) -> None:
+        super().__init__(context)
         self.side = Choice()
         self.side.addItems([side.capitalize() for side in SIDES])
         self.side.setToolTip("Which designs to set against the rest")
@@ -159,7 +159,7 @@ class ApartPage(Page):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(scrolling(self._list))
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
 
     def ask(self) -> None:
         """About the designs that the user has singled out, where only one kind is."""

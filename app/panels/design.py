@@ -16,19 +16,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.analysis.verification import caveat, is_verifiable, verified
+from ...engine.analysis.verification import is_verifiable, verification_note, verified
 from ...engine.model import Detail, Figure, Listing
+from ...engine.study.evaluating import has_details
 from ...engine.study.idset import IdSet
 from ...engine.study.state import State
 from ...engine.table import OK
-from ..api.evaluating import has_details
 from ..views.drawing.scene import Scene
-from ..widgets.background import Errand
-from ..widgets.context import Desk
+from ..widgets.background import BackgroundJob
+from ..widgets.context import WindowContext
 from ..widgets.controls import Choice, label, narrow_button
-from .details.gallery import Exhibit, Gallery, Values
+from .details.gallery import Gallery, Item, Values
 from .details.links import GEOMETRY, PICTURES, Link, links_of
-from .follow_best import Follower
+from .follow_best import BestFollower
 
 MOST_OVERLAID = 8
 MOST_AT_ONCE = 9
@@ -36,14 +36,14 @@ TOGETHER = "Values and pictures"
 
 
 class DesignPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__(minimumWidth=220)
-        self._desk, self._study, self._drawing = desk, desk.study, Errand(desk)
+        self._context, self._study, self._drawing = context, context.study, BackgroundJob(context)
         self._shown: tuple[object, ...] = ()
         self._values: Values | None = None
         self._wanted = ""
         """The page that the user chose. It comes back after a design that does not have it."""
-        self._pages: list[list[Exhibit]] = []
+        self._pages: list[list[Item]] = []
         self.figures: dict[int, Sequence[Detail]] = {}
         """Of the chosen design, and then of the marked ones that are drawn with it."""
         self.mark = QPushButton("Mark")
@@ -56,7 +56,7 @@ class DesignPanel(QWidget):
         self.overlay.setToolTip(f"Draw the marked designs too, up to {MOST_OVERLAID} in all")
         self.overlay.setChecked(True)
         self.overlay.toggled.connect(self._follow)
-        self.follower, self.follow_best = Follower(desk), QCheckBox("Follow the best")
+        self.follower, self.follow_best = BestFollower(context), QCheckBox("Follow the best")
         self.follow_best.setToolTip("Keep choosing the visible design that you prefer most")
         self.follow_best.toggled.connect(self.follower.switch)
         self.follower.toggled.connect(self.follow_best.setChecked)
@@ -65,7 +65,7 @@ class DesignPanel(QWidget):
         self.page.currentIndexChanged.connect(self._turn_page)
         self._hint = label(style="quiet")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.gallery = Gallery(desk)
+        self.gallery = Gallery(context)
         self.values = self.gallery.values
         self._stack = QStackedWidget()
         for page in (self._hint, self.gallery):
@@ -84,8 +84,8 @@ class DesignPanel(QWidget):
         column.addWidget(self.verdict)
         column.addWidget(self._stack, 1)
         column.addLayout(footer)
-        desk.frames.drawn.connect(self._follow)
-        desk.run_ended.connect(self._choose_the_only)
+        context.frames.drawn.connect(self._follow)
+        context.run_ended.connect(self._choose_the_only)
         self._follow()
 
     def offer_verifying(self, action: QAction) -> None:
@@ -99,11 +99,11 @@ class DesignPanel(QWidget):
         self.verify.show()
 
     @property
-    def caveat(self) -> str:
-        return caveat(*self._values) if self._values else ""
+    def verification_note(self) -> str:
+        return verification_note(*self._values) if self._values else ""
 
     @property
-    def exhibits(self) -> list[Exhibit]:
+    def items(self) -> list[Item]:
         """What the present page shows."""
         return self._pages[self.page.currentIndex()] if self._pages else []
 
@@ -114,14 +114,19 @@ class DesignPanel(QWidget):
         return behind or self._drawing.busy or self.gallery.busy
 
     def _follow(self) -> None:
-        scene, model = self._desk.frames.scene, self._study.model
+        scene, model = self._context.frames.scene, self._study.model
         state, table = (scene.state, scene.table) if scene else (State(), self._study.designs.table)
         chosen, marks = state.chosen, state.marks if self.overlay.isChecked() else frozenset()
         self.mark.setText("Unmark" if chosen in state.marks else "Mark")
         self._hint.setText(self._why_empty())
         self.verdict.setText(_verdict(scene, chosen) if scene and model else "")
         self.verdict.setVisible(bool(self.verdict.text()))
-        shown = chosen, marks, self._desk.frames.theme, tuple(map(table.lineage, table.variables))
+        shown = (
+            chosen,
+            marks,
+            self._context.frames.theme,
+            tuple(map(table.lineage, table.variables)),
+        )
         if shown == self._shown:
             return
         self._shown = shown
@@ -158,20 +163,20 @@ class DesignPanel(QWidget):
 
     def _set_figures(self, figures: dict[int, Sequence[Detail]]) -> None:
         self.figures, values = figures, self._values
-        exhibits = [Exhibit("Values", values)] if values else []
-        exhibits += [
-            Exhibit(each.title, each if isinstance(each, Listing) else _titled(each.title, figures))
+        items = [Item("Values", values)] if values else []
+        items += [
+            Item(each.title, each if isinstance(each, Listing) else _titled(each.title, figures))
             for each in next(iter(figures.values()), ())
         ]
         links = (
-            links_of(values.table, values.id, self._study.folders, self._study.model)
+            links_of(values.table, values.id, self._study.provenance.folders, self._study.model)
             if values
             else []
         )
-        together = exhibits + [Exhibit(link.column, link) for link in links if _is_drawn(link)]
-        exhibits += [Exhibit(link.column, link) for link in links]
-        self._pages = [[exhibit] for exhibit in exhibits]
-        titles = [exhibit.title for exhibit in exhibits]
+        together = items + [Item(link.column, link) for link in links if _is_drawn(link)]
+        items += [Item(link.column, link) for link in links]
+        self._pages = [[item] for item in items]
+        titles = [item.title for item in items]
         if len(together) > 1:
             self._pages.append(together[:MOST_AT_ONCE])
             titles.append(TOGETHER)
@@ -190,10 +195,10 @@ class DesignPanel(QWidget):
         self._show_page()
 
     def _show_page(self) -> None:
-        drawn = any(isinstance(exhibit.subject, dict) for exhibit in self.exhibits)
+        drawn = any(isinstance(item.subject, dict) for item in self.items)
         self.overlay.setVisible(drawn and bool(self._study.state.marks))
-        self.gallery.show_exhibits(self.exhibits)
-        self._stack.setCurrentWidget(self.gallery if self.exhibits else self._hint)
+        self.gallery.show_items(self.items)
+        self._stack.setCurrentWidget(self.gallery if self.items else self._hint)
 
     def _toggle_mark(self) -> None:
         if (chosen := self._study.state.chosen) is not None:
@@ -219,14 +224,14 @@ def _verdict(scene: Scene, id: int | None) -> str:
     table = scene.table
     if id is None or id >= len(table):
         return ""
-    twin = scene.twins.of.get(id)
-    status = table.variable("status").format(table["status"][id if twin is None else twin])
-    if twin not in (None, id):
+    copy = scene.copies.of.get(id)
+    status = table.variable("status").format(table["status"][id if copy is None else copy])
+    if copy not in (None, id):
         if status == OK:
-            return f"Replaced by its verified twin, design {twin}"
-        return f"Failed verification, as design {twin}: {status}"
+            return f"Replaced by its verified copy, design {copy}"
+        return f"Failed verification, as design {copy}: {status}"
     if status != OK:
-        return f"{'Failed' if twin is None else 'Failed verification'}: {status}"
+        return f"{'Failed' if copy is None else 'Failed verification'}: {status}"
     if not is_verifiable(table):
         return ""
     return "Verified" if verified(table, np.array([id]))[0] else "Not verified"

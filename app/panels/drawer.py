@@ -13,12 +13,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import icon_button
 from ..widgets.menus import add_action
 from ..widgets.theme import icon
 from .comparison import ComparisonPage
-from .contrast import ApartPage
+from .contrast import ContrastPage
 from .page import Page
 from .table import TablePage
 
@@ -28,11 +28,11 @@ Side = Qt.DockWidgetArea
 class Drawer(QDockWidget):
     """Its tabs and the present page's controls are its title bar, which leaves room for rows."""
 
-    def __init__(self, window: QMainWindow, desk: Desk) -> None:
+    def __init__(self, window: QMainWindow, context: WindowContext) -> None:
         super().__init__("Table", window)
         self._window, self._sized = window, False
-        self.table, self.comparison = TablePage(desk), ComparisonPage(desk)
-        self.apart = ApartPage(desk)
+        self.table, self.comparison = TablePage(context), ComparisonPage(context)
+        self.apart = ContrastPage(context)
         self.tabs = QTabBar(documentMode=True, drawBase=False, expanding=False)
         self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self._pages, controls = QStackedWidget(), QStackedWidget()

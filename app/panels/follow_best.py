@@ -7,30 +7,30 @@ from PySide6.QtCore import QObject, Signal
 from ...engine.analysis.best import best_among
 from ..views.drawing.memo import Memo
 from ..views.drawing.scene import Scene
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 
 
 def best_of(scene: Scene) -> int | None:
-    contenders = scene.twins.without_replaced(scene.visible)
+    contenders = scene.copies.without_replaced(scene.visible)
     return best_among(scene.table, scene.selection.preferences, contenders)
 
 
-class Follower(QObject):
+class BestFollower(QObject):
     """A client of the frames, so that the ring moves in the same frame as the brush."""
 
     toggled = Signal(bool)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._frames, self._study, self._memo = desk.frames, desk.study, Memo()
+        self._frames, self._study, self._memo = context.frames, context.study, Memo()
         self.on = False
-        self._led: int | None = None
-        desk.frames.clients.append(self)
-        desk.frames.changed.connect(self._yield)
+        self._last_best: int | None = None
+        context.frames.clients.append(self)
+        context.frames.changed.connect(self._yield)
 
     def switch(self, on: bool) -> None:
         if on != self.on:
-            self.on, self._led, self._memo = on, self._study.state.chosen, Memo()
+            self.on, self._last_best, self._memo = on, self._study.state.chosen, Memo()
             self.toggled.emit(on)
             self._frames.request()
 
@@ -46,7 +46,7 @@ class Follower(QObject):
         self._yield()
         best, scene = result
         if self.on and scene.state.stacked is self._study.state.stacked:
-            self._led = best
+            self._last_best = best
             if best != self._study.state.chosen:
                 self._study.history.amend(chosen=best)
                 if scene.weight == 1:  # after a draft, the exact frame is on its way already
@@ -56,5 +56,5 @@ class Follower(QObject):
         """A user who picks a design wants to see that one."""
         history = self._study.history
         picked = history.past and history.past[-1].label == "Choose design" and not history.future
-        if picked and history.state.chosen not in (self._led, None):
+        if picked and history.state.chosen not in (self._last_best, None):
             self.switch(False)

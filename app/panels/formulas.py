@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 from ...engine.errors import TradespaceError
 from ...engine.formulas.expression import Expression, spelled
 from ...engine.formulas.functions import FUNCTIONS
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.variable import Variable
 from ..views.drawing.plaintext import for_menu
 from ..widgets.controls import Entry, label
@@ -26,7 +26,7 @@ HELP = (
 class FormulaEntry(Entry):
     """Its button inserts a column's name, spelled as a formula needs it."""
 
-    def __init__(self, study: Study, placeholder: str) -> None:
+    def __init__(self, study: StudyCore, placeholder: str) -> None:
         super().__init__(placeholderText=placeholder)
         self._study, self._menu = study, QMenu(self)
         self.setToolTip(f"<qt>{HELP}</qt>")
@@ -43,7 +43,7 @@ class FormulaEntry(Entry):
 
 
 class ColumnDialog(QDialog):
-    def __init__(self, study: Study, parent: QWidget) -> None:
+    def __init__(self, study: StudyCore, parent: QWidget) -> None:
         super().__init__(parent)
         self._study = study
         self.setWindowTitle("Add a column")

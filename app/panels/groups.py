@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 from ...engine.study.state import Group
 from ..views.drawing.plaintext import shortened, tip
 from ..views.drawing.style import COLORS, color
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import CHECKED, UNCHECKED, claims_undo, label, narrow_button
 from ..widgets.menus import add_action
 
@@ -47,9 +47,9 @@ class _Note(QPlainTextEdit):
 
 
 class GroupsPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._desk, self._study = desk, desk.study
+        self._context, self._study = context, context.study
         self._shown: dict[str, Group] = {}
         self.new = QPushButton("Group the marked designs")
         self.new.setToolTip("They take the group's colour in place of their marks")
@@ -78,7 +78,7 @@ class GroupsPanel(QWidget):
         for widget in (self.new, self._hint, self.list, self.note):
             column.addWidget(widget, widget is self.list)
         column.addLayout(self._make_buttons())
-        desk.frames.changed.connect(self._follow_in_sight)
+        context.frames.changed.connect(self._follow_in_sight)
         self._follow()
 
     def make(self) -> None:
@@ -170,7 +170,9 @@ class GroupsPanel(QWidget):
         if new in (old, ""):
             self._set("Show or hide group", old, shown=item.checkState(0) == CHECKED)
         elif new in groups:
-            self._desk.troubled.emit(f"There is a group '{new}' already. Choose another name.")
+            self._context.error_reported.emit(
+                f"There is a group '{new}' already. Choose another name."
+            )
         else:
             renamed = {new if name == old else name: group for name, group in groups.items()}
             self._study.change("Rename group", groups=renamed)

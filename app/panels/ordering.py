@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...engine.analysis.selection import NOBODY
+from ...engine.analysis.selection import NO_IDS
 from ...engine.table import CHUNK, Rows, Table
 from ...engine.variable import Floats, Ids
 
@@ -22,7 +22,7 @@ class Order:
     ) -> None:
         """What an `earlier` order has sorted is not sorted again."""
         self.by = name, descending
-        self._table, self._whole = table, NOBODY
+        self._table, self._whole = table, NO_IDS
         self._column = table[name] if name else None
         self._levels = table.variable(name).levels if name else ()
         if (

@@ -9,12 +9,12 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QWidget
 
-from ...engine.analysis.selection import NOBODY
+from ...engine.analysis.selection import NO_IDS
 from ...engine.records import ID
 from ...engine.variable import Ids, Variable
 from ..views.drawing.plaintext import one_line
 from ..views.drawing.scene import Scene
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -23,19 +23,19 @@ LEFT, RIGHT = Align.AlignLeft | Align.AlignVCenter, Align.AlignRight | Align.Ali
 
 
 class Page(QWidget):
-    """It follows the exact scenes on errands, one at a time, so that it never holds up a view."""
+    """It follows the exact scenes in the background, so that it never holds up a view."""
 
     title: str
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._desk, self._study = desk, desk.study
+        self._context, self._study = context, context.study
         self.busy = False
         self._depended: tuple[object, ...] = ()
         self.controls = QHBoxLayout()
         """They stand beside the page's tab."""
         self.controls.setContentsMargins(0, 0, 0, 0)
-        desk.frames.drawn.connect(self.refresh)
+        context.frames.drawn.connect(self.refresh)
 
     def depends(self, scene: Scene) -> tuple[object, ...]:
         """The job is done again when any of these is another object."""
@@ -49,20 +49,20 @@ class Page(QWidget):
         raise NotImplementedError
 
     def refresh(self) -> None:
-        scene = self._desk.frames.scene
+        scene = self._context.frames.scene
         if self.busy or not self.isVisible() or scene is None or scene.weight > 1:
             return
         depends = self.depends(scene)
         if not (self._depended and all(map(is_, depends, self._depended))):
             self.busy, self._depended, job = True, depends, self.job()
-            self._desk.errands.call(lambda: job(scene), self._arrived)
+            self._context.background.call(lambda: job(scene), self._arrived)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
 
     def _arrived(self, future: Future[Any]) -> None:
         self.busy = False
-        if self._desk.succeeded(future):
+        if self._context.succeeded(future):
             self.present(future.result())
         self.refresh()
 
@@ -103,7 +103,7 @@ class Grid(QTableView):
 
 def marked(scene: Scene) -> Ids:
     """In order. The views have sorted them already."""
-    return next((ids for look, ids in scene.highlights if look is scene.theme.marked), NOBODY)
+    return next((ids for style, ids in scene.highlights if style is scene.theme.marked), NO_IDS)
 
 
 def listed(scene: Scene) -> list[Variable]:

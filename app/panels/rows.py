@@ -9,7 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QHeaderView
 
-from ...engine.analysis.selection import NOBODY
+from ...engine.analysis.selection import NO_IDS
 from ...engine.study.state import State
 from ...engine.table import Table
 from ...engine.variable import Floats, Ids, Variable
@@ -49,7 +49,7 @@ class Rows(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         empty = Table((), {})
-        self.listing = Listing(empty, Order(empty), NOBODY, [], NOBODY, State(), LIGHT)
+        self.listing = Listing(empty, Order(empty), NO_IDS, [], NO_IDS, State(), LIGHT)
         self.selected = np.zeros(0, bool)
         """By id, so that it outlasts any change of the rows."""
         self._count = 0

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.brushes.run_filter import HIDDEN, Cohort, Without
+from ...engine.brushes.run_filter import HIDDEN, RunFilter, RunPart
 from ...engine.brushes.text import brush_text
 from ...engine.files import replacing
 from ...engine.settings import settings_of
@@ -23,7 +23,7 @@ from ...engine.study.run import RunRecord
 from ...engine.table import Table
 from ..views.drawing.plaintext import shortened, tip
 from ..views.drawing.style import color
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import CHECKED, UNCHECKED, narrow_button
 from ..widgets.files import ask_where_to_save
 
@@ -33,17 +33,17 @@ MOST_CHANGES = 200
 class _Item(QTreeWidgetItem):
     """A run, or a generation."""
 
-    def __init__(self, parent: QTreeWidget | QTreeWidgetItem, cohort: Cohort) -> None:
+    def __init__(self, parent: QTreeWidget | QTreeWidgetItem, run_part: RunPart) -> None:
         super().__init__(parent)
-        self.cohort = cohort
+        self.run_part = run_part
         self.tint: int | None = None
 
 
 class RunsPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._desk, self._study = desk, desk.study
-        self.items: dict[Cohort, _Item] = {}
+        self._context, self._study = context, context.study
+        self.items: dict[RunPart, _Item] = {}
         self._listed: dict[int, int] = {}
         self._styled: tuple[object, ...] = ()
         self.tree = QTreeWidget()
@@ -64,7 +64,7 @@ class RunsPanel(QWidget):
             (
                 "Script…",
                 "Save a Python script that makes these designs again",
-                lambda: save_script(desk, self),
+                lambda: save_script(context, self),
             ),
         ):
             button = self.buttons[text] = narrow_button(text, hint)
@@ -74,26 +74,26 @@ class RunsPanel(QWidget):
         column.setContentsMargins(0, 4, 6, 4)
         column.addWidget(self.tree)
         column.addLayout(row)
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
 
     @property
-    def _hidden(self) -> frozenset[Cohort]:
+    def _hidden(self) -> frozenset[RunPart]:
         brush = self._study.state.brushes.get(HIDDEN)
-        return brush.cohorts if isinstance(brush, Without) else frozenset()
+        return brush.run_parts if isinstance(brush, RunFilter) else frozenset()
 
     @property
-    def _selected(self) -> set[Cohort]:
-        return {item.cohort for item in self.tree.selectedItems() if isinstance(item, _Item)}
+    def _selected(self) -> set[RunPart]:
+        return {item.run_part for item in self.tree.selectedItems() if isinstance(item, _Item)}
 
-    def _hide(self, cohorts: frozenset[Cohort] | set[Cohort]) -> None:
+    def _hide(self, run_parts: frozenset[RunPart] | set[RunPart]) -> None:
         self._study.rebrush(
-            "Show or hide runs", {HIDDEN: Without(frozenset(cohorts)) if cohorts else None}
+            "Show or hide runs", {HIDDEN: RunFilter(frozenset(run_parts)) if run_parts else None}
         )
 
     def _tick(self, item: QTreeWidgetItem) -> None:
         if isinstance(item, _Item):
-            hidden = self._hidden - {item.cohort}
-            self._hide(hidden if item.checkState(0) == CHECKED else hidden | {item.cohort})
+            hidden = self._hidden - {item.run_part}
+            self._hide(hidden if item.checkState(0) == CHECKED else hidden | {item.run_part})
 
     def _toggle(self) -> None:
         hidden, selected = self._hidden, self._selected
@@ -101,15 +101,15 @@ class RunsPanel(QWidget):
 
     def _show_only(self) -> None:
         selected = self._selected
-        runs = {cohort.run for cohort in selected}
-        in_part = {run for run in runs if Cohort(run) not in selected}
-        others = {Cohort(run) for run in range(len(self._study.runs) + 1) if run not in runs}
+        runs = {run_part.run for run_part in selected}
+        in_part = {run for run in runs if RunPart(run) not in selected}
+        others = {RunPart(run) for run in range(len(self._study.runs) + 1) if run not in runs}
         generations = {c for c in self.items if c.run in in_part and c.generation is not None}
         self._hide(others | (generations - selected))
 
     def _tint(self) -> None:
         tints, selected = self._study.state.tints, self._selected
-        kept = {cohort: tint for cohort, tint in tints.items() if cohort not in selected}
+        kept = {run_part: tint for run_part, tint in tints.items() if run_part not in selected}
         if not selected <= tints.keys():
             unused = min(set(range(1, len(kept) + 2)) - set(kept.values()))
             kept |= dict.fromkeys(selected, unused)
@@ -118,7 +118,7 @@ class RunsPanel(QWidget):
     def _follow(self) -> None:
         self.tree.blockSignals(True)
         for run in self._study.runs:
-            item = self._item(self.tree, Cohort(run.number))
+            item = self._item(self.tree, RunPart(run.number))
             item.setText(0, f"{run.number}  {run.sampler.name}, {run.done:,} designs")
             item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
             if item.isExpanded() and self._listed.get(run.number) != run.done:
@@ -133,10 +133,10 @@ class RunsPanel(QWidget):
             self.buttons[text].setEnabled(bool(selected))
         self.buttons["Hide"].setText("Show" if selected and selected <= self._hidden else "Hide")
 
-    def _item(self, parent: QTreeWidget | QTreeWidgetItem, cohort: Cohort) -> _Item:
-        if cohort not in self.items:
-            self.items[cohort] = _Item(parent, cohort)
-        return self.items[cohort]
+    def _item(self, parent: QTreeWidget | QTreeWidgetItem, run_part: RunPart) -> _Item:
+        if run_part not in self.items:
+            self.items[run_part] = _Item(parent, run_part)
+        return self.items[run_part]
 
     def _list(self, run: RunRecord, item: QTreeWidgetItem) -> None:
         """What the run was told, and then its generations. Both only grow."""
@@ -144,7 +144,7 @@ class RunsPanel(QWidget):
         done = min(run.done, len(table) - run.first_id)
         if run.number not in self._listed:
             QTreeWidgetItem(item, ["Generations"])
-        for k, line in enumerate(_story(run, table)):
+        for k, line in enumerate(_description(run, table)):
             if k >= item.childCount() - 1:
                 item.insertChild(k, child := QTreeWidgetItem([shortened(line, 200)]))
                 child.setToolTip(0, tip(shortened(line, 1000)))
@@ -154,34 +154,34 @@ class RunsPanel(QWidget):
             run.first_id + self._listed.get(run.number, 0) : run.first_id + done
         ]
         for generation in np.unique(new).astype(int).tolist():
-            self._item(folder, Cohort(run.number, generation)).setText(
+            self._item(folder, RunPart(run.number, generation)).setText(
                 0, str(generation or "0, random")
             )
         self._listed[run.number] = done
 
     def _style(self) -> None:
         hidden, tints = self._hidden, self._study.state.tints
-        for cohort, item in self.items.items():
-            item.setCheckState(0, UNCHECKED if cohort in hidden else CHECKED)
-            if item.tint != (tint := tints.get(cohort)):
+        for run_part, item in self.items.items():
+            item.setCheckState(0, UNCHECKED if run_part in hidden else CHECKED)
+            if item.tint != (tint := tints.get(run_part)):
                 item.tint, swatch = tint, QPixmap(10, 10)
-                swatch.fill(color(self._desk.frames.theme.tint(tint or 0).color))
+                swatch.fill(color(self._context.frames.theme.tint(tint or 0).color))
                 item.setIcon(0, QIcon() if tint is None else QIcon(swatch))
 
 
-def save_script(desk: Desk, parent: QWidget) -> None:
+def save_script(context: WindowContext, parent: QWidget) -> None:
     def write(path: Path) -> None:
-        text = desk.study.script()
+        text = context.api.script()
         with replacing(path) as file:
             file.write(text.encode())
 
     if path := ask_where_to_save(
         parent, "Export the history", Path("history"), {"Python script": ".py"}
     ):
-        desk.errands.call(lambda: write(path), desk.succeeded)
+        context.background.call(lambda: write(path), context.succeeded)
 
 
-def _story(run: RunRecord, table: Table) -> Iterator[str]:
+def _description(run: RunRecord, table: Table) -> Iterator[str]:
     yield f"seed {run.seed}, at most {run.budget:,} evaluations"
     yield from (f"{each.name}: {each.text}" for each in settings_of(run.sampler) if each.text)
     said: dict[str, str] = {}

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.analysis.verification import caveat
+from ...engine.analysis.verification import verification_note
 from ...engine.errors import TradespaceError
 from ...engine.executors.choice import NAMES, check_choice, usual_choice
 from ...engine.model import Model
@@ -22,7 +22,7 @@ from ...models.external.base import External
 from ...samplers import SAMPLERS
 from ..views.drawing.plaintext import tip
 from ..views.drawing.scene import Scene
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import Choice, label, scrolling, styled
 from ..widgets.form import SettingsForm, add_row, form_layout
 from .steering_editors import AttractorEditor, GuidesEditor
@@ -40,11 +40,11 @@ MOST_BEST = 4
 
 
 class SteeringPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__(minimumWidth=240)
-        self._desk, self._study = desk, desk.study
-        assert desk.study.model is not None
-        self._model = desk.study.model
+        self._context, self._study = context, context.study
+        assert context.study.model is not None
+        self._model = context.study.model
         self._next: str | None = None
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 6, 4)
@@ -54,15 +54,15 @@ class SteeringPanel(QWidget):
         self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.status, self.best = label(style="quiet", wrap=True), label(wrap=True)
         self.status.setToolTip("A search that stalls, or stops improving, starts again by itself")
-        self.trouble = label(style="trouble", wrap=True)
-        for widget in (self.progress, self.status, self.best, self.trouble):
+        self.error_label = label(style="error", wrap=True)
+        for widget in (self.progress, self.status, self.best, self.error_label):
             column.addWidget(widget)
         self._choose()
         self._follow()
-        desk.frames.changed.connect(self._follow)
-        desk.frames.drawn.connect(self._show_best)
-        desk.sampler_wanted.connect(self._want)
-        desk.run_ended.connect(self._start_next)
+        context.frames.changed.connect(self._follow)
+        context.frames.drawn.connect(self._show_best)
+        context.sampler_wanted.connect(self._want)
+        context.run_ended.connect(self._start_next)
 
     def survey(self) -> None:
         """Fill an empty study with as many random designs as its model suggests."""
@@ -73,18 +73,18 @@ class SteeringPanel(QWidget):
             self.sampler.setCurrentText(self._model.sampler)
 
     def start(self) -> None:
-        name, self._complaint = self.sampler.currentText(), ""
+        name, self._error = self.sampler.currentText(), ""
         try:
             budget = BUDGET.parse(self.budget.text().replace(",", "") or self._model.budget)
             seed = SEED.parse(self.seed.text()) if self.seed.text().strip() else None
             self._place()
             if "guides" in SAMPLERS[name].follows:  # marks that stand in for guides get their rings
                 self._study.guide(self._study.steering().guides)
-            self._desk.drive(
-                self._study.start(name, budget, seed=seed, **self.forms[name].values())
+            self._context.drive(
+                self._context.api.start(name, budget, seed=seed, **self.forms[name].values())
             )
         except TradespaceError as error:
-            self._complaint = str(error)
+            self._error = str(error)
         self._follow()
 
     def _settings(self) -> QVBoxLayout:
@@ -102,9 +102,9 @@ class SteeringPanel(QWidget):
         }
         self.copy_chosen = QPushButton("Copy the chosen design's inputs")
         self.copy_chosen.clicked.connect(self._copy_chosen)
-        self.aims = {
-            "attractor": AttractorEditor(self._desk),
-            "guided": GuidesEditor(self._desk),
+        self.editors = {
+            "attractor": AttractorEditor(self._context),
+            "guided": GuidesEditor(self._context),
             "manual": self.copy_chosen,
         }
         self.budget, self.seed = QLineEdit(), QLineEdit(placeholderText="new each run")
@@ -122,7 +122,7 @@ class SteeringPanel(QWidget):
         for widget in (
             self.sampler,
             self._summary,
-            *self.aims.values(),
+            *self.editors.values(),
             self._size,
             *self.forms.values(),
             self._placing(),
@@ -145,10 +145,10 @@ class SteeringPanel(QWidget):
         return rows
 
     def _place(self) -> None:
-        desk, count = self._desk, self.workers.text().strip()
-        desk.cluster = self.cluster.currentText().strip() or None
-        desk.worker_count = None if count in ("", AUTO) else WORKERS.parse(count)
-        check_choice(desk.worker_count, desk.cluster)
+        context, count = self._context, self.workers.text().strip()
+        context.cluster = self.cluster.currentText().strip() or None
+        context.worker_count = None if count in ("", AUTO) else WORKERS.parse(count)
+        check_choice(context.worker_count, context.cluster)
 
     def _try_place(self) -> None:
         with suppress(TradespaceError):  # it may be half typed
@@ -169,12 +169,12 @@ class SteeringPanel(QWidget):
         return row
 
     def _choose(self) -> None:
-        chosen, self._complaint = self.sampler.currentText(), ""
+        chosen, self._error = self.sampler.currentText(), ""
         self._summary.setText(summary_of(SAMPLERS[chosen]))
-        for name, widget in (*self.forms.items(), *self.aims.items()):
+        for name, widget in (*self.forms.items(), *self.editors.items()):
             widget.setVisible(name == chosen)
         self.budget.setText(self._budgets.get(chosen, f"{self._model.budget:,}"))
-        self._desk.frames.request()
+        self._context.frames.request()
 
     def _copy_chosen(self) -> None:
         if (chosen := self._study.state.chosen) is not None:
@@ -194,7 +194,7 @@ class SteeringPanel(QWidget):
     def _want(self, name: str, start: bool) -> None:
         run = self._study.active_run
         self.sampler.setCurrentText(name)
-        if start and not self._desk.running:
+        if start and not self._context.running:
             self.start()
         elif start and run and run.sampler.name == name:
             run.resume()  # it takes up the new guides by itself
@@ -211,15 +211,15 @@ class SteeringPanel(QWidget):
     def _follow(self) -> None:
         run = self._study.runs[-1] if self._study.runs else None
         active = run is not None and run.active
-        self.start_button.setEnabled(not self._desk.running)
+        self.start_button.setEnabled(not self._context.running)
         self.pause_button.setEnabled(active)
         self.stop_button.setEnabled(active)
         self.pause_button.setText("Resume" if run and run.phase is Phase.PAUSED else "Pause")
         self.copy_chosen.setEnabled(self._study.state.chosen is not None)
         self.progress.setValue(1000 * run.done // run.budget if run else 0)
         self.status.setText(_progress(run, self._model) if run else "No run yet.")
-        self.trouble.setText(self._complaint)
-        self.trouble.setVisible(bool(self._complaint))
+        self.error_label.setText(self._error)
+        self.error_label.setVisible(bool(self._error))
 
     def _show_best(self, scene: Scene) -> None:
         table, front, lines = scene.table, scene.selection.pareto, []
@@ -229,7 +229,7 @@ class SteeringPanel(QWidget):
             variable, values = table.variable(name), table[name][front]
             word, k = ("Least", values.argmin()) if weight < 0 else ("Most", values.argmax())
             best = f"{variable.format(values[k])} {variable.unit}".rstrip()
-            lines.append(f"{word} {variable.bare_name}: {best}{caveat(table, front[k])}")
+            lines.append(f"{word} {variable.bare_name}: {best}{verification_note(table, front[k])}")
         self.best.setText("\n".join(lines))
         self.best.setVisible(bool(lines))
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 from ...engine.errors import TradespaceError
 from ...engine.variable import Kind, Role
 from ..views.drawing.plaintext import for_menu
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import Entry, clear, icon_button, label, narrow_button
 from ..widgets.form import add_row, form_layout
 from ..widgets.menus import add_action
@@ -23,9 +23,9 @@ from .suggestions import suggest_guides
 
 
 class AttractorEditor(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self.edits: dict[str, QLineEdit] = {}
         values = QWidget()
         self._form = form_layout(values)
@@ -39,10 +39,13 @@ class AttractorEditor(QWidget):
         column.setSpacing(4)
         for widget in (self._hint, values, add):
             column.addWidget(widget)
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
 
     def _follow(self) -> None:
-        attractor, variables = self._desk.study.state.attractor, self._desk.study.table.variables
+        attractor, variables = (
+            self._context.study.state.attractor,
+            self._context.study.table.variables,
+        )
         if list(attractor) != list(self.edits):
             clear(self._form)
             self.edits = {name: Entry() for name in attractor}
@@ -58,7 +61,7 @@ class AttractorEditor(QWidget):
                 edit.setText(text)
 
     def _offer(self) -> None:
-        table = self._desk.study.table
+        table = self._context.study.table
         self._menu.clear()
         for name, variable in table.variables.items():
             if (
@@ -74,23 +77,23 @@ class AttractorEditor(QWidget):
         edit = self.edits.get(name)
         if edit is not None and edit.isModified():
             edit.setModified(False)
-            study = self._desk.study
+            study = self._context.study
             try:
                 study.attract({other: each.text() for other, each in self.edits.items()})
             except TradespaceError as error:
-                self._desk.troubled.emit(str(error))
+                self._context.error_reported.emit(str(error))
             self._follow()
 
     def _set(self, name: str, value: float | None) -> None:
-        attractor = {**self._desk.study.state.attractor, name: value}
+        attractor = {**self._context.study.state.attractor, name: value}
         kept = {key: at for key, at in attractor.items() if at is not None}
-        self._desk.study.change("Change attractor", attractor=kept)
+        self._context.study.change("Change attractor", attractor=kept)
 
 
 class GuidesEditor(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        study = self._study = desk.study
+        study = self._study = context.study
         self._count = label(style="quiet", wrap=True)
         self._clear = icon_button("close", "Clear the guides", lambda: study.guide(()))
         self.buttons: dict[str, QPushButton] = {}
@@ -98,7 +101,11 @@ class GuidesEditor(QWidget):
         row.addWidget(self._count, 1)
         row.addWidget(self._clear)
         for text, hint, slot in (
-            ("Suggest…", "Suggest guides, to accept or edit", lambda: suggest_guides(desk, self)),
+            (
+                "Suggest…",
+                "Suggest guides, to accept or edit",
+                lambda: suggest_guides(context, self),
+            ),
             (
                 "Use marks",
                 "Make the marked designs the guides",
@@ -118,7 +125,7 @@ class GuidesEditor(QWidget):
         column.setSpacing(3)
         column.addLayout(row)
         column.addLayout(buttons)
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
 
     def _follow(self) -> None:
         state, count = self._study.state, len(self._study.guides() or self._study.state.marks)

@@ -14,27 +14,27 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.study.idset import in_order
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import CHECKED, UNCHECKED, label
 
 Buttons = QDialogButtonBox.StandardButton
 MOST_COLUMNS = 3
 
 
-def suggest_guides(desk: Desk, parent: QWidget) -> None:
+def suggest_guides(context: WindowContext, parent: QWidget) -> None:
     def arrived(future: Future[dict[int, str]]) -> None:
-        if desk.succeeded(future):
-            SuggestionsDialog(desk, future.result(), parent.window()).show()
+        if context.succeeded(future):
+            SuggestionsDialog(context, future.result(), parent.window()).show()
 
-    desk.errands.call(desk.study.suggest_guides, arrived)
+    context.background.call(context.api.suggest_guides, arrived)
 
 
 class SuggestionsDialog(QDialog):
     """The ticked designs are ringed in the views while it is open. It does not block them."""
 
-    def __init__(self, desk: Desk, reasons: dict[int, str], parent: QWidget) -> None:
+    def __init__(self, context: WindowContext, reasons: dict[int, str], parent: QWidget) -> None:
         super().__init__(parent)
-        self._study = study = desk.study
+        self._study = study = context.study
         self._before = study.state.guides
         self.setWindowTitle("Suggested guides")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -57,7 +57,7 @@ class SuggestionsDialog(QDialog):
         self.buttons.button(Buttons.Ok).setText("Search from these")
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.accepted.connect(lambda: desk.sampler_wanted.emit("guided", True))
+        self.accepted.connect(lambda: context.sampler_wanted.emit("guided", True))
         self.rejected.connect(lambda: study.guide(self._before))
         column = QVBoxLayout(self)
         column.addWidget(label("Untick a design to leave it out, or click it to see it.", "quiet"))

@@ -9,14 +9,14 @@ from PySide6.QtGui import QAction, QContextMenuEvent, QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import QMenu, QVBoxLayout
 
 from ...engine import formats
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.study.idset import IdSet
 from ...engine.table import thinned
 from ...engine.variable import Ids, Kind
 from ...engine.wording import counted
 from ..views.drawing.plaintext import one_line
 from ..views.drawing.scene import Scene
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import Choice, ElidedLabel, styled
 from ..widgets.menus import add_action
 from .ordering import Order
@@ -39,7 +39,7 @@ SUBSETS: dict[str, tuple[Callable[[Scene], Ids], str]] = {
 class Sheet(Grid):
     """Rows are selected as in any list, but held by id."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: StudyCore) -> None:
         super().__init__(RowHeads(rows := Rows()))
         self._study, self.rows = study, rows
         self._anchor: int | None = None
@@ -173,10 +173,10 @@ class Sheet(Grid):
 class TablePage(Page):
     title = "Table"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: WindowContext) -> None:
+        super().__init__(context)
         self._by = "", False
-        self.sheet = Sheet(desk.study)
+        self.sheet = Sheet(context.study)
         header = self.sheet.horizontalHeader()
         header.setSortIndicatorShown(True)
         header.setSortIndicatorClearable(True)
@@ -252,15 +252,15 @@ class TablePage(Page):
 
     def _mark(self) -> None:
         study, ids = self._study, self.sheet.selected
-        self._desk.attempt(study.unmark if IdSet(ids) <= study.state.marks else study.mark, ids)
+        self._context.attempt(study.unmark if IdSet(ids) <= study.state.marks else study.mark, ids)
 
     def _copy(self) -> None:
         table, ids = self.sheet.rows.listing.table, self.sheet.selected
 
         def spelled(future: Future[str]) -> None:
-            if self._desk.succeeded(future):
+            if self._context.succeeded(future):
                 QGuiApplication.clipboard().setText(future.result())
                 self.status.setText(f"Copied {counted(len(ids), 'design')}")
 
         if len(ids):
-            self._desk.errands.call(lambda: formats.clipboard_text(table, ids), spelled)
+            self._context.background.call(lambda: formats.clipboard_text(table, ids), spelled)

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...engine.analysis.derived import is_standing
+from ...engine.analysis.derived import is_ranking
 from ...engine.brushes.brush import Brush, Levels, Range, both
 from ...engine.errors import TradespaceError
 from ...engine.table import Extent
@@ -30,7 +30,7 @@ from ..views.drawing.plaintext import one_line, tip
 from ..views.drawing.scene import Scene
 from ..views.histogram import Tally
 from ..views.kinds import following
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import CHECKED, UNCHECKED, ElidedLabel, Entry, icon_button, label, styled
 from ..widgets.sliders import PreferenceSlider, RangeSlider
 
@@ -39,9 +39,9 @@ SHOWN_LEVELS = 7
 
 
 class VariableRow(QWidget):
-    def __init__(self, desk: Desk, variable: Variable) -> None:
+    def __init__(self, context: WindowContext, variable: Variable) -> None:
         super().__init__()
-        study = desk.study
+        study = context.study
         self.study, self.name = study, variable.name
         title = ElidedLabel(variable.label)
         title.setToolTip(tip(variable.label, variable.description))
@@ -53,7 +53,7 @@ class VariableRow(QWidget):
         self.header.setSpacing(3)
         self.header.addWidget(title, 1)
         if variable.name in study.state.derived:
-            remove = partial(desk.attempt, study.underive, self.name)
+            remove = partial(context.attempt, study.underive, self.name)
             self.header.addWidget(icon_button("remove", "Remove this column", remove))
         self.header.addStrut(18)
         self.column = QVBoxLayout(self)
@@ -80,24 +80,24 @@ class VariableRow(QWidget):
 
 
 class NumberRow(VariableRow):
-    def __init__(self, desk: Desk, variable: Variable) -> None:
-        super().__init__(desk, variable)
-        self._memo, self._frames = Memo(), desk.frames
+    def __init__(self, context: WindowContext, variable: Variable) -> None:
+        super().__init__(context, variable)
+        self._memo, self._frames = Memo(), context.frames
         self._scale: Scale | None = None
         self._followed: tuple[object, ...] = ()
-        self._wish = label(style="quiet")
+        self._preference_label = label(style="quiet")
         self.preference = PreferenceSlider()
         self.preference.setToolTip("Preference: left to minimise, right to maximise")
         self.preference.setAccessibleName(f"Preference for {self.name}")
         self.preference.valueChanged.connect(self._prefer)
-        self.preference.sliderReleased.connect(desk.study.history.settle)
-        self.header.addWidget(self._wish)
+        self.preference.sliderReleased.connect(context.study.history.settle)
+        self.header.addWidget(self._preference_label)
         self.header.addWidget(self.preference)
-        self.preference.setVisible(not is_standing(variable))
+        self.preference.setVisible(not is_ranking(variable))
         self.slider = RangeSlider()
         self.slider.setAccessibleName(f"Range of {self.name}")
         self.slider.moved.connect(self._slide)
-        self.slider.released.connect(desk.study.history.settle)
+        self.slider.released.connect(context.study.history.settle)
         self.slider.released.connect(self._show)
         self.column.addWidget(self.slider)
         self.limits = {side: styled(Entry(), "limit") for side in ("low", "high")}
@@ -136,7 +136,7 @@ class NumberRow(VariableRow):
         self.preference.setValue(round(10 * weight))
         self.preference.blockSignals(False)
         share = f" {abs(weight):g}" * (abs(weight) < 1)
-        self._wish.setText(("min" if weight < 0 else "max") + share if weight else "")
+        self._preference_label.setText(("min" if weight < 0 else "max") + share if weight else "")
         parts = (
             [reach(self._scale, part) for part in ranges_of(held)] if self._scale and held else []
         )
@@ -235,8 +235,8 @@ def _brief(variable: Variable, value: float) -> str:
 class LevelsRow(VariableRow):
     """A check box for each level, and one for the designs that have none."""
 
-    def __init__(self, desk: Desk, variable: Variable) -> None:
-        super().__init__(desk, variable)
+    def __init__(self, context: WindowContext, variable: Variable) -> None:
+        super().__init__(context, variable)
         self._shown: tuple[object, ...] = ()
         self.boxes = QListWidget()
         self.boxes.setUniformItemSizes(True)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from ...engine.variable import Kind, Role, Variable
 from ..views.drawing.scene import Scene
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import icon_button, label, scrolling
 from .formulas import ColumnDialog
 from .variable_row import LevelsRow, NumberRow, VariableRow
@@ -25,9 +25,9 @@ HEADINGS = {
 
 
 class VariablesPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__(minimumWidth=200)
-        self._desk = desk
+        self._context = context
         self.rows: dict[str, VariableRow] = {}
         self._listed: set[tuple[str, Kind, str]] = set()
         self.filter = QLineEdit(placeholderText="Find a variable", clearButtonEnabled=True)
@@ -41,22 +41,22 @@ class VariablesPanel(QWidget):
             heading.setContentsMargins(6, 6, 0, 0)
         self.scroll_area = scrolling(self._column)
         self.scroll_area.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # its rows take the keys
-        self.scroll_area.verticalScrollBar().valueChanged.connect(desk.frames.request)
-        self.scroll_area.verticalScrollBar().rangeChanged.connect(desk.frames.request)
+        self.scroll_area.verticalScrollBar().valueChanged.connect(context.frames.request)
+        self.scroll_area.verticalScrollBar().rangeChanged.connect(context.frames.request)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 4, 0, 0)
         top = QHBoxLayout()
         top.addWidget(self.filter)
         top.addWidget(
             icon_button(
-                "add", "Add a derived column", lambda: ColumnDialog(desk.study, self).open()
+                "add", "Add a derived column", lambda: ColumnDialog(context.study, self).open()
             )
         )
         column.addLayout(top)
         column.addWidget(self.scroll_area)
         self._list()
-        desk.frames.clients.append(self)
-        desk.frames.changed.connect(self._follow)
+        context.frames.clients.append(self)
+        context.frames.changed.connect(self._follow)
 
     def job(self) -> Callable[[Scene], list[tuple[str, Any]]]:
         """Only the rows in sight are counted."""
@@ -65,11 +65,11 @@ class VariablesPanel(QWidget):
 
     def present(self, results: list[tuple[str, Any]]) -> None:
         for name, result in results:
-            if name in self.rows and name in self._desk.study.table.variables:
+            if name in self.rows and name in self._context.study.table.variables:
                 self.rows[name].present(result)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._desk.frames.request()
+        self._context.frames.request()
 
     def _in_sight(self) -> list[VariableRow]:
         return [row for row in self.rows.values() if not row.visibleRegion().isEmpty()]
@@ -81,7 +81,9 @@ class VariablesPanel(QWidget):
             row.follow()
 
     def _outline(self) -> set[tuple[str, Kind, str]]:
-        return {(v.name, v.kind, v.description) for v in self._desk.study.table.variables.values()}
+        return {
+            (v.name, v.kind, v.description) for v in self._context.study.table.variables.values()
+        }
 
     def _list(self) -> None:
         outline = self._outline()
@@ -89,7 +91,7 @@ class VariablesPanel(QWidget):
             if row := self.rows.pop(name, None):
                 row.deleteLater()
         self._listed = outline
-        study, wanted = self._desk.study, self.filter.text().strip().casefold()
+        study, wanted = self._context.study, self.filter.text().strip().casefold()
         found = [v for v in study.table.shown if wanted in v.label.casefold()]
         preferred = study.preferences()
         # What the model would have optimised leads its group, and long lists of words come last.
@@ -110,11 +112,11 @@ class VariablesPanel(QWidget):
             self._column.addWidget(widget)
             widget.show()
         self._column.addStretch()
-        self._desk.frames.request()
+        self._context.frames.request()
 
     def _row(self, variable: Variable) -> VariableRow:
         if variable.name not in self.rows:
             kind = LevelsRow if variable.has_levels else NumberRow
-            self.rows[variable.name] = kind(self._desk, variable)
+            self.rows[variable.name] = kind(self._context, variable)
             self.rows[variable.name].follow()
         return self.rows[variable.name]

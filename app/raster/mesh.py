@@ -44,7 +44,7 @@ def mesh(
     return _halved(samples.image)
 
 
-def veil(among: Layer, corners: Floats, colors: Colors, opacities: Floats) -> Image:
+def translucent(among: Layer, corners: Floats, colors: Colors, opacities: Floats) -> Image:
     """Translucent triangles, of three points each, to lay over a layer whose nearer parts show."""
     height, width = among.image.shape
     order = np.argsort(corners[:, :, 2].sum(axis=1), kind="stable")

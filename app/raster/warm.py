@@ -26,7 +26,7 @@ def warm_up() -> None:
     project(some, some, some, np.eye(3, 4))
 
 
-def rehearsal() -> list[Callable[[], object]]:
+def warm_up_steps() -> list[Callable[[], object]]:
     """Those of the usual views, in steps of a few seconds at most."""
     values, ink, edges = np.zeros(2), solid(0), np.zeros((1, 2))
     few, many, size = np.zeros(2, np.uint16), np.zeros(2000, np.uint16), (99, 99)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 
-from ...engine.analysis.verification import caveat
+from ...engine.analysis.verification import verification_note
 from ...engine.brushes.run_filter import generation_starts
 from ...engine.jit import kernel
 from ...engine.table import Extent
@@ -89,7 +89,7 @@ class Convergence(Plot):
         return name == PREFERENCE or self.scene.selection.preferences.get(name, 0) > 0
 
     def _bests(self, sign: float) -> tuple[Ids, Floats]:
-        visible = self.scene.twins.without_replaced(self.scene.visible)
+        visible = self.scene.copies.without_replaced(self.scene.visible)
         values = self.scene.values(self.view.y, visible)
         rows = _least_of_each(values, sign, np.searchsorted(visible, self._starts))
         return visible[rows], values[rows]
@@ -135,7 +135,7 @@ class Convergence(Plot):
         if not len(records):
             return "", False
         id, best = self._ids[records[-1]], variable.format(self._values[records[-1]])
-        best += caveat(self.scene.table, id)
+        best += verification_note(self.scene.table, id)
         since = len(self._starts) - np.searchsorted(self._starts, id, "right")
         for run in self.scene.runs[-1:]:
             if run.stalls and run.first_id + run.stalls[-1] > id:

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from ...engine.errors import TradespaceError
 from ...engine.settings import configured, setting
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.variable import Ids
 from ...engine.view import View
 from ..raster.pixels import Image, blank, solid
@@ -56,7 +56,7 @@ class Glyphs(Spatial):
         level: float | None = setting(None, "The isosurface's level; auto is the median.")
 
     @classmethod
-    def check(cls, study: Study, view: View) -> None:
+    def check(cls, study: StudyCore, view: View) -> None:
         table, surface = study.table, configured(cls.Options, view.options).surface
         color = MEASURES.get(view.color) or table.variables.get(view.color)
         if words := surfaces.obstacle(surface, [table.variable(n) for n in view.axes], color):
@@ -166,19 +166,21 @@ class Glyphs(Spatial):
             return radii(5, None), tilts(self._tilt.scale, positions)
 
         keys = [
-            (axis.scale, look) for axis, look in ((self._size, sized), (self._tilt, tilted)) if axis
+            (axis.scale, style)
+            for axis, style in ((self._size, sized), (self._tilt, tilted))
+            if axis
         ]
         notes = [self.fitted.notes] if self.fitted else []
         if keys and not self._legible:
             lost = " and ".join(["size"] * bool(self._size) + ["orientation"] * bool(self._tilt))
             keys, notes = [], [*notes, (f"Too many designs to show {lost}",)]
         abreast = 2 if len(keys) == 2 and area.width() >= 2 * KEY_WIDTH else 1
-        for k, (scale, look) in enumerate(keys):
+        for k, (scale, style) in enumerate(keys):
             width = area.width() / abreast
             row = QRectF(
                 area.left() + k % abreast * width, top + k // abreast * ROW, width - 12, ROW
             )
-            glyph_keys.key(sketch, row, scale, look, self.surface.ratio)
+            glyph_keys.key(sketch, row, scale, style, self.surface.ratio)
         top += len(keys) // abreast * ROW
         for wordings in notes:
             words = next((w for w in wordings if sketch.width(w) <= area.width()), wordings[-1])

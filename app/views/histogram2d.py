@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
-from ...engine.analysis.selection import NOBODY
+from ...engine.analysis.selection import NO_IDS
 from ...engine.settings import setting
 from ...engine.variable import Floats, Ids
 from ..raster.bars import bins
@@ -63,7 +63,7 @@ class Histogram2D(TwoAxes):
 
     def pick(self, point: QPointF) -> int | None:
         cell = self.cell_at(point)
-        return self.nearest(cell.rect, point, cell.place, NOBODY) if cell else None
+        return self.nearest(cell.rect, point, cell.place, NO_IDS) if cell else None
 
     def describe(self, point: QPointF) -> list[tuple[str, str]]:
         x, y = (

@@ -1,12 +1,11 @@
 """The kinds of plot, and sensible variables for channels that the user has not chosen."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 from ...engine.errors import TradespaceError, unknown
 from ...engine.preference import Preferences
 from ...engine.settings import configured
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.study.state import State
 from ...engine.variable import Kind, Role, Variable
 from ...engine.view import EXTRA_CHANNELS, PREFERENCE, View
@@ -36,18 +35,17 @@ PLOTS: dict[str, type[Plot]] = {
         Levels,
     )
 }
-S = TypeVar("S", bound=Study)
 FIRST_KINDS = ("scatter", "matrix", "parallel")
 CHANNELS = ("x", "y", "z", *EXTRA_CHANNELS, "columns")
 
 
-def completed(study: Study, view: View) -> View:
+def completed(study: StudyCore, view: View) -> View:
     """The view with its names checked and a variable on every axis."""
     if view.kind not in PLOTS:
         raise unknown("kind of view", view.kind, PLOTS)
     plot, table = PLOTS[view.kind], study.table
 
-    def is_trait(name: str) -> bool:
+    def is_characteristic(name: str) -> bool:
         return (
             table.variable(name).role is not Role.RECORD
             and table.variable(name).kind is not Kind.TEXT
@@ -68,9 +66,13 @@ def completed(study: Study, view: View) -> View:
         {view.color} - {"", PREFERENCE}
     ):
         table.variable(name)
-    names = list(dict.fromkeys(plot.first_choices(study) + telling(study)))
+    names = list(dict.fromkeys(plot.first_choices(study) + most_informative(study)))
     if "columns" in plot.channels:
-        chosen = [] if view.columns else ([*filter(is_trait, names)] or names)[: plot.column_count]
+        chosen = (
+            []
+            if view.columns
+            else ([*filter(is_characteristic, names)] or names)[: plot.column_count]
+        )
         ordered = tuple(name for name in table.variables if name in chosen)
         view = replace(view, columns=tuple(dict.fromkeys(view.columns)) or ordered)
     else:
@@ -82,9 +84,9 @@ def completed(study: Study, view: View) -> View:
     return replace(view, log=view.log | {name for name in chosen if wants_log(table, name)})
 
 
-def new_view(study: Study, kind: str) -> View:
+def new_view(study: StudyCore, kind: str) -> View:
     """A view as the window opens it: coloured and scaled like the others, to read with them."""
-    views, names = list(study.state.views.values()), telling(study)
+    views, names = list(study.state.views.values()), most_informative(study)
     color = (
         next((view.color for view in views if view.color), "")
         if views
@@ -98,7 +100,7 @@ def new_view(study: Study, kind: str) -> View:
     return completed(study, View(kind, color=color, log=frozenset(log)))
 
 
-def with_views(study: S) -> S:
+def with_views(study: StudyCore) -> None:
     """Give a study that has no views its model's, or else three that suit most tables."""
     if not study.state.views:
         suggested = study.model.views if study.model else ()
@@ -106,14 +108,13 @@ def with_views(study: S) -> S:
             new_view(study, kind) for kind in FIRST_KINDS
         ]
         study.history.amend(views=dict(enumerate(views, 1)))
-    return study
 
 
-def telling(study: Study, state: State | None = None) -> list[str]:
+def most_informative(study: StudyCore, state: State | None = None) -> list[str]:
     """The variables, those most worth plotting first: preferred, then varied numbers."""
     table, preferences = study.table, study.preferences(state)
 
-    def dullness(variable: Variable) -> tuple[bool, ...]:
+    def plot_order(variable: Variable) -> tuple[bool, ...]:
         extent = table.extent(variable.name)
         return (
             variable.name not in preferences,
@@ -124,13 +125,16 @@ def telling(study: Study, state: State | None = None) -> list[str]:
             variable.kind is Kind.INTEGER and extent.high - extent.low < 16,
         )
 
-    return [v.name for v in sorted(table.shown, key=dullness)]
+    return [v.name for v in sorted(table.shown, key=plot_order)]
 
 
-def following(study: Study, weights: Preferences) -> dict[int, View]:
+def following(study: StudyCore, weights: Preferences) -> dict[int, View]:
     """The views under new weights. A scatter plot that is as it was opened turns to the front."""
     state = study.state
-    before, after = telling(study)[:2], telling(study, replace(state, preferences=weights))[:2]
+    before, after = (
+        most_informative(study)[:2],
+        most_informative(study, replace(state, preferences=weights))[:2],
+    )
     new = [name for name in after if name not in before and weights.get(name)]
 
     def turned(view: View) -> View:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 
 from ...engine.errors import TradespaceError
 from ...engine.jit import kernel
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.variable import Floats, Ids, Role
 from ...engine.view import View
 from ..raster.axis import Axis
@@ -32,12 +32,12 @@ class Levels(Plot):
     starts_colored = False
 
     @classmethod
-    def first_choices(cls, study: Study) -> list[str]:
+    def first_choices(cls, study: StudyCore) -> list[str]:
         inputs = [v.name for v in study.table.variables.values() if v.role is Role.INPUT]
         return [*(study.model.spread if study.model else ()), *inputs][:1]
 
     @classmethod
-    def check(cls, study: Study, view: View) -> None:
+    def check(cls, study: StudyCore, view: View) -> None:
         if study.table.variable(view.y).has_levels:
             raise TradespaceError(f"'{view.y}' has no best value. Put a number or a date on y.")
 
@@ -99,7 +99,7 @@ class Levels(Plot):
         return rows
 
     def _bests(self, x: Axis) -> tuple[Ids, Ids]:
-        ids = self.scene.twins.without_replaced(self.scene.visible)
+        ids = self.scene.copies.without_replaced(self.scene.visible)
         values, sign = self.scene.values(self.view.y, ids), -1.0 if self.maximised else 1.0
         rows, counts = _least_at_each(x.of(ids), self._edges, values, sign)
         return np.append(ids, -1)[rows], (counts * self.scene.weight).astype(np.intp)

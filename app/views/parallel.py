@@ -92,11 +92,11 @@ class Parallel(Plot):
             grey = solid(self.theme.brushed_out)
             self.layer(rect, ("all", piece), (a.all, b.all), lambda: drawn(a.all, b.all, grey))
         self.layer(rect, ("visible", piece), (a, b, visible, colors), of_visible)
-        for look, ids in scene.highlights:
-            if look is not self.theme.guides:  # their rings on the axes tell them
+        for style, ids in scene.highlights:
+            if style is not self.theme.guides:  # their rings on the axes tell them
                 few = thinned(ids, MOST_BOLD)
-                weight = 1.5 if look is self.theme.marked else 0.55
-                bold = drawn(a.of(few), b.of(few), solid(look.color), weight)
+                weight = 1.5 if style is self.theme.marked else 0.55
+                bold = drawn(a.of(few), b.of(few), solid(style.color), weight)
                 self.sketch.image(rect, bold)
 
     def _draw_line(self, cell: Cell, axis: Axis, marks: list[rulers.Tick], sketch: Sketch) -> None:
@@ -171,7 +171,7 @@ class Parallel(Plot):
             x = rect.center().x() + point.x() - press.x()
             columns = [column for column in host.view.columns if column != name]
             columns.insert(self._index(x), name)
-            host.ghost = self._ghost(name, min(max(x, 2), self.surface.width - 2))
+            host.drag_preview = self._drag_preview(name, min(max(x, 2), self.surface.width - 2))
             host.change("Move axis", replace(host.view, columns=tuple(columns)), gesture=True)
 
         return move
@@ -194,7 +194,7 @@ class Parallel(Plot):
         rect = self.cells[self._index(point.x())].rect
         return QRectF(rect.left(), rect.top() - ARROW - 2, rect.width(), ARROW + 1).contains(point)
 
-    def _ghost(self, name: str, x: float) -> Callable[[QPainter], None]:
+    def _drag_preview(self, name: str, x: float) -> Callable[[QPainter], None]:
         """The axis that is being carried."""
         sketch, rect, accent = Sketch(self.theme), self.cells[0].rect, self.theme.accent
         sketch.fill(QRectF(x - 3, rect.top(), 6, rect.height()), self.theme.paper, 0.7)

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from ...engine.settings import configured
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.study.state import State
 from ...engine.table import thinned
 from ...engine.variable import Ids
@@ -35,7 +35,7 @@ from .drawing.memo import Memo
 from .drawing.rulers import color_key
 from .drawing.scene import Scene
 from .drawing.sketch import Sketch
-from .drawing.style import Look, color
+from .drawing.style import Style, color
 
 T = TypeVar("T")
 
@@ -63,8 +63,8 @@ class Surface(NamedTuple):
 class Host(Protocol):
     """What a plot may ask of the widget that shows it."""
 
-    study: Study
-    ghost: Callable[[QPainter], None] | None
+    study: StudyCore
+    drag_preview: Callable[[QPainter], None] | None
     """Painted over the plot until the drag ends."""
 
     @property
@@ -108,11 +108,11 @@ class Plot(ABC):
         memo.sweep()
 
     @classmethod  # noqa: B027
-    def check(cls, study: Study, view: View) -> None:
+    def check(cls, study: StudyCore, view: View) -> None:
         """Raise a `TradespaceError` if the view's options do not suit its variables."""
 
     @classmethod
-    def first_choices(cls, study: Study) -> list[str]:
+    def first_choices(cls, study: StudyCore) -> list[str]:
         """The variables that suit its axes better than the usual ones."""
         return []
 
@@ -278,20 +278,20 @@ class Plot(ABC):
     def highlight(self, rect: QRectF, place: Placer, area: float = 0) -> None:
         """Pareto designs, marks and guides, each in its look, sized for a plot of this area."""
         area = area or rect.width() * rect.height()
-        for look, ids in self.scene.highlights:
+        for style, ids in self.scene.highlights:
             x, y = place(thinned(ids, MOST_HIGHLIGHTED))
-            draw = partial(self._highlighted, rect, look, x, y, len(ids), area)
+            draw = partial(self._highlighted, rect, style, x, y, len(ids), area)
             depends = x.tobytes(), y.tobytes(), len(ids), area, self.surface.ratio
-            self.layer(rect, (look, rect.getRect()), depends, draw)
+            self.layer(rect, (style, rect.getRect()), depends, draw)
 
     def _highlighted(
-        self, rect: QRectF, look: Look, x: Positions, y: Positions, count: int, area: float
+        self, rect: QRectF, style: Style, x: Positions, y: Positions, count: int, area: float
     ) -> Image:
         image = blank(*self.device_size(rect))
         shrink = max(0.5, radius_for(3 * count, area) / LARGEST_RADIUS)
-        sizes = radii(look.radius * shrink * self.surface.ratio, None)
+        sizes = radii(style.radius * shrink * self.surface.ratio, None)
         halo = self.theme.paper if count < area / 400 else 0  # halos would fray a dense front
-        markers(image, x, y, solid(look.color), sizes, look.shape.value, 1.0, halo)
+        markers(image, x, y, solid(style.color), sizes, style.shape.value, 1.0, halo)
         return image
 
     def nearest(

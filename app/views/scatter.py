@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from ...engine.analysis.verification import caveat
+from ...engine.analysis.verification import verification_note
 from ...engine.errors import TradespaceError
 from ...engine.settings import configured, setting
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.table import SAMPLE, thinned
 from ...engine.variable import Floats, Ids, Kind, Variable
 from ...engine.view import PREFERENCE, View
@@ -86,7 +86,7 @@ class Scatter(TwoAxes):
     contours: Contours | None = None
 
     @classmethod
-    def check(cls, study: Study, view: View) -> None:
+    def check(cls, study: StudyCore, view: View) -> None:
         options, variables = configured(cls.Options, view.options), study.table.variables
         if options.shading == "contours" and not _is_number(view.color, variables):
             raise TradespaceError("Contours are of the colour. Give a number or a date as 'color'.")
@@ -134,7 +134,12 @@ class Scatter(TwoAxes):
         if found and found.least is not None and (at := cell.locate(found.least)) is not None:
             (value,) = self.scene.values(view.color, np.array([found.least]))
             least = self.scene.variable(view.color).format(value, 5)
-            mark_least(sketch, cell.rect, at, f"min {least}{caveat(self.scene.table, found.least)}")
+            mark_least(
+                sketch,
+                cell.rect,
+                at,
+                f"min {least}{verification_note(self.scene.table, found.least)}",
+            )
         if shown_by(self, view.x, view.y):
             rows = len(self.scene.table)
             groups = np.arange(0, rows, 1 + rows // SAMPLE), self.scene.selection.pareto

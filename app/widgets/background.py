@@ -4,16 +4,16 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from .context import Desk
+from .context import WindowContext
 
 T = TypeVar("T")
 
 
-class Errand:
+class BackgroundJob:
     """One job at a time, so that a drag cannot queue hundreds. The latest asked for is next."""
 
-    def __init__(self, desk: Desk, shows_stale: bool = False) -> None:
-        self._desk, self._shows_stale = desk, shows_stale
+    def __init__(self, context: WindowContext, shows_stale: bool = False) -> None:
+        self._context, self._shows_stale = context, shows_stale
         self._wanted: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
         self.busy = False
 
@@ -34,8 +34,8 @@ class Errand:
             self.busy, latest = False, job is self._wanted
             wanted = latest or (self._shows_stale and self._wanted is not None)
             self.drop() if latest else self._start()
-            if wanted and self._desk.succeeded(future):
+            if wanted and self._context.succeeded(future):
                 job[1](future.result())
 
         self.busy = True
-        self._desk.errands.call(job[0], arrived)
+        self._context.background.call(job[0], arrived)

@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.view import View
 from ..views.drawing import opengl
 from ..views.drawing.memo import Memo
@@ -39,14 +39,14 @@ class Canvas(QWidget):
     menu_wanted = Signal(QPoint)
     focused = Signal()
 
-    def __init__(self, study: Study, key: int) -> None:
+    def __init__(self, study: StudyCore, key: int) -> None:
         super().__init__()
         self.study, self.key = study, key
         self._view = study.state.views[key]
         self.plot: Plot | None = None
         self.tool = "ranges"
         """What a drag on two axes brushes: ranges, a rectangle or a lasso."""
-        self.ghost: Callable[[QPainter], None] | None = None
+        self.drag_preview: Callable[[QPainter], None] | None = None
         self._memo, self._by_keys = Memo(), False
         self._hovered: int | None = None
         self._pointer = QPointF()
@@ -93,8 +93,8 @@ class Canvas(QWidget):
                 plot.paint(painter)
                 paint_overlay(painter, plot, self.study.state, self._hovered)
                 hint = _hint(self.study, plot.scene)
-                if self.ghost is not None:
-                    self.ghost(painter)
+                if self.drag_preview is not None:
+                    self.drag_preview(painter)
                 if self._marquee is not None:
                     painter.setPen(QPen(color(plot.theme.marked.color), 1, Qt.PenStyle.DashLine))
                     painter.drawRect(self._marquee)
@@ -165,7 +165,7 @@ class Canvas(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         press, marquee, plot = self._press, self._marquee, self.plot
         clicked = self._drag is None and event.button() == Button.LeftButton
-        self._press = self._drag = self._marquee = self.ghost = None
+        self._press = self._drag = self._marquee = self.drag_preview = None
         self.study.history.settle()
         if press is None or plot is None:
             return
@@ -259,7 +259,7 @@ def _values(plot: Plot, id: int) -> list[tuple[str, str]]:
     return [(variable.label, variable.format(table[variable.name][id])) for variable in variables]
 
 
-def _hint(study: Study, scene: Scene) -> str:
+def _hint(study: StudyCore, scene: Scene) -> str:
     if len(scene.visible):
         return ""
     if len(scene.table):

@@ -18,21 +18,23 @@ from .pool import Pool
 T = TypeVar("T")
 
 
-class Desk(QObject):
+class WindowContext(QObject):
     """What the views and panels of one window share."""
 
     sampler_wanted = Signal(str, bool)
     """A sampler's name, and whether to start it or only to offer it."""
     run_ended = Signal()
     closing = Signal()
-    troubled = Signal(str)
+    error_reported = Signal(str)
 
     def __init__(self, study: Study, theme: Theme) -> None:
         super().__init__()
-        self.study = study
-        self.frames = Frames(study, theme)
+        self.api = study
+        """For what needs a file or a sampler's name."""
+        self.study = study.core
+        self.frames = Frames(study.core, theme)
         self.workers = Pool(usable_cores())
-        self.errands = Pool(3)
+        self.background = Pool(3)
         """For the run loop, exports and a design's details, none of which may wait for another."""
         self.cluster: str | None = None
         """Where to evaluate, as the user typed it. No study holds it."""
@@ -50,7 +52,7 @@ class Desk(QObject):
         self.add_designs(work, self.succeeded)
 
     def add_designs(self, work: Callable[[], T], then: Callable[[Future[T]], object]) -> None:
-        """Do a run or a verification, during which the desk is `running`."""
+        """Do a run or a verification, during which the context is `running`."""
 
         def ended(future: Future[T]) -> None:
             self.running = False
@@ -59,21 +61,21 @@ class Desk(QObject):
             then(future)
 
         self.running = True
-        self.errands.call(work, ended)
+        self.background.call(work, ended)
 
     def attempt(self, change: Callable[..., object], *arguments: object) -> None:
         """Make a change, or tell the user why it cannot be made."""
         try:
             change(*arguments)
         except TradespaceError as error:
-            self.troubled.emit(str(error))
+            self.error_reported.emit(str(error))
 
     def succeeded(self, future: Future) -> bool:
         """Whether finished work went well. If not, the user is told why."""
         try:
             future.result()
         except TradespaceError as error:
-            self.troubled.emit(str(error))
+            self.error_reported.emit(str(error))
             return False
         return True
 
@@ -81,6 +83,6 @@ class Desk(QObject):
         if run := self.study.active_run:
             run.stop()
         self.closing.emit()
-        self.errands.shutdown()
+        self.background.shutdown()
         self.workers.shutdown()
         self.frames.close()

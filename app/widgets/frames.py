@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ...engine.cores import usable_cores
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ..raster.warm import warm_up
 from ..views.drawing.scene import Scene
 from ..views.drawing.style import Theme
@@ -35,7 +35,7 @@ class Frames(QObject):
     """The clients now show this scene."""
     _woken = Signal()
 
-    def __init__(self, study: Study, theme: Theme) -> None:
+    def __init__(self, study: StudyCore, theme: Theme) -> None:
         super().__init__()
         self.study, self.theme = study, theme
         self.clients: list[Client] = []

@@ -24,7 +24,7 @@ class _Worker(QThread):
             pass
 
 
-class _Courier(QObject):
+class _Relay(QObject):
     arrived = Signal(object)
 
 
@@ -35,8 +35,8 @@ class Pool(Executor):
         self.size = size
         self._open = True
         self._jobs: SimpleQueue[Job | None] = SimpleQueue()
-        self._courier = _Courier()
-        self._courier.arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._relay = _Relay()
+        self._relay.arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._workers = [_Worker(self._jobs) for _ in range(size)]
         for worker in self._workers:
             worker.start()
@@ -52,7 +52,7 @@ class Pool(Executor):
     def call(self, work: Callable[[], T], then: Callable[[Future[T]], object]) -> None:
         """Do `work` on a worker, and give its future to `then` on the GUI thread."""
         future = self.submit(work)
-        future.add_done_callback(lambda done: self._courier.arrived.emit(partial(then, done)))
+        future.add_done_callback(lambda done: self._relay.arrived.emit(partial(then, done)))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         """Drop the queued jobs, without which exit would hang, and await those under way."""

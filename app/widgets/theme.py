@@ -39,7 +39,7 @@ QLineEdit#limit:hover {{ border-color: {line}; }}
 QLineEdit#limit:focus {{ border-color: {accent}; background: {paper}; }}
 QLabel#quiet {{ color: {quiet}; }}
 QLabel#heading {{ color: {quiet}; font-weight: 600; }}
-QLabel#trouble {{ color: {trouble}; }}
+QLabel#error {{ color: {error}; }}
 QWidget#view-bar {{ background: {paper}; border-bottom: 1px solid {grid}; }}
 QProgressBar {{ background: {hover}; border: 0; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
@@ -70,7 +70,7 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
     application.setPalette(palette)
     names = {name: getattr(theme, name) for name in ("paper", "window", "ink", "quiet", "line")}
     names |= {"grid": theme.grid, "accent": theme.accent, "hover": theme.brushed_out}
-    names["trouble"] = theme.pareto.color
+    names["error"] = theme.pareto.color
     application.setStyleSheet(STYLE.format(**{k: color(v).name() for k, v in names.items()}))
 
 

@@ -11,7 +11,7 @@ from ..panels.formulas import ColumnDialog
 from ..panels.runs import save_script
 from ..panels.suggestions import suggest_guides
 from ..views.kinds import PLOTS
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.menus import add_action
 from ..widgets.theme import icon
 from .exporting import Exporter
@@ -30,18 +30,18 @@ class StudyActions(QObject):
     def __init__(
         self,
         window: QMainWindow,
-        desk: Desk,
+        context: WindowContext,
         views: ViewArea,
         menus: dict[str, QMenu],
         open: QAction,
     ) -> None:
         super().__init__(window)
-        self._window, self._desk, study = window, desk, desk.study
+        self._window, self._context, study = window, context, context.study
         export = menus["export"]
-        self.exports = Exporter(window, desk, export).subsets
+        self.exports = Exporter(window, context, export).subsets
         if study.model:
             export.addSeparator()
-            add_action(export, "&History as a Python script…", lambda: save_script(desk, window))
+            add_action(export, "&History as a Python script…", lambda: save_script(context, window))
         export.addSeparator()
         self._views = views
         self.save_view = add_action(
@@ -76,12 +76,12 @@ class StudyActions(QObject):
         self.guide = add_action(
             steer,
             "&Guide a search from the marked designs",
-            lambda: guide_from_marks(desk),
+            lambda: guide_from_marks(context),
             "Ctrl+G",
         )
         self.narrow = add_action(steer, "&Narrow to the marked designs", study.narrow)
         self.suggest = add_action(
-            steer, "&Suggest guides…", lambda: suggest_guides(desk, window), "Ctrl+Shift+G"
+            steer, "&Suggest guides…", lambda: suggest_guides(context, window), "Ctrl+Shift+G"
         )
         add_action(steer, "&Clear the guides", lambda: study.guide(()))
 
@@ -97,8 +97,8 @@ class StudyActions(QObject):
         add_action(
             tools, "Add a &derived column…", lambda: ColumnDialog(study, window).open(), "Ctrl+D"
         )
-        self.standings = {
-            name: add_action(tools, text, partial(desk.attempt, study.derive, name, formula))
+        self.rankings = {
+            name: add_action(tools, text, partial(context.attempt, study.derive, name, formula))
             for name, formula, text in (
                 ("pareto_rank", RANK, "Add the &Pareto rank as a column"),
                 ("preference_score", SCORE, "Add the preference &score as a column"),
@@ -130,7 +130,7 @@ class StudyActions(QObject):
 
         self._add_tools(open, export)
         self._name_focused_view()
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
 
     def _add_tools(self, open: QAction, export: QMenu) -> None:
         self.toolbar = tools = self._window.addToolBar("Tools")
@@ -162,7 +162,7 @@ class StudyActions(QObject):
             button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
     def _follow(self) -> None:
-        study = self._desk.study
+        study = self._context.study
         state, history = study.state, study.history
         for action, verb, steps in (
             (self.undo, "&Undo", history.past),
@@ -171,7 +171,7 @@ class StudyActions(QObject):
             action.setEnabled(bool(steps))
             action.setText(f"{verb} {steps[-1].label.lower()}" if steps else verb)
             action.setToolTip(action.text().replace("&", ""))
-        for name, action in self.standings.items():
+        for name, action in self.rankings.items():
             action.setEnabled(name not in study.table.variables)
         for action in (self.save_view, self.copy_view):
             action.setEnabled(bool(state.views))
@@ -194,9 +194,9 @@ class StudyActions(QObject):
         self.copy_view.setText(f"Cop&y the {title[0].lower()}{title[1:]} as a picture")
 
     def _toggle_mark(self) -> None:
-        if (chosen := self._desk.study.state.chosen) is not None:
-            self._desk.study.toggle_mark(chosen)
+        if (chosen := self._context.study.state.chosen) is not None:
+            self._context.study.toggle_mark(chosen)
 
     def _toggle_hiding(self) -> None:
-        study = self._desk.study
+        study = self._context.study
         study.change("Hide or show designs", hide_brushed_out=not study.state.hide_brushed_out)

@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
 
 from ...engine.brushes.brush import Single
 from ...engine.variable import Kind, Role
-from ..export.sweep import Course, interval
+from ..export.sweep import SweepRange, interval
 from ..panels.design import DesignPanel
 from ..views.drawing.plaintext import one_line, tip
-from ..widgets.background import Errand
-from ..widgets.context import Desk
+from ..widgets.background import BackgroundJob
+from ..widgets.context import WindowContext
 from ..widgets.controls import Choice, ElidedLabel, icon_button
 from ..widgets.files import ask_where_to_save
 from ..widgets.menus import add_action
@@ -38,12 +38,21 @@ POLL = 10
 
 class AnimationBar(QToolBar):
     def __init__(
-        self, window: QMainWindow, desk: Desk, views: ViewArea, design: DesignPanel, menu: QMenu
+        self,
+        window: QMainWindow,
+        context: WindowContext,
+        views: ViewArea,
+        design: DesignPanel,
+        menu: QMenu,
     ) -> None:
         super().__init__("Brush animation", window, movable=False)
-        self._window, self._desk, self._views, self._design = window, desk, views, design
-        self._study, self._player, self._survey = desk.study, Player(desk.study), Errand(desk)
-        self._course: Course | None = None
+        self._window, self._context, self._views, self._design = window, context, views, design
+        self._study, self._player, self._survey = (
+            context.study,
+            Player(context.study),
+            BackgroundJob(context),
+        )
+        self._sweep_range: SweepRange | None = None
         self._surveyed: tuple[object, ...] = ()
         self.brushes: list[Single] = []
         self._at: int | None = None
@@ -58,7 +67,7 @@ class AnimationBar(QToolBar):
         )
         window.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self)
         self.hide()
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
 
     @property
     def playing(self) -> bool:
@@ -82,7 +91,7 @@ class AnimationBar(QToolBar):
         self.scrubber.setPageStep(1)
         self.scrubber.setAccessibleName("Step")
         self.scrubber.valueChanged.connect(self._go)
-        self.scrubber.sliderPressed.connect(self._grasp)
+        self.scrubber.sliderPressed.connect(self._grab)
         self.caption = ElidedLabel("")
         self.loop = QCheckBox("Loop")
         self.loop.setChecked(True)
@@ -131,7 +140,7 @@ class AnimationBar(QToolBar):
             surveyed = name, earlier, table.lineage(name), rows
             if surveyed != self._surveyed:
                 self._surveyed = surveyed
-                self._survey.ask(partial(Course.of, table, name, earlier), self._set_course)
+                self._survey.ask(partial(SweepRange.of, table, name, earlier), self._set_range)
         self._show()
 
     def _list_variables(self) -> None:
@@ -149,15 +158,18 @@ class AnimationBar(QToolBar):
                 choice.addItem(one_line(variable.label), variable.name)
             choice.setCurrentIndex(choice.findData(name))
 
-    def _set_course(self, course: Course) -> None:
-        self._course = course
+    def _set_range(self, sweep_range: SweepRange) -> None:
+        self._sweep_range = sweep_range
         self._plan()
 
     def _plan(self) -> None:
         """A sweep that is under way goes on from as far along."""
         along = None if self._at is None else self._at / max(len(self.brushes) - 1, 1)
         share, steps = self.share.value() / 100, self.steps.value()
-        self.brushes, self._at = self._course.brushes(share, steps) if self._course else [], None
+        self.brushes, self._at = (
+            self._sweep_range.brushes(share, steps) if self._sweep_range else [],
+            None,
+        )
         if not self.brushes:
             self._stop()
         elif along is not None:
@@ -176,7 +188,7 @@ class AnimationBar(QToolBar):
         step = (0 if by > 0 else last) if self._at is None else self._at + by
         self._go(step % (last + 1) if self.loop.isChecked() else min(max(step, 0), last))
 
-    def _grasp(self) -> None:
+    def _grab(self) -> None:
         self._stop()
         self._go(self.scrubber.value())
 
@@ -196,7 +208,7 @@ class AnimationBar(QToolBar):
 
     def _tick(self) -> None:
         # Asked afresh, or a step could overwrite a brush that the user has only just made.
-        scene, at = self._desk.frames.scene, self._player.place(self.brushes)
+        scene, at = self._context.frames.scene, self._player.place(self.brushes)
         if at is None or scene is None or not self.isVisible():
             return self._stop()
         brush = self.brushes[at]
@@ -215,7 +227,7 @@ class AnimationBar(QToolBar):
             return
         if path := ask_where_to_save(self, "Save as a GIF", Path("sweep"), {"GIF movie": ".gif"}):
             pace = 1000 // self.speed.value()
-            movie = Movie(self._desk, self._views, self._design, pace, self.loop.isChecked())
+            movie = Movie(self._context, self._views, self._design, pace, self.loop.isChecked())
             self._recording, self._taken = (movie, path), 0
             self._timer.start()
             self._go(0)
@@ -236,12 +248,12 @@ class AnimationBar(QToolBar):
             self._go(min(at + 1, count - 1))
 
     def _show(self) -> None:
-        course, at, free = self._course, self._at, self._recording is None
+        sweep_range, at, free = self._sweep_range, self._at, self._recording is None
         with QSignalBlocker(self.scrubber):
             self.scrubber.setRange(0, max(len(self.brushes) - 1, 0))
             self.scrubber.setValue(at or 0)
         for box in (self.share, self.steps):
-            box.setEnabled(free and bool(course and course.stretches))
+            box.setEnabled(free and bool(sweep_range and sweep_range.stretches))
         for control in (self.back, self.play, self.forth, self.scrubber):
             control.setEnabled(free and bool(self.brushes))
         for setting in (self.variable, self.speed, self.loop):
@@ -250,8 +262,10 @@ class AnimationBar(QToolBar):
         self.save.setText("Save as GIF…" if free else "Cancel")
         self.play.setIcon(icon("pause" if self.playing else "play"))
         text = "" if self.brushes else "No values to sweep."
-        if course and at is not None:
-            text = f"{course.variable.label}: {interval(course.variable, self.brushes[at])}"
+        if sweep_range and at is not None:
+            text = (
+                f"{sweep_range.variable.label}: {interval(sweep_range.variable, self.brushes[at])}"
+            )
         self.caption.setText(text)
         self.caption.setToolTip(tip(text) if text else "")
 

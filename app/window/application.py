@@ -66,7 +66,7 @@ class Shell(QObject):
         """A control is enabled a frame late, so any of them may be refused."""
         if isinstance(error, TradespaceError) and self.windows:
             active = [window for window in self.windows if window.isActiveWindow()]
-            (active or self.windows)[-1].complain(str(error))
+            (active or self.windows)[-1].show_error(str(error))
             for name in ("last_type", "last_value", "last_traceback", "last_exc"):
                 vars(sys).pop(name, None)  # or its frames would keep the study after its window
         else:
@@ -76,9 +76,9 @@ class Shell(QObject):
         self.theme = THEMES.get(self.theme_name) or system_theme()
         apply_theme(self.application, self.theme)
         for window in self.windows:
-            if window.desk is not None:
-                window.desk.frames.theme = self.theme
-                window.desk.frames.request()
+            if window.context is not None:
+                window.context.frames.theme = self.theme
+                window.context.frames.request()
 
 
 @cache

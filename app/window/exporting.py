@@ -27,8 +27,8 @@ from ...engine import formats
 from ...engine.formats.options import Progress
 from ...engine.wording import counted
 from ..views.drawing.plaintext import one_line, tip
-from ..widgets.background import Errand
-from ..widgets.context import Desk
+from ..widgets.background import BackgroundJob
+from ..widgets.context import WindowContext
 from ..widgets.controls import CHECKED, UNCHECKED, label
 from ..widgets.files import ask_where_to_save
 from ..widgets.loading import Loader
@@ -51,9 +51,9 @@ def _flags(subset: str) -> dict[str, Any]:
 class Exporter(QObject):
     """The entries of the Export menu that write designs. The status bar tells how they fare."""
 
-    def __init__(self, window: QMainWindow, desk: Desk, menu: QMenu) -> None:
+    def __init__(self, window: QMainWindow, context: WindowContext, menu: QMenu) -> None:
         super().__init__(window)
-        self._window, self.desk = window, desk
+        self._window, self.context = window, context
         self.loader = Loader(finishes=True)
         window.statusBar().addWidget(self.loader)
         self.subset, self.left_out = "", set[str]()
@@ -72,7 +72,7 @@ class Exporter(QObject):
         if path := ask_where_to_save(self._window, title, stem, TABLES):
             self._work(
                 f"Exporting to {path.name}…",
-                lambda told: self.desk.study.export(
+                lambda told: self.context.api.export(
                     path, columns=columns, progress=told, **_flags(subset)
                 ),
                 lambda rows: f"Exported {counted(rows, 'design')} to {path}",
@@ -81,8 +81,8 @@ class Exporter(QObject):
 
     def copy(self, subset: str, columns: list[str]) -> None:
         def spell(_: Progress) -> tuple[str, int]:
-            ids = self.desk.study.ids(**_flags(subset))
-            return formats.clipboard_text(self.desk.study.table, ids, columns), len(ids)
+            ids = self.context.study.ids(**_flags(subset))
+            return formats.clipboard_text(self.context.study.table, ids, columns), len(ids)
 
         def spelled(result: tuple[str, int]) -> str:
             QGuiApplication.clipboard().setText(result[0])
@@ -95,7 +95,7 @@ class Exporter(QObject):
         if path := ask_where_to_save(self._window, "Export a report", Path("report"), kinds):
             self._work(
                 f"Writing {path.name}…",
-                lambda _: self.desk.study.report(path),
+                lambda _: self.context.api.report(path),
                 lambda _: f"Wrote the report to {path}",
             )
 
@@ -105,7 +105,7 @@ class Exporter(QObject):
         status = self._window.statusBar()
 
         def done(future: Future[Any]) -> None:
-            if self.desk.succeeded(future):
+            if self.context.succeeded(future):
                 status.showMessage(then(future.result()), 10_000)
 
         status.clearMessage()  # which would cover the progress bar
@@ -117,7 +117,7 @@ class ExportDialog(QDialog):
 
     def __init__(self, exporter: Exporter, parent: QMainWindow) -> None:
         super().__init__(parent)
-        self._exporter, self._study = exporter, exporter.desk.study
+        self._exporter, self._study = exporter, exporter.context.study
         self.setWindowTitle("Export designs")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.subsets = {subset: QRadioButton(text) for subset, text in SUBSETS.items()}
@@ -153,12 +153,12 @@ class ExportDialog(QDialog):
         self._lay_out(buttons)
         self.save.setDefault(True)
         self._tally()
-        self._counter = Errand(exporter.desk, shows_stale=True)
-        exporter.desk.frames.changed.connect(self._count)  # a run may be adding designs
+        self._counter = BackgroundJob(exporter.context, shows_stale=True)
+        exporter.context.frames.changed.connect(self._count)  # a run may be adding designs
         self._count()
 
     def done(self, result: int) -> None:
-        self._exporter.desk.frames.changed.disconnect(self._count)
+        self._exporter.context.frames.changed.disconnect(self._count)
         self._counter.drop()
         super().done(result)
 

@@ -21,7 +21,7 @@ from ..panels.runs import RunsPanel
 from ..panels.steering import SteeringPanel
 from ..panels.variables import VariablesPanel
 from ..views.kinds import with_views
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import ElidedLabel, styled, tell
 from ..widgets.files import ask_what_to_open
 from ..widgets.loading import Loader
@@ -62,30 +62,30 @@ class MainWindow(OpeningWindow):
             self.show_study(study)
 
     def show_study(self, study: Study) -> None:
-        if self.desk is not None:
+        if self.context is not None:
             return MainWindow(self.shell, study).show()
-        with_views(study)
-        self.desk = desk = Desk(study, self.shell.theme)
-        desk.troubled.connect(self.complain)
-        self.views = ViewArea(desk)
+        with_views(study.core)
+        self.context = context = WindowContext(study, self.shell.theme)
+        context.error_reported.connect(self.show_error)
+        self.views = ViewArea(context)
         self.setCentralWidget(self.views)
-        self.study_actions = StudyActions(self, desk, self.views, self._menus, self._open)
-        self.drawer = Drawer(self, desk)
+        self.study_actions = StudyActions(self, context, self.views, self._menus, self._open)
+        self.drawer = Drawer(self, context)
         self.drawer.add_actions(self._menus, self.study_actions.toolbar)
-        self._add_panels(desk)
-        if study.can_verify:
-            self.verification = Verification(desk, self._menus["steer"])
+        self._add_panels(context)
+        if study.core.can_verify:
+            self.verification = Verification(context, self._menus["steer"])
             self.statusBar().addWidget(self.verification)
             self.design.offer_verifying(self.verification.action)
         self.drawer.setObjectName("Drawer")
         self.study_actions.toolbar.setObjectName("Tools")
-        self.animation = AnimationBar(self, desk, self.views, self.design, self._menus["tools"])
+        self.animation = AnimationBar(self, context, self.views, self.design, self._menus["tools"])
         self.animation.setObjectName("Animation")
         self.counts = Counts(can_fail=study.model is not None)
-        desk.frames.clients.append(self.counts)
+        context.frames.clients.append(self.counts)
         self._stack.setEnabled(True)
         self.saving = Saving(
-            self, self.views, desk, self._menus["file"], self._menus["export"].menuAction()
+            self, self.views, context, self._menus["file"], self._menus["export"].menuAction()
         )
         if study.without_model:
             self._offer_model(study)
@@ -98,7 +98,7 @@ class MainWindow(OpeningWindow):
         self.statusBar().addPermanentWidget(self._notes)
         self.statusBar().addPermanentWidget(self.counts)
         self._notes.hide()
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
         QTimer.singleShot(0, self, self._arrange)  # once the window has its size
         if study.model and not len(study) and not study.runs:
             self.steering.survey()
@@ -111,22 +111,22 @@ class MainWindow(OpeningWindow):
                 loader.shutdown()
             if self.warming is not None:
                 self.warming.shutdown()
-            if self.desk is not None:
-                self.desk.close()
+            if self.context is not None:
+                self.context.close()
                 self.saving.finish()
 
-    def _add_panels(self, desk: Desk) -> None:
-        self.variables, self.design = VariablesPanel(desk), DesignPanel(desk)
-        self.brushes = BrushesPanel(desk)
+    def _add_panels(self, context: WindowContext) -> None:
+        self.variables, self.design = VariablesPanel(context), DesignPanel(context)
+        self.brushes = BrushesPanel(context)
         self.left_tabs = QTabWidget(documentMode=True)
         self.left_tabs.addTab(self.variables, "Variables")
         self.left_tabs.addTab(self.brushes, "Brushes")
-        self.groups = GroupsPanel(desk)
+        self.groups = GroupsPanel(context)
         self.left_tabs.addTab(self.groups, "Groups")
         left = self._dock("Brushes and preferences", self.left_tabs, Side.LeftDockWidgetArea)
         right = []
-        if desk.study.model:
-            self.steering, self.runs = SteeringPanel(desk), RunsPanel(desk)
+        if context.study.model:
+            self.steering, self.runs = SteeringPanel(context), RunsPanel(context)
             self.steering_tabs = tabs = QTabWidget(documentMode=True)
             tabs.addTab(self.steering, "Sampler")
             tabs.addTab(self.runs, "Runs")
@@ -138,23 +138,24 @@ class MainWindow(OpeningWindow):
         self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)
 
     def _follow(self) -> None:
-        assert self.desk is not None
-        study = self.desk.study
+        assert self.context is not None
+        study = self.context.study
         self.hint.setText(next_step(study))
         brushes = sum(brush.on for brush in study.state.brushes.values())
         if self.left_tabs.tabText(1) != (title := "Brushes" + f" ({brushes})" * (brushes > 0)):
             self.left_tabs.setTabText(1, title)
-        if notes := study.notes:
+        if notes := study.provenance.notes:
             about = "Notes on the model" if study.model else "How the file was read"
             self._notes.setText(f"{about} ({len(notes)})")
             self._notes.show()
 
     def _offer_model(self, study: Study) -> None:
-        file = study.origin and study.origin.file
-        if not (file and file.is_file() and study.read_from and not study.trusted):
-            self.complain(f"The study is open for viewing only. {study.without_model}")
+        origin, opened = study.core.provenance.origin, study.core.provenance.read_from
+        file = origin and origin.file
+        if not (file and file.is_file() and opened and not study.core.provenance.trusted):
+            self.show_error(f"The study is open for viewing only. {study.without_model}")
             return
-        path = study.read_from[0]
+        path = opened.path
 
         def reopen() -> None:
             window = MainWindow(self.shell)

@@ -39,7 +39,7 @@ class ModelDialog(QDialog):
         self.search = QLineEdit(placeholderText="Find a setting", clearButtonEnabled=True)
         self.search.textChanged.connect(lambda words: self.form.show_matching(words))
         self._page = QVBoxLayout()
-        self.trouble = label(style="trouble", wrap=True)
+        self.error_label = label(style="error", wrap=True)
         buttons = QDialogButtonBox(Buttons.Ok | Buttons.Cancel)
         self.save_button = buttons.addButton("Save as a file…", buttons.ButtonRole.ResetRole)
         self.save_button.setToolTip("A model file, to open here or to give to any command")
@@ -47,7 +47,7 @@ class ModelDialog(QDialog):
         buttons.accepted.connect(self._make)
         buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
-        for widget in (self.example, self.search, scrolling(self._page), self.trouble, buttons):
+        for widget in (self.example, self.search, scrolling(self._page), self.error_label, buttons):
             column.addWidget(widget)
         name = current.name if current else ""
         same = [each.spec for each in examples(name)] if name in MODELS else []
@@ -65,20 +65,20 @@ class ModelDialog(QDialog):
         self._page.addStretch()
         self.search.clear()
         self.search.setVisible(len(settings) > MANY_SETTINGS)
-        self.trouble.clear()
+        self.error_label.clear()
 
     def _make(self) -> None:
         try:
             study = Study.from_model(self.example.currentData(), **self.form.values())
         except TradespaceError as error:
-            self.trouble.setText(str(error))
+            self.error_label.setText(str(error))
         else:
             self.accept()
             self.made.emit(study)
 
     def _save(self) -> None:
         spec = self.example.currentData()
-        self.trouble.clear()
+        self.error_label.clear()
         try:
             text = model_file_text(spec, load_model(spec, self.form.values()))
             stem = Path(spec.replace(":", "-"))
@@ -89,4 +89,4 @@ class ModelDialog(QDialog):
                     file.write(text.encode())
                 remember(path)
         except TradespaceError as error:
-            self.trouble.setText(str(error))
+            self.error_label.setText(str(error))

@@ -15,8 +15,8 @@ from ..panels.details.gallery import TILE, Gallery
 from ..raster.pixels import Image, blank
 from ..views.drawing.sketch import to_qimage
 from ..views.drawing.style import color
-from ..widgets.background import Errand
-from ..widgets.context import Desk
+from ..widgets.background import BackgroundJob
+from ..widgets.context import WindowContext
 from .view_area import ViewArea
 
 CAPTION, GAP = 34, 10
@@ -26,20 +26,25 @@ LOWEST = 420
 
 class Movie:
     def __init__(
-        self, desk: Desk, views: ViewArea, design: DesignPanel, milliseconds: int, loop: bool
+        self,
+        context: WindowContext,
+        views: ViewArea,
+        design: DesignPanel,
+        milliseconds: int,
+        loop: bool,
     ) -> None:
-        self._desk, self._design, self._encoding = desk, design, Errand(desk)
+        self._context, self._design, self._encoding = context, design, BackgroundJob(context)
         self._views, self._places = views, _places(views)
         self._whole = QRect(0, CAPTION, 0, LOWEST if not self._places else 0)
         for place in self._places.values():
             self._whole |= place
         # A second gallery, as high as the views, since the panel may be too short for all it has.
         self._gallery: Gallery | None = None
-        if design.isVisible() and (design.exhibits or design.follower.on):
+        if design.isVisible() and (design.items or design.follower.on):
             self._gallery = self._make_gallery()
         width = self._whole.width() + (self._gallery.width() + 2 * GAP if self._gallery else 0)
         self._size = QSize(max(width, LOWEST), CAPTION + self._whole.height() + GAP)
-        theme = desk.frames.theme
+        theme = context.frames.theme
         ramp = theme.palette.ramp
         fixed = [theme.paper, theme.ink, theme.quiet, theme.line, theme.grid, theme.accent]
         fixed += [theme.brushed_out, theme.pareto.color, theme.marked.color, theme.attractor]
@@ -57,7 +62,7 @@ class Movie:
         self._prepared = not self._prepared
         if self._prepared:
             if self._gallery:
-                self._gallery.show_exhibits(self._design.exhibits)
+                self._gallery.show_items(self._design.items)
             return False
         image = self._frame(caption)
         self._encoding.ask(lambda: self._gif.add(image), lambda _: None)
@@ -71,20 +76,20 @@ class Movie:
             self._gallery.deleteLater()
 
     def _make_gallery(self) -> Gallery:
-        gallery, height = Gallery(self._desk), self._whole.height()
+        gallery, height = Gallery(self._context), self._whole.height()
         gallery.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         gallery.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         gallery.setBackgroundRole(QPalette.ColorRole.Base)
         gallery.values.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         gallery.look_as(self._design.gallery)
-        count, rows = len(self._design.exhibits), max(1, height // (TILE.height() + GAP))
+        count, rows = len(self._design.items), max(1, height // (TILE.height() + GAP))
         width = math.ceil(count / rows) * (TILE.width() + 40) if count > 1 else height * 2 // 3
         gallery.resize(max(width, self._design.width()), height)
         gallery.show()
         return gallery
 
     def _frame(self, caption: str) -> Image:
-        theme, ratio = self._desk.frames.theme, self._ratio
+        theme, ratio = self._context.frames.theme, self._ratio
         image = blank(round(self._size.width() * ratio), round(self._size.height() * ratio))
         device = to_qimage(image)
         device.setDevicePixelRatio(ratio)
@@ -99,11 +104,11 @@ class Movie:
             painter.setFont(font)
             painter.setPen(color(theme.ink))
             band = QRect(GAP, 0, self._size.width() - 2 * GAP, CAPTION)
-            if self._gallery and self._design.exhibits:
+            if self._gallery and self._design.items:
                 left = self._whole.width() + GAP
                 painter.drawPixmap(left, CAPTION, self._gallery.grab())
                 title = self._design.windowTitle()
-                title += f", the best{self._design.caveat}" * self._design.follower.on
+                title += f", the best{self._design.verification_note}" * self._design.follower.on
                 side = Qt.AlignmentFlag.AlignLeft if self._places else Qt.AlignmentFlag.AlignRight
                 corner = band.adjusted(left - GAP, 0, 0, 0)
                 painter.drawText(corner, side | Qt.AlignmentFlag.AlignVCenter, title)

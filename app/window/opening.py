@@ -14,13 +14,15 @@ from PySide6.QtWidgets import (
 from ...engine import formats
 from ...engine.errors import TradespaceError
 from ...engine.formats import Options
+from ...engine.formats.options import checked
 from ...engine.storage.study_file import is_study
 from ...models.modelfile import is_model_file, what_runs
 from ..api.examples import open_example
+from ..api.opening import of_table
 from ..api.study import Study
-from ..raster.warm import rehearsal
+from ..raster.warm import warm_up_steps
 from ..views.kinds import with_views
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import tell
 from ..widgets.files import ask_what_to_open, remember
 from ..widgets.loading import Loader
@@ -33,7 +35,7 @@ class OpeningWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        self.desk: Desk | None = None
+        self.context: WindowContext | None = None
         self.warming: Pool | None = None
         self.loader = Loader()
         self.statusBar().addWidget(self.loader)
@@ -50,7 +52,7 @@ class OpeningWindow(QMainWindow):
         self.start_page.example_chosen.connect(self.open_example)
         self.setCentralWidget(self.start_page)
         self.warming = Pool(1)  # a first launch compiles while the user is still choosing
-        for step in rehearsal():
+        for step in warm_up_steps():
             self.warming.submit(step)
 
     def browse(self) -> None:
@@ -64,7 +66,7 @@ class OpeningWindow(QMainWindow):
             self.ask_how_to_read(path, {})
 
     def choose_model(self) -> None:
-        dialog = ModelDialog(self, self.desk.study.model if self.desk else None)
+        dialog = ModelDialog(self, self.context.study.model if self.context else None)
         dialog.made.connect(self.show_study)
         dialog.open()
 
@@ -93,13 +95,20 @@ class OpeningWindow(QMainWindow):
         Preview(self, path, options, partial(self._open_table, path), known).open()
 
     def stack_file(self, path: Path | None) -> None:
-        if self.desk and path:
-            self._read(path, partial(self.desk.attempt, self.desk.study.stack_read, path))
+        if (context := self.context) is None or path is None:
+            return
+
+        def stack(reading: "formats.Reading", options: Options) -> None:
+            context.attempt(
+                context.study.stack, reading.table, path, reading.notes, checked(options)
+            )
+
+        self._read(path, stack)
 
     def open_example(self, spec: str) -> None:
         self._load(spec, partial(open_example, spec))
 
-    def complain(self, message: str) -> None:
+    def show_error(self, message: str) -> None:
         tell(self, "Tradespace", message, QMessageBox.Icon.Warning)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -109,15 +118,15 @@ class OpeningWindow(QMainWindow):
         for url in event.mimeData().urls():
             if url.isLocalFile():
                 path = Path(url.toLocalFile())
-                (self.stack_file if self.desk and _is_table(path) else self.open_file)(path)
+                (self.stack_file if self.context and _is_table(path) else self.open_file)(path)
 
     def _read(self, path: Path, then: Callable[..., object]) -> None:
         from .preview import read_or_ask
 
-        read_or_ask(self, self.loader, path, then, self.complain)
+        read_or_ask(self, self.loader, path, then, self.show_error)
 
     def _open_table(self, path: Path, reading: "formats.Reading", _: Options) -> None:
-        self._load(path.name, partial(Study.open_read, path, reading), partial(remember, path))
+        self._load(path.name, lambda: Study(of_table(path, reading)), partial(remember, path))
 
     def _open_model(self, path: Path) -> None:
         self._load(path.name, partial(Study.from_model, path), partial(remember, path))
@@ -127,7 +136,7 @@ class OpeningWindow(QMainWindow):
         try:
             what = what_runs(file)
         except TradespaceError as error:
-            return self.complain(f"Cannot use the model file '{file}'. {error}")
+            return self.show_error(f"Cannot use the model file '{file}'. {error}")
         if not what:
             return run()
         text = (
@@ -145,11 +154,15 @@ class OpeningWindow(QMainWindow):
             try:
                 self.show_study(future.result())
             except TradespaceError as error:
-                self.complain(str(error))
+                self.show_error(str(error))
             else:
                 then()
 
-        self.loader.call(f"Opening {name}…", lambda _: with_views(work()), loaded)
+        def load(_: object) -> Study:
+            with_views((study := work()).core)
+            return study
+
+        self.loader.call(f"Opening {name}…", load, loaded)
 
 
 def _is_table(path: Path) -> bool:

@@ -10,16 +10,16 @@ from ...engine.errors import TradespaceError
 from ...engine.settings import Setting, configured, settings_of
 from ..views.kinds import PLOTS
 from ..widgets.canvas import Canvas
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import styled
 from ..widgets.menus import add_action
 from ..widgets.theme import icon
 
 
 class OptionsButton(QToolButton):
-    def __init__(self, desk: Desk, canvas: Canvas) -> None:
+    def __init__(self, context: WindowContext, canvas: Canvas) -> None:
         super().__init__()
-        self._desk, self._canvas = desk, canvas
+        self._context, self._canvas = context, canvas
         styled(self, "small").setIcon(icon("options"))
         self.setToolTip("Options of the view")
         self.setAccessibleName(self.toolTip())
@@ -59,6 +59,6 @@ class OptionsButton(QToolButton):
         try:
             options = {**view.options, setting.name: setting.parse(value)}
         except TradespaceError as error:
-            self._desk.troubled.emit(str(error))
+            self._context.error_reported.emit(str(error))
         else:
             self._canvas.change("Change view", replace(view, options=options))

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout,
 from ..export.picture import LARGEST, SMALLEST, picture, save_picture
 from ..views.drawing.style import LIGHT
 from ..widgets.canvas import Canvas
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import Choice
 from ..widgets.files import ask_where_to_save
 
@@ -20,20 +20,20 @@ COPY_ZOOM = 2
 """A copy is finer than the screen, so that it stays sharp in a slide."""
 
 
-def copy_picture(desk: Desk, canvas: Canvas) -> None:
-    view, size, theme = canvas.view, (canvas.width(), canvas.height()), desk.frames.theme
+def copy_picture(context: WindowContext, canvas: Canvas) -> None:
+    view, size, theme = canvas.view, (canvas.width(), canvas.height()), context.frames.theme
 
     def drawn(future: Future[QImage]) -> None:
-        if desk.succeeded(future):
+        if context.succeeded(future):
             QGuiApplication.clipboard().setImage(future.result())
 
-    desk.errands.call(lambda: picture(desk.study, view, size, theme, COPY_ZOOM), drawn)
+    context.background.call(lambda: picture(context.study, view, size, theme, COPY_ZOOM), drawn)
 
 
 class PictureDialog(QDialog):
-    def __init__(self, desk: Desk, canvas: Canvas) -> None:
+    def __init__(self, context: WindowContext, canvas: Canvas) -> None:
         super().__init__(canvas.window())
-        self._desk, self._view = desk, canvas.view
+        self._context, self._view = context, canvas.view
         self.setWindowTitle("Save as a picture")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         form = QFormLayout(self)
@@ -51,7 +51,7 @@ class PictureDialog(QDialog):
         self.theme = Choice()
         self.theme.addItems(["Light", "Dark, as on screen"])
         form.addRow("&Theme", self.theme)
-        form.setRowVisible(self.theme, desk.frames.theme.dark)
+        form.setRowVisible(self.theme, context.frames.theme.dark)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.save = self.buttons.addButton("Save…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self._save)
@@ -67,14 +67,14 @@ class PictureDialog(QDialog):
             other.blockSignals(False)
 
     def _save(self) -> None:
-        desk, view = self._desk, self._view
+        context, view = self._context, self._view
         size = self.sides[0].value(), self.sides[1].value()
-        theme = desk.frames.theme if self.theme.currentIndex() else LIGHT
+        theme = context.frames.theme if self.theme.currentIndex() else LIGHT
         # A view remembers the scale of a derived column that has since been removed.
-        known = {*desk.study.table.variables, *view.names}
+        known = {*context.study.table.variables, *view.names}
         view = replace(view, log=view.log & known, flipped=view.flipped & known)
         if path := ask_where_to_save(self, self.windowTitle(), Path(view.kind), KINDS):
-            desk.errands.call(
-                lambda: save_picture(desk.study, view, path, size, theme), desk.succeeded
+            context.background.call(
+                lambda: save_picture(context.study, view, path, size, theme), context.succeeded
             )
             self.accept()

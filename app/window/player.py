@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...engine.brushes.brush import Brush, Single
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 
 LABEL = "Animate brush"
 
@@ -11,7 +11,7 @@ LABEL = "Animate brush"
 class Player:
     """However many steps it takes, and whatever the user does between, it makes one undo step."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: StudyCore) -> None:
         self._study = study
         self._laid: dict[int, tuple[Single, Brush | None]] = {}
         """By identity, each brush that it has laid and the user's that it stands in for."""

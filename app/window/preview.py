@@ -26,8 +26,8 @@ from PySide6.QtWidgets import (
 from ...engine.errors import TradespaceError
 from ...engine.formats import Options, Reading, read_table
 from ...engine.formats.decoding import CODE_PAGES
-from ...engine.formats.options import ROLES, SEPARATOR_NAMES, Doubt, Mendable, Progress, checked
-from ...engine.formats.reading import Glance, glance
+from ...engine.formats.options import ROLES, SEPARATOR_NAMES, Doubt, OptionsError, Progress, checked
+from ...engine.formats.reading import FilePreview, preview_file
 from ...engine.table import Table
 from ...engine.variable import Kind
 from ...engine.wording import counted
@@ -61,7 +61,7 @@ def read_or_ask(
     loader: Loader,
     path: Path,
     then: Then,
-    complain: Callable[[str], object],
+    show_error: Callable[[str], object],
 ) -> None:
     """Read a table, and ask only if it is ambiguous, or refused for want of an option."""
 
@@ -69,10 +69,10 @@ def read_or_ask(
         outcome = future.result()
         if isinstance(outcome, Reading) and not outcome.doubts:
             then(outcome, {})
-        elif isinstance(outcome, Reading | Mendable):
+        elif isinstance(outcome, Reading | OptionsError):
             Preview(parent, path, {}, then, outcome).open()
         else:
-            complain(str(outcome))
+            show_error(str(outcome))
 
     loader.call(f"Reading {path.name}…", partial(_outcome, path, {}), arrived)
 
@@ -104,8 +104,8 @@ class Preview(QDialog):
         self._reading: Reading | None = None
         self.loader, self.summary = Loader(), label(style="quiet")
         self.loader.button.hide()
-        self.trouble, self.notes = (
-            label(style="trouble", wrap=True),
+        self.error_label, self.notes = (
+            label(style="error", wrap=True),
             label(style="quiet", wrap=True),
         )
         self.rows, self.sheet = _FirstRows(self), QTableView(wordWrap=False)
@@ -165,13 +165,13 @@ class Preview(QDialog):
         self._form.addRow(reset)
         said, right, middle, foot = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
         said.setContentsMargins(0, 4, 0, 0)
-        said.addWidget(self.trouble)
+        said.addWidget(self.error_label)
         said.addWidget(self.notes)
         said.addStretch()
-        self._said = scrolling(said)
-        self._said.setFixedHeight(6 * self.fontMetrics().lineSpacing())
+        self._messages = scrolling(said)
+        self._messages.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         right.addWidget(self.tabs)
-        right.addWidget(self._said)
+        right.addWidget(self._messages)
         middle.addWidget(side)
         middle.addLayout(right, 1)
         for widget in (buttons, self.summary, self.loader):
@@ -211,12 +211,12 @@ class Preview(QDialog):
             "Reading…",
             lambda progress: (
                 known or _outcome(path, options, progress),
-                glance(path, options, ROWS),
+                preview_file(path, options, ROWS),
             ),
             lambda future: self._show(*future.result()),
         )
 
-    def _show(self, outcome: Outcome, seen: Glance) -> None:
+    def _show(self, outcome: Outcome, seen: FilePreview) -> None:
         numbered = (
             f"{k:>3}  {shortened(line.rstrip(), 500)}" for k, line in enumerate(seen.lines, 1)
         )
@@ -241,10 +241,10 @@ class Preview(QDialog):
                 self._show_rows(Table((), {}))
                 self.tabs.setCurrentIndex(int(bool(seen.lines)))
         notes = [note for note in getattr(outcome, "notes", ()) if not isinstance(note, Doubt)]
-        for widget, texts in ((self.trouble, troubles), (self.notes, notes)):
+        for widget, texts in ((self.error_label, troubles), (self.notes, notes)):
             widget.setText("\n".join(texts[:ROWS]))
             widget.setVisible(bool(texts))
-        self._said.setVisible(bool(troubles or notes))
+        self._messages.setVisible(bool(troubles or notes))
         self._show_options()
         doubted = [doubt.option for doubt in getattr(outcome, "doubts", ())]
         if doubted and not self._options:

@@ -3,6 +3,7 @@
 import sys
 from concurrent.futures import Future
 from pathlib import Path
+from threading import Lock
 
 from PySide6.QtCore import QByteArray, QObject, QTimer
 from PySide6.QtGui import QAction, QKeySequence
@@ -12,7 +13,7 @@ from ...engine.errors import TradespaceError
 from ...models import MODELS, find_model
 from ..api import recovery
 from ..api.study import Study
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.files import ask_where_to_save, remember
 from ..widgets.menus import add_action
 
@@ -21,27 +22,38 @@ LAYOUT_INTERVAL = 2000
 
 class Saving(QObject):
     def __init__(
-        self, window: QMainWindow, views: QMainWindow, desk: Desk, menu: QMenu, before: QAction
+        self,
+        window: QMainWindow,
+        views: QMainWindow,
+        context: WindowContext,
+        menu: QMenu,
+        before: QAction,
     ) -> None:
         super().__init__(window)
-        self._window, self._desk, self._study = window, desk, desk.study
+        self._window, self._context, self._study = window, context, context.api
+        self._lock = Lock()
         self._parts = {"window": window, "views": views}
-        self._asked, self._title = False, desk.study.title + ", modified" * _is_modified(desk.study)
-        self._told: TradespaceError | None = None
-        self._runs = len(desk.study.runs) + (not len(desk.study))  # an example's survey is no work
+        self._asked, self._title = (
+            False,
+            context.study.title + ", modified" * _is_modified(context.api),
+        )
+        self._shown_error: TradespaceError | None = None
+        self._runs = len(context.study.runs) + (
+            not len(context.study)
+        )  # an example's survey is no work
         self.save = add_action(menu, "&Save the study", self._save, QKeySequence.StandardKey.Save)
         self.save_as = add_action(menu, "Save the study &as…", self._save_as, "Ctrl+Shift+S")
         menu.insertActions(before, [self.save, self.save_as])
         self._timer = QTimer(self, interval=LAYOUT_INTERVAL)
         self._timer.timeout.connect(self._note_layout)
-        desk.frames.changed.connect(self._follow)
-        if self._study.read_from and not self._study.path:
-            self._keep(self._study.read_from[0])
+        context.frames.changed.connect(self._follow)
+        if (opened := context.study.provenance.read_from) and not self._study.path:
+            self._keep(opened.path)
         self._follow()
 
     def restore_layout(self) -> bool:
         """Arrange the window as it was left, if the study knows how that was."""
-        layout = self._study.layout
+        layout = self._study.core.layout
         self._timer.start()
         return all(
             name in layout and part.restoreState(QByteArray.fromBase64(str(layout[name]).encode()))
@@ -62,16 +74,16 @@ class Saving(QObject):
 
     @property
     def _has_work(self) -> bool:
-        return bool(self._study.history.past) or len(self._study.runs) > self._runs
+        return bool(self._study.core.history.past) or len(self._study.runs) > self._runs
 
     def _note_layout(self) -> None:
         layout = {
             name: bytes(part.saveState().toBase64().data()).decode()
             for name, part in self._parts.items()
         }
-        if layout != self._study.layout:
-            self._study.layout = layout
-            self._study.notify()
+        if layout != self._study.core.layout:
+            self._study.core.layout = layout
+            self._study.core.notify()
 
     @property
     def _is_saved(self) -> bool:
@@ -82,11 +94,11 @@ class Saving(QObject):
         if not (study.path or self._asked) and self._has_work:
             self._asked = True
             self._keep(None)
-        if study.saving_trouble and self._told is None:
-            self._desk.troubled.emit(str(study.saving_trouble))
-        self._told = study.saving_trouble
+        if study.saving_error and self._shown_error is None:
+            self._context.error_reported.emit(str(study.saving_error))
+        self._shown_error = study.saving_error
         name = study.path.name if study.path and self._is_saved else self._title
-        unsaved = self._told or (not self._is_saved and (study.path or self._asked))
+        unsaved = self._shown_error or (not self._is_saved and (study.path or self._asked))
         title = f"{name}{' (unsaved)' * bool(unsaved)} – Tradespace" if name else "Tradespace"
         self._window.setWindowTitle(title)
 
@@ -108,7 +120,7 @@ class Saving(QObject):
             self._note_layout()
 
         def keep() -> None:
-            with study.saving_lock:
+            with self._lock:
                 earlier = study.path
                 if path is None and earlier:  # the user has been quicker
                     return
@@ -117,17 +129,17 @@ class Saving(QObject):
                     recovery.discard(earlier)
 
         def kept(future: Future[None]) -> None:
-            if self._desk.succeeded(future) and self._is_saved and study.path:
+            if self._context.succeeded(future) and self._is_saved and study.path:
                 remember(study.path)
                 status.showMessage(f"Every change is saved to {study.path}", 6000)
             self._follow()
 
-        self._desk.errands.call(keep, kept)
+        self._context.background.call(keep, kept)
 
 
 def _is_modified(study: Study) -> bool:
     """Whether it has a preset's title but other settings, such as another planet."""
-    origin = study.origin
+    origin = study.core.provenance.origin
     if not (study.model and origin) or origin.file or origin.name.partition(":")[0] not in MODELS:
         return False
     title, usual, _ = find_model(origin.name)

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 M_ARENA_MAX = -8
 WIDTH, HEIGHT = 320, 120
-PATIENCE = 30
+MOST_TRIES = 30
 NAVY = "#1f2a44"
 """The ground of the program's icon."""
 
@@ -45,7 +45,7 @@ def show_splash() -> None:
     screen.setWindowFlag(Qt.WindowType.SplashScreen)
     screen.move(screen.screen().availableGeometry().center() - QPoint(WIDTH // 2, HEIGHT // 2))
     screen.show()
-    for _ in range(PATIENCE):
+    for _ in range(MOST_TRIES):
         QApplication.processEvents()
         if screen.windowHandle().isExposed():
             break

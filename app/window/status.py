@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...engine.analysis.verification import is_verifiable, verified
 from ...engine.jit import compiler
-from ...engine.study.core import Study
+from ...engine.study.core import StudyCore
 from ...engine.table import Table
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import markers, radii
 from ..raster.scale import STEPS
 from ..views.drawing.scene import Scene
 from ..views.drawing.sketch import to_qimage
-from ..views.drawing.style import Look, Theme
+from ..views.drawing.style import Style, Theme
 from ..widgets.controls import Waiting
 
 Counted = tuple[Theme, dict[str, int], bool, dict[str, Image]]
@@ -40,7 +40,7 @@ class Compiling(Waiting):
         self._seen = compiler.done
 
 
-def next_step(study: Study) -> str:
+def next_step(study: StudyCore) -> str:
     """The first of the usual steps that the user has yet to take."""
     state = study.state
     if not len(study):
@@ -111,12 +111,12 @@ class Counts(QWidget):
         counts["visible"] = round(counts["visible"] * scene.weight)
         if counts["Pareto"] and is_verifiable(scene.table):
             counts["verified"] = int(verified(scene.table, scene.selection.pareto).sum())
-        looks = () if theme is self._theme else (theme.pareto, theme.marked, theme.guides)
-        return theme, counts, scene.weight > 1, {look.label: _symbol(look) for look in looks}
+        styles = () if theme is self._theme else (theme.pareto, theme.marked, theme.guides)
+        return theme, counts, scene.weight > 1, {style.label: _symbol(style) for style in styles}
 
 
-def _symbol(look: Look) -> Image:
+def _symbol(style: Style) -> Image:
     image, middle = blank(2 * SIDE, 2 * SIDE), np.full(1, STEPS // 2, np.uint16)
-    size = radii(2 * min(look.radius, 7), None)
-    markers(image, middle, middle, solid(look.color), size, look.shape.value, 1.0, 0)
+    size = radii(2 * min(style.radius, 7), None)
+    markers(image, middle, middle, solid(style.color), size, style.shape.value, 1.0, 0)
     return image

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 
 from ...engine.analysis.verification import VERIFIED
 from ...engine.brushes.brush import Levels
+from ...engine.study.evaluating import add_designs
+from ...engine.study.verifying import Outcome, front_to_verify, outcome, pending_values
 from ...engine.wording import counted
-from ..api.evaluating import Outcome, add_designs, front_to_verify, outcome, pending_values
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import Waiting, tell
 from ..widgets.menus import add_action
 
@@ -22,27 +23,27 @@ ONLY_VERIFIED = Levels(VERIFIED, frozenset({"yes"}))
 class Verification(Waiting):
     """It shows only while it works."""
 
-    def __init__(self, desk: Desk, menu: QMenu) -> None:
+    def __init__(self, context: WindowContext, menu: QMenu) -> None:
         super().__init__(ending="Stop")
-        self._desk, self._study = desk, desk.study
+        self._context, self._study = context, context.study
         self._rows: range | None = None
         """Those that the verification under way will add."""
         self._stop = Event()
         menu.addSeparator()
         self.action = add_action(menu, "", self.start, SHORTCUT)
         self.button.clicked.connect(self._stop.set)
-        desk.closing.connect(self._stop.set)
-        desk.frames.changed.connect(self._follow)
-        desk.frames.drawn.connect(self._name)
+        context.closing.connect(self._stop.set)
+        context.frames.changed.connect(self._follow)
+        context.frames.drawn.connect(self._name)
         self._follow()
         self._name()
 
     def start(self) -> None:
-        desk, study = self._desk, self._study
-        if desk.running:
+        context, study = self._context, self._study
+        if context.running:
             return
         first, (_, picked) = len(study), self._subject()
-        where = desk.worker_count, desk.cluster, desk.threads
+        where = context.worker_count, context.cluster, context.threads
 
         def work() -> Outcome:
             ids = front_to_verify(study) if picked is None else np.array(sorted(picked), np.intp)
@@ -54,13 +55,13 @@ class Verification(Waiting):
 
         self._stop.clear()
         self._rows = range(first, first)
-        desk.add_designs(work, self._ended)
+        context.add_designs(work, self._ended)
         self._follow()
 
     def _ended(self, future: Future[Outcome]) -> None:
         self._rows = None
         self._follow()
-        if not self._desk.succeeded(future):
+        if not self._context.succeeded(future):
             return
         study, (text, shown) = self._study, future.result()
         if shown is not None:
@@ -73,7 +74,7 @@ class Verification(Waiting):
     def _follow(self) -> None:
         rows = self._rows
         self.setVisible(rows is not None)
-        self.action.setEnabled(not self._desk.running and len(self._study) > 0)
+        self.action.setEnabled(not self._context.running and len(self._study) > 0)
         if rows is not None:
             done = len(self._study) - rows.start
             title = f"Verifying: {done:,} of {len(rows):,}" if rows else "Verifying…"
@@ -86,8 +87,8 @@ class Verification(Waiting):
 
     def _subject(self) -> tuple[str, Collection[int] | None]:
         """What would be verified. Designs that are done give way to the next choice."""
-        state, scene = self._study.state, self._desk.frames.scene
-        done = scene.twins.of if scene else {}
+        state, scene = self._study.state, self._context.frames.scene
+        done = scene.copies.of if scene else {}
         if any(id not in done for id in state.marks):
             return f"the {counted(len(state.marks), 'marked design')}", state.marks
         if state.chosen is not None and state.chosen not in done:

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from ...engine.settings import settings_of
 from ..views.kinds import PLOTS, new_view
 from ..widgets.canvas import Canvas
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.controls import icon_button, styled
 from ..widgets.menus import add_action
 from ..widgets.theme import icon
@@ -34,27 +34,27 @@ SMALLEST_TILE = 340, 240
 
 
 class ViewDock(QDockWidget):
-    def __init__(self, desk: Desk, key: int) -> None:
-        self.canvas = Canvas(desk.study, key)
+    def __init__(self, context: WindowContext, key: int) -> None:
+        self.canvas = Canvas(context.study, key)
         self.kind = self.canvas.view.kind
         super().__init__(PLOTS[self.kind].title)
-        self._desk = desk
+        self._context = context
         self.setObjectName(f"view {key}")
         self.setWidget(self.canvas)
         self.channels = ChannelBar(self.canvas)
         self.setTitleBarWidget(self._title_bar())
-        self.canvas.outdated.connect(desk.frames.request)
+        self.canvas.outdated.connect(context.frames.request)
         self.canvas.menu_wanted.connect(self._show_menu)
-        self.visibilityChanged.connect(desk.frames.request)
+        self.visibilityChanged.connect(context.frames.request)
 
     def save(self) -> None:
-        PictureDialog(self._desk, self.canvas).open()
+        PictureDialog(self._context, self.canvas).open()
 
     def copy(self) -> None:
-        copy_picture(self._desk, self.canvas)
+        copy_picture(self._context, self.canvas)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        study = self._desk.study
+        study = self._context.study
         views = {key: view for key, view in study.state.views.items() if key != self.canvas.key}
         study.change("Close view", views=views)
         event.ignore()  # the dock goes when the view has left the study
@@ -72,7 +72,7 @@ class ViewDock(QDockWidget):
         row.addWidget(badge)
         row.addSpacing(4)
         row.addWidget(self.channels, 1)
-        self.options = OptionsButton(self._desk, self.canvas)
+        self.options = OptionsButton(self._context, self.canvas)
         if settings_of(PLOTS[self.kind].Options):
             row.addWidget(self.options)
         row.addWidget(
@@ -82,7 +82,7 @@ class ViewDock(QDockWidget):
         return bar
 
     def _show_menu(self, point: QPoint) -> None:
-        menu = view_menu(self._desk, self.canvas, QPointF(point))
+        menu = view_menu(self._context, self.canvas, QPointF(point))
         menu.addSeparator()
         add_action(menu, "Save as a picture…", self.save)
         add_action(menu, "Copy as a picture", self.copy)
@@ -91,9 +91,9 @@ class ViewDock(QDockWidget):
 
 
 class ViewArea(QMainWindow):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self.docks: dict[int, ViewDock] = {}
         self._tool = "ranges"
         self._focused: int | None = None
@@ -102,7 +102,7 @@ class ViewArea(QMainWindow):
         self.setDockOptions(options.AllowNestedDocks | options.AllowTabbedDocks)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        desk.frames.changed.connect(self._follow)
+        context.frames.changed.connect(self._follow)
         self._follow()
 
     @property
@@ -112,7 +112,7 @@ class ViewArea(QMainWindow):
         return next((d for _, d in docks if not d.canvas.visibleRegion().isEmpty()), None)
 
     def open_view(self, kind: str) -> ViewDock:
-        study = self._desk.study
+        study = self._context.study
         key = study.open_view(new_view(study, kind))
         self._follow()
         return self.docks[key]
@@ -165,7 +165,7 @@ class ViewArea(QMainWindow):
         return docks
 
     def _follow(self) -> None:
-        views, frames = self._desk.study.state.views, self._desk.frames
+        views, frames = self._context.study.state.views, self._context.frames
         for key, dock in list(self.docks.items()):
             if key not in views or views[key].kind != dock.kind:
                 frames.clients.remove(dock.canvas)
@@ -174,7 +174,7 @@ class ViewArea(QMainWindow):
                 self.update()
         for key in views:
             if key not in self.docks:
-                dock = ViewDock(self._desk, key)
+                dock = ViewDock(self._context, key)
                 dock.canvas.focused.connect(partial(setattr, self, "_focused", key))
                 self._focused = key if self.isVisible() else None
                 self._place(dock)

@@ -11,17 +11,17 @@ from ...engine.view import Camera, View
 from ..raster.scale import fit
 from ..views.drawing.plaintext import for_menu
 from ..widgets.canvas import Canvas
-from ..widgets.context import Desk
+from ..widgets.context import WindowContext
 from ..widgets.menus import add_action
 
 
-def guide_from_marks(desk: Desk) -> None:
-    desk.study.guide(desk.study.state.marks)
-    desk.sampler_wanted.emit("guided", True)
+def guide_from_marks(context: WindowContext) -> None:
+    context.study.guide(context.study.state.marks)
+    context.sampler_wanted.emit("guided", True)
 
 
-def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
-    study, plot, menu = desk.study, canvas.plot, QMenu(canvas)
+def view_menu(context: WindowContext, canvas: Canvas, point: QPointF) -> QMenu:
+    study, plot, menu = context.study, canvas.plot, QMenu(canvas)
     state = study.state
     id, values = (plot.pick(point), plot.values_at(point)) if plot else (None, {})
     if id is not None:
@@ -29,7 +29,7 @@ def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
         add_action(menu, f"{verb} design {id}", lambda: study.toggle_mark(id))
     if study.model:
         text = "Guide a search from the marked designs"
-        add_action(menu, text, lambda: guide_from_marks(desk), enabled=bool(state.marks))
+        add_action(menu, text, lambda: guide_from_marks(context), enabled=bool(state.marks))
         add_action(menu, "Narrow to the marked designs", study.narrow, enabled=bool(state.marks))
         if id is not None and state.guides:
             text = "Remove from the guides" if id in state.guides else "Add to the guides"
@@ -41,7 +41,7 @@ def view_menu(desk: Desk, canvas: Canvas, point: QPointF) -> QMenu:
         def place(keep: bool) -> None:
             attractor = (dict(state.attractor) if keep else {}) | values
             study.change("Place attractor", attractor=attractor)
-            desk.sampler_wanted.emit("attractor", False)
+            context.sampler_wanted.emit("attractor", False)
 
         add_action(menu, "Place the attractor here", lambda: place(False))
         if state.attractor.keys() - values.keys():

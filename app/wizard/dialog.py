@@ -47,13 +47,13 @@ class Wizard(QDialog):
         self._visited: list[Page] = [self.source]
         self._heading, self._hint = label(), label(style="quiet")
         self._heading.setStyleSheet("font-size: 16px; font-weight: 600")
-        self.trouble, self._stack = label(style="trouble", wrap=True), QStackedWidget()
+        self.error_label, self._stack = label(style="error", wrap=True), QStackedWidget()
         self.back, self.next = QPushButton("&Back"), styled(QPushButton(), "primary")
         cancel, buttons, column = QPushButton("Cancel"), QHBoxLayout(), QVBoxLayout(self)
         for page in (self.source, self.declaring, self.trying):
             self._stack.addWidget(page)
-            page.troubled.connect(self.trouble.setText)
-        buttons.addWidget(self.trouble, 1)
+            page.error_reported.connect(self.error_label.setText)
+        buttons.addWidget(self.error_label, 1)
         for button in (cancel, self.back, self.next):
             buttons.addWidget(button, 0, Qt.AlignmentFlag.AlignBottom)
         column.setContentsMargins(18, 14, 18, 14)
@@ -83,14 +83,14 @@ class Wizard(QDialog):
             check_form(document)
             self.source.enter(path.parent, document)
         except TradespaceError as error:
-            self.trouble.setText(f"Cannot use '{path.name}'. {error}")
+            self.error_label.setText(f"Cannot use '{path.name}'. {error}")
         else:
             self._document, self._declared = document, None
             self._changing = path if is_model_file(path) else None
 
     def _forward(self) -> None:
         page = self._visited[-1]
-        self.trouble.clear()
+        self.error_label.clear()
         try:
             self._document = page.edited(self._document)
             if page is self.trying:
@@ -100,7 +100,7 @@ class Wizard(QDialog):
                 self.trying.file.setText(self.trying.file.text() or self._file_name())
                 self.trying.enter(self.source.folder, self._document)
         except TradespaceError as error:
-            return self.trouble.setText(str(error))
+            return self.error_label.setText(str(error))
         self._visited.append(following or self.trying)
         return self._show_page()
 
@@ -142,7 +142,7 @@ class Wizard(QDialog):
     def _backward(self) -> None:
         self._visited.pop()
         self.trying.loader.cancel()
-        self.trouble.clear()
+        self.error_label.clear()
         self._show_page()
 
     def _show_page(self) -> None:

@@ -13,7 +13,7 @@ class Page(QWidget):
     """It shows a part of a model file, and gives that part back as the user has changed it."""
 
     title = hint = ""
-    troubled = Signal(str)
+    error_reported = Signal(str)
 
     def enter(self, folder: Path, document: Document) -> None:
         raise NotImplementedError

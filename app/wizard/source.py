@@ -186,7 +186,7 @@ class SourcePage(Page):
             for kind, editors in self._rows.items():
                 for editor in editors:
                     self._form.setRowVisible(editor, kind == self.kind)
-            self.troubled.emit("")
+            self.error_reported.emit("")
 
     def _list_functions(self) -> None:
         self.function.clear()
@@ -204,11 +204,11 @@ class SourcePage(Page):
             self.file_wanted.emit(Path(name))
 
     def _attempt(self, work: Callable[[], object]) -> None:
-        self.troubled.emit("")
+        self.error_reported.emit("")
         try:
             work()
         except TradespaceError as error:
-            self.troubled.emit(str(error))
+            self.error_reported.emit(str(error))
 
 
 def _path(edit: QLineEdit) -> Path:

@@ -15,7 +15,7 @@ from ...models.external.base import External
 from ...models.external.program import LOG, ProgramModel
 from ...models.external.results import read_end
 
-GLANCE = 0.05
+POLL_INTERVAL = 0.05
 MOST_LOG = 4000
 
 
@@ -32,7 +32,7 @@ def try_design(model: Model, given: Mapping[str, str], pulse: Callable[[], objec
     }
     with open_workers(model, 1) as workers:
         job = workers.submit(np.array([list(design.values())]))
-        while wait([job], GLANCE).not_done:
+        while wait([job], POLL_INTERVAL).not_done:
             pulse()
         batches, seconds, crash = workers.result(job)
     codes, reasons = batches[0].columns["status"] if batches else ([0], [crash])

@@ -89,11 +89,11 @@ class TryingPage(Page):
         self.loader.cancel()
         self.verdict.setText("Result")
         self.result.clear()
-        self.troubled.emit("")
+        self.error_reported.emit("")
         try:
             self.loader.call("Evaluating…", partial(work, self.path), self._show)
         except TradespaceError as error:
-            self.troubled.emit(str(error))
+            self.error_reported.emit(str(error))
 
     def _show(self, future: Future[tuple[Model, Trial]]) -> None:
         try:

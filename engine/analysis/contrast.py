@@ -16,7 +16,7 @@ import numpy as np
 from ..brushes.brush import Levels, Range, Single
 from ..table import CHUNK, Table
 from ..variable import DAY, Floats, Ids, Kind, Mask, Role, Variable
-from .derived import is_standing
+from .derived import is_ranking
 
 MOST = 50_000
 """Designs that are sampled from each side, which gives a difference to about 0.005."""
@@ -60,7 +60,7 @@ def candidates(table: Table, brushed: Collection[str] = ()) -> list[str]:
     return [v.name for v in variables if v.role is Role.INPUT] or [
         v.name
         for v in variables
-        if not (v.name in brushed or v.role is Role.RECORD or is_standing(v) or _is_id(table, v))
+        if not (v.name in brushed or v.role is Role.RECORD or is_ranking(v) or _is_id(table, v))
     ]
 
 

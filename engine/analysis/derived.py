@@ -11,11 +11,11 @@ from ..preference import Preferences, costs, scorer
 from ..table import CHUNK, Extent, Table
 from ..variable import Floats, Kind, Role, Variable
 from .pareto import ranks
-from .verification import find_twins
+from .verification import find_verified_copies
 
 RANK, SCORE = "pareto_rank()", "preference_score()"
 """In place of a formula. Their values change with the preferences, and as designs arrive."""
-STANDINGS = {RANK: Kind.INTEGER, SCORE: Kind.REAL}
+RANKINGS = {RANK: Kind.INTEGER, SCORE: Kind.REAL}
 
 
 class _Column:
@@ -73,10 +73,8 @@ class Deriver:
         if not formulas:
             self._columns, self._last = {}, None
             return base
-        standing = (len(base), tuple(preferences.items()))
-        said = tuple(
-            (name, text, standing * (text in STANDINGS)) for name, text in formulas.items()
-        )
+        ranking = (len(base), tuple(preferences.items()))
+        said = tuple((name, text, ranking * (text in RANKINGS)) for name, text in formulas.items())
         with self._lock:
             if self._last is None or self._last[0] != (base, said):
                 self._last = (base, said), self._derive(base, said, preferences)
@@ -88,11 +86,9 @@ class Deriver:
         columns: dict[str, _Column] = {}
         kept = {}
         for k, (name, text, _) in enumerate(said):
-            # A formula may use the formulas before it, and a standing any of them.
+            # A formula may use the formulas before it, and a ranking any of them.
             uses = [
-                each
-                for each in (said if text in STANDINGS else said[:k])
-                if each[1] not in STANDINGS
+                each for each in (said if text in RANKINGS else said[:k]) if each[1] not in RANKINGS
             ]
             key = (base.lineage(), said[k], *uses)
             column = self._columns.get(key) or _column(
@@ -104,28 +100,28 @@ class Deriver:
 
 
 def _column(name: str, text: str, table: Table, preferences: Preferences) -> _Column:
-    def standing(table: Table, _: slice) -> Floats:
+    def ranking(table: Table, _: slice) -> Floats:
         ids = np.arange(len(table))
         if not preferences:
             return np.full(len(table), np.nan)
         if text == SCORE:
             return scorer(table, preferences)(table, ids)
         signed = costs(table, preferences, ids)
-        signed[find_twins(table).replaced] = np.nan  # as on the front, their twins speak for them
+        signed[find_verified_copies(table).replaced] = (
+            np.nan
+        )  # as on the front, their verified copies count instead
         return ranks(signed)
 
-    if text in STANDINGS:
-        return _Column(
-            Variable(name, STANDINGS[text], Role.DERIVED, "", text), standing, len(table)
-        )
+    if text in RANKINGS:
+        return _Column(Variable(name, RANKINGS[text], Role.DERIVED, "", text), ranking, len(table))
     expression = Expression(text, table)
     for used in expression.names:
-        if is_standing(table.variable(used)):
+        if is_ranking(table.variable(used)):
             raise TradespaceError(
                 f"A formula cannot use '{used}', which changes with the preferences."
             )
     return _Column(Variable(name, expression.kind, Role.DERIVED, "", text), expression, CHUNK)
 
 
-def is_standing(variable: Variable) -> bool:
-    return variable.role is Role.DERIVED and variable.description in STANDINGS
+def is_ranking(variable: Variable) -> bool:
+    return variable.role is Role.DERIVED and variable.description in RANKINGS

@@ -12,7 +12,7 @@ from ..variable import Floats, Ids
 
 SAMPLE = 1024
 WORDS = 4
-"""Of 64 bits, one for each rival."""
+"""Of 64 bits, one for each candidate."""
 OCTAVES, FINE_BITS = 12, 7
 GRADES = (OCTAVES << FINE_BITS) + 2
 WORTHWHILE = 0.015
@@ -38,16 +38,16 @@ def nondominated(costs: Floats) -> Ids:
         rows, columns = rows[kept], columns.take(kept, axis=1)
     if len(columns) == 1 or not len(rows):
         return rows[columns[0] == columns[0].min(initial=np.inf)]
-    return rows[moocore.is_nondominated(_tame(columns.T), keep_weakly=True)]
+    return rows[moocore.is_nondominated(_clipped(columns.T), keep_weakly=True)]
 
 
 def _sieved(columns: Floats, turn: int) -> Ids:
     """The rows that the front of a sample leaves. It beats most, far faster than sorting does."""
-    size, rivals = columns.shape[1], np.empty((0, len(columns)))
+    size, candidates = columns.shape[1], np.empty((0, len(columns)))
     if size > 2 * SAMPLE:
         sample = columns[:, turn % 7 :: size // SAMPLE + 1].T
-        rivals = thinned(sample[nondominated(sample)], 64 * WORDS)
-    return _unbeaten(columns, np.ascontiguousarray(rivals.T))
+        candidates = thinned(sample[nondominated(sample)], 64 * WORDS)
+    return _unbeaten(columns, np.ascontiguousarray(candidates.T))
 
 
 def ranks(costs: Floats) -> Floats:
@@ -60,7 +60,7 @@ def ranks(costs: Floats) -> Floats:
     if costs.shape[1] == 1:
         result[rest] = np.unique(costs[rest, 0], return_inverse=True)[1] + 1
     elif len(rest) and (costs.shape[1] == 2 or len(rest) <= MOST_RANKED):
-        result[rest] = moocore.pareto_rank(_tame(costs[rest])) + 1
+        result[rest] = moocore.pareto_rank(_clipped(costs[rest])) + 1
     else:
         result[rest] = MOST_PEELED + 1
         for rank in range(1, MOST_PEELED + 1):
@@ -69,7 +69,7 @@ def ranks(costs: Floats) -> Floats:
     return result
 
 
-def _tame(costs: Floats) -> Floats:
+def _clipped(costs: Floats) -> Floats:
     """In the same order, but without the huge values that moocore keeps for its sentinels."""
     if abs(costs).max() < LARGEST:
         return costs
@@ -79,11 +79,11 @@ def _tame(costs: Floats) -> Floats:
 
 
 @kernel
-def _unbeaten(columns: Floats, rivals: Floats) -> Ids:
-    """The rows with no missing cost, less those that some rival is sure to beat in every cost.
+def _unbeaten(columns: Floats, candidates: Floats) -> Ids:
+    """The rows with no missing cost, less those that some candidate is sure to beat in every cost.
 
-    Each cost is cut into grades. A table has, for each grade, a bit for each rival of a better
-    one, so a row meets all the rivals at once: it is beaten if its entries share a bit.
+    Each cost is cut into grades. A table has, for each grade, a bit for each candidate of a better
+    one, so a row meets all the candidates at once: it is beaten if its entries share a bit.
     """
     costs, size = columns.shape
     better, least, unit = (
@@ -93,13 +93,15 @@ def _unbeaten(columns: Floats, rivals: Floats) -> Ids:
     )
     grades = np.empty((costs, BLOCK), np.float32)
     codes = grades.view(np.int32)
-    for k in range(costs if rivals.size else 0):
-        least[k] = min(rivals[k])
-        unit[k] = (2.0**OCTAVES - 1) / (max(rivals[k]) - least[k])
-        _grade(rivals[k], least[k], unit[k], grades[k])
-        for rival in range(rivals.shape[1]):
-            if codes[k, rival] + 1 < GRADES:
-                better[k, codes[k, rival] + 1, rival // 64] |= np.uint64(1 << rival % 64)
+    for k in range(costs if candidates.size else 0):
+        least[k] = min(candidates[k])
+        unit[k] = (2.0**OCTAVES - 1) / (max(candidates[k]) - least[k])
+        _grade(candidates[k], least[k], unit[k], grades[k])
+        for candidate in range(candidates.shape[1]):
+            if codes[k, candidate] + 1 < GRADES:
+                better[k, codes[k, candidate] + 1, candidate // 64] |= np.uint64(
+                    1 << candidate % 64
+                )
         for grade in range(1, GRADES):
             for word in range(WORDS):
                 better[k, grade, word] |= better[k, grade - 1, word]

@@ -11,7 +11,7 @@ from ..table import CHUNK, Table
 from ..variable import Ids
 from .pareto import nondominated
 
-NOBODY: Ids = np.empty(0, np.intp)
+NO_IDS: Ids = np.empty(0, np.intp)
 
 
 class Selection:
@@ -23,21 +23,21 @@ class Selection:
         brushes: Mapping[str, Brush],
         preferences: Preferences,
         visible: Ids,
-        rivals: Ids,
+        candidates: Ids,
     ) -> None:
         self.table, self.brushes, self.preferences = table, brushes, preferences
         self.visible = visible
-        self.rivals = rivals
+        self.candidates = candidates
         """The designs that may be on the front, and just those once it has been asked for."""
-        self._sifted, self._lock = False, Lock()
+        self._is_exact, self._lock = False, Lock()
 
     @property
     def pareto(self) -> Ids:
         with self._lock:
-            if not self._sifted:
-                self.rivals = self._front(self.rivals) if self.preferences else NOBODY
-                self._sifted = True
-        return self.rivals
+            if not self._is_exact:
+                self.candidates = self._front(self.candidates) if self.preferences else NO_IDS
+                self._is_exact = True
+        return self.candidates
 
     def _front(self, ids: Ids) -> Ids:
         if len(ids) > 4 * CHUNK:  # the front of the parts' fronts, so that memory stays small
@@ -59,15 +59,15 @@ def select(
         or len(earlier.table) > len(table)
         or any(earlier.table.lineage(name) is not table.lineage(name) for name in used)
     ):
-        visible = rivals = passing(table, brushes.values())
+        visible = candidates = passing(table, brushes.values())
     elif earlier.table is table and earlier.preferences == preferences:
         return earlier
     else:
         new = passing(table, brushes.values(), slice(len(earlier.table), None))
-        visible = rivals = np.concatenate([earlier.visible, new])
+        visible = candidates = np.concatenate([earlier.visible, new])
         if earlier.preferences == preferences:  # a design once beaten stays beaten
-            rivals = np.concatenate([earlier.rivals, new])
-    return Selection(table, brushes, preferences, visible, rivals)
+            candidates = np.concatenate([earlier.candidates, new])
+    return Selection(table, brushes, preferences, visible, candidates)
 
 
 def sampled(

@@ -32,7 +32,7 @@ def _set_bits(words: NDArray[np.uint64], rows: Ids) -> None:
             found, word = found + np.uintp(1), word & (word - np.uint64(1))
 
 
-def turnover(old: Ids, new: Ids) -> tuple[Ids, Ids] | None:
+def changed_ids(old: Ids, new: Ids) -> tuple[Ids, Ids] | None:
     """The ids that have come and those that have gone, unless they are over an eighth of all."""
     changes = np.empty((2, len(new) // 8), np.intp)
     come, gone = _differ(old, new, changes[0], changes[1])

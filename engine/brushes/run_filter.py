@@ -11,22 +11,22 @@ from ..variable import Ids, Mask
 from .brush import Brush
 
 HIDDEN = "(hidden runs)"
-"""The name under which a study holds its `Without` brush."""
+"""The name under which a study holds its `RunFilter` brush."""
 
 
-class Cohort(NamedTuple):
+class RunPart(NamedTuple):
     run: int
     generation: int | None = None
     """None for the whole run."""
 
 
-def members(table: Table, cohorts: Iterable[Cohort], rows: Rows) -> Mask:
-    """Which of the rows belong to any of the cohorts."""
+def members(table: Table, run_parts: Iterable[RunPart], rows: Rows) -> Mask:
+    """Which of the rows belong to any of these runs or generations."""
     run, generation = (table[name][rows].astype(np.intp) for name in ("run", "generation"))
     inside = np.zeros(len(run), bool)
     by_run: dict[int, set[int | None]] = {}
-    for cohort in cohorts:
-        by_run.setdefault(cohort.run, set()).add(cohort.generation)
+    for run_part in run_parts:
+        by_run.setdefault(run_part.run, set()).add(run_part.generation)
     for number, wanted in by_run.items():
         inside |= (run == number) & (None in wanted or np.isin(generation, np.array(list(wanted))))
     return inside
@@ -42,12 +42,12 @@ def generation_starts(table: Table) -> Ids:
 
 
 @dataclass(frozen=True)
-class Without(Brush):
-    cohorts: frozenset[Cohort]
+class RunFilter(Brush):
+    run_parts: frozenset[RunPart]
 
     @property
     def names(self) -> tuple[str, ...]:
         return "run", "generation"
 
     def holds(self, table: Table, rows: Rows) -> Mask:
-        return ~members(table, self.cohorts, rows)
+        return ~members(table, self.run_parts, rows)

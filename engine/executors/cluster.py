@@ -24,12 +24,12 @@ from ..model import Model
 from ..variable import Floats
 from .faults import Crash
 from .guard import Guarded, connect
-from .processes import Crew, packed
+from .processes import ProcessPool, packed
 from .workers import GRACE, Result, Workers
 
 LOOPBACK = "127.0.0.1"
 LOCAL_WORKERS = 2
-PATIENCE = 10.0
+CONNECT_TIMEOUT = 10.0
 """Seconds to wait for a scheduler to answer, and then for its first worker."""
 JOB_PER_WORKER = 0.01
 """Seconds. Jobs lengthen with the cluster, so that one scheduler can keep up with it."""
@@ -46,18 +46,18 @@ class Cluster(Workers):
 
     def __init__(self, model: Model, address: str | None, most: int | None) -> None:
         super().__init__(model, 0)
-        self._loan = _Loan(packed(model), model.time_limit)
+        self._plugin = _ModelPlugin(packed(model), model.time_limit)
         self._address, self._most = address, most
         self._local = None if address else Guarded(_serve_locally, most or LOCAL_WORKERS)
         self._client: Any = None
-        self._trouble: TradespaceError | None = None
+        self._error: TradespaceError | None = None
         self._closing = threading.Event()
-        self._keeper = threading.Thread(target=self._keep, daemon=True)
-        self._keeper.start()
+        self._monitor = threading.Thread(target=self._keep, daemon=True)
+        self._monitor.start()
 
     def ready(self) -> bool:
-        if self._trouble:
-            raise self._trouble
+        if self._error:
+            raise self._error
         return self.size > 0
 
     def submit(self, values: Floats) -> Future[Result]:
@@ -65,7 +65,7 @@ class Cluster(Workers):
             return await task
 
         try:
-            task = self._client.submit(_evaluate, self._loan.name, values, pure=False)
+            task = self._client.submit(_evaluate, self._plugin.name, values, pure=False)
             return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
         except Exception as error:
             raise self._lost() from error
@@ -82,10 +82,10 @@ class Cluster(Workers):
     def close(self) -> None:
         self._closing.set()
         if self._client:
-            self._keeper.join(2 * GRACE)
+            self._monitor.join(2 * GRACE)
         if self._local:
             self._local.end()
-            self._local.dismiss()
+            self._local.ask_to_exit()
 
     def _lost(self) -> TradespaceError:
         return TradespaceError(
@@ -98,29 +98,29 @@ class Cluster(Workers):
             if self._local:
                 self._address = _address_of(self._local)
             with self._join() as client:
-                self._lend(client)
+                self._send_model(client)
                 self._client = client
                 try:
                     self._count_workers(client)
                 finally:
                     if client.status == "running":
-                        client.unregister_worker_plugin(self._loan.name)
+                        client.unregister_worker_plugin(self._plugin.name)
         except Exception as error:
-            self._trouble = error if isinstance(error, TradespaceError) else self._lost()
+            self._error = error if isinstance(error, TradespaceError) else self._lost()
 
     def _join(self) -> Client:
         try:
-            return Client(self._address, timeout=PATIENCE, set_as_default=False)
+            return Client(self._address, timeout=CONNECT_TIMEOUT, set_as_default=False)
         except Exception as error:
             raise TradespaceError(
                 f"Cannot join a Dask scheduler at {self._address}: {error}. Check the address, "
                 "which 'dask scheduler' prints as it starts."
             ) from error
 
-    def _lend(self, client: Client) -> None:
+    def _send_model(self, client: Client) -> None:
         try:
-            client.register_plugin(_Recall(self._loan.name, client.id))
-            client.register_plugin(self._loan)
+            client.register_plugin(_PluginRemover(self._plugin.name, client.id))
+            client.register_plugin(self._plugin)
         except Exception as error:
             raise TradespaceError(
                 f"The cluster at {self._address} cannot take the model: {error}. Install the same "
@@ -129,7 +129,7 @@ class Cluster(Workers):
 
     def _count_workers(self, client: Client) -> None:
         """Until it is closed, since workers may come and go."""
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + CONNECT_TIMEOUT
         while client.status == "running":
             if threads := sum(client.nthreads().values()):
                 size = min(threads, self._most or threads)
@@ -144,7 +144,7 @@ class Cluster(Workers):
         raise self._lost()
 
 
-class _Loan(WorkerPlugin):
+class _ModelPlugin(WorkerPlugin):
     """The model, which Dask sends once to each worker, also to those that join later."""
 
     def __init__(self, model: bytes, time_limit: float | None) -> None:
@@ -152,13 +152,13 @@ class _Loan(WorkerPlugin):
         self._model, self._time_limit = model, time_limit
 
     def setup(self, worker: Any) -> None:
-        self.crew = Crew(self._model, self._time_limit)
+        self.pool = ProcessPool(self._model, self._time_limit)
 
     async def teardown(self, worker: Any) -> None:
-        await asyncio.to_thread(self.crew.close)
+        await asyncio.to_thread(self.pool.close)
 
 
-class _Recall(SchedulerPlugin):
+class _PluginRemover(SchedulerPlugin):
     """Takes a model off the workers when its client goes, even without a word."""
 
     def __init__(self, name: str, client: str) -> None:
@@ -173,8 +173,8 @@ class _Recall(SchedulerPlugin):
 
 def _evaluate(name: str, values: Floats) -> Result:
     worker = get_worker()
-    if isinstance(loan := worker.plugins.get(name), _Loan):
-        return loan.crew.evaluate(values)
+    if isinstance(loan := worker.plugins.get(name), _ModelPlugin):
+        return loan.pool.evaluate(values)
     if worker.status is Status.running:
         raise TradespaceError(f"The Dask worker at {worker.address} lost the model. Run again.")
     return Result()
@@ -182,7 +182,7 @@ def _evaluate(name: str, values: Floats) -> Result:
 
 def _address_of(local: Guarded) -> str:
     with local.replies:
-        local.await_greeting()
+        local.await_handshake()
         if address := local.replies.readline().decode().strip():
             return address
     raise TradespaceError("The local Dask cluster did not start. Choose the cluster 'processes'.")

@@ -9,7 +9,7 @@ from ..variable import Floats
 from .evaluation import Batch, failure
 from .workers import Result, Workers
 
-PULSE = 0.1
+POLL_INTERVAL = 0.1
 """Seconds between looks at whether to stop, while no job ends."""
 MEMORY = 0.9
 """How much of what is known about the model's speed outlasts each job."""
@@ -43,7 +43,9 @@ class Evaluator:
         shown = 0
         try:
             while not stopped():
-                held = paused() and (total - shown) * self._seconds_each > PULSE * workers.size
+                held = (
+                    paused() and (total - shown) * self._seconds_each > POLL_INTERVAL * workers.size
+                )
                 while workers.ready() and waiting and not held and len(running) < self._room():
                     rows = self._take(waiting, total)
                     brief = len(rows) == total and total * self._seconds_each < workers.shortest_job
@@ -57,7 +59,7 @@ class Evaluator:
                 if shown == total:
                     return
                 try:
-                    job = ended.get(timeout=PULSE)
+                    job = ended.get(timeout=POLL_INTERVAL)
                 except Empty:
                     continue
                 self._settle(workers.result(job), running.pop(job), values, waiting, early)

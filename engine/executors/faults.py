@@ -15,9 +15,9 @@ MOST_EXACT, MOST_MASKED = 50, 100
 """Past so many statuses in a study, new ones lose their numbers, and then their message."""
 NUMBER = re.compile(r"\b0x[0-9a-f]+|-?\d+(\.\d+)?(e[-+]?\d+)?", re.IGNORECASE)
 
-LEAST_PATIENCE, MOST_PATIENCE = 100, 1000
+FEWEST_FAULTS, MOST_FAULTS = 100, 1000
 """The faults after which a run with nothing else gives up: between these, 2% of its budget."""
-COSTLY_PATIENCE = 20
+MOST_COSTLY_FAULTS = 20
 """The same for faults that each cost a worker, or may take a whole time limit."""
 
 
@@ -62,20 +62,20 @@ def _brief(reason: str, levels: Collection[str]) -> str:
     return kind if colon and kind.isidentifier() and kind != OK else "failed"
 
 
-class Patience:
+class FaultLimit:
     """Watches for a run whose every design is a fault.
 
     It counts designs and not seconds, so that the run ends at the same row on any executor.
     """
 
     def __init__(self, budget: int, failed_before: int, costly: bool) -> None:
-        usual = min(max(budget // 50, LEAST_PATIENCE), MOST_PATIENCE)
+        usual = min(max(budget // 50, FEWEST_FAULTS), MOST_FAULTS)
         # A study that is known to fail often may be looking for a small region that works.
         self._left = max(usual, 10 * failed_before)
-        self._dear, self._costly = usual // COSTLY_PATIENCE, costly
+        self._costly_weight, self._costly = usual // MOST_COSTLY_FAULTS, costly
         self._reasons: Counter[str] | None = Counter()
 
-    def lasts(self, status: Labels, rows: int) -> int:
+    def rows_allowed(self, status: Labels, rows: int) -> int:
         """For how many of these next designs the run goes on."""
         if self._reasons is None:
             return rows
@@ -84,18 +84,18 @@ class Patience:
                 self._reasons = None
                 break
             self._reasons[reason] += 1
-            self._left -= self._dear if self._costly or isinstance(reason, Crash) else 1
+            self._left -= self._costly_weight if self._costly or isinstance(reason, Crash) else 1
             if self._left <= 0:
                 return row
         return rows
 
     @property
-    def complaint(self) -> str:
+    def stop_reason(self) -> str:
         """Why the run must end, or "" while it may go on."""
         if self._left > 0 or not self._reasons:
             return ""
         return (
             f"The run stopped because its first {self._reasons.total():,} designs all failed, "
-            f"most often with '{self._reasons.most_common(1)[0][0]}'. Mend the model. If few "
+            f"most often with '{self._reasons.most_common(1)[0][0]}'. Correct the model. If few "
             "designs can work, run again in this study, which then tries for longer."
         )

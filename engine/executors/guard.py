@@ -33,7 +33,7 @@ BOOT = (
     "sys.path[:], sys.argv[:], module, name, arguments = json.loads(sys.argv[1]); "
     "getattr(importlib.import_module(module), name)(*arguments)"
 )
-GREETING = b"tradespace is listening\n"
+HANDSHAKE = b"tradespace is listening\n"
 SIGNALLED = 128
 """As in a shell, an exit status of this plus a signal's number stands for death by it."""
 PR_SET_CHILD_SUBREAPER = 36
@@ -62,11 +62,11 @@ class Guarded:
         self._echo = threading.Thread(target=_echo, args=[self._guard.stderr], daemon=True)
         self._echo.start()
 
-    def await_greeting(self) -> None:
-        """Pass over whatever Python printed as it started."""
-        any(line.endswith(GREETING) for line in self.replies)
+    def await_handshake(self) -> None:
+        """Skip whatever Python printed as it started."""
+        any(line.endswith(HANDSHAKE) for line in self.replies)
 
-    def dismiss(self) -> None:
+    def ask_to_exit(self) -> None:
         with suppress(OSError):
             self.requests.close()
 
@@ -90,7 +90,7 @@ class Guarded:
     def close(self) -> None:
         """For the thread that talks to it, or for any once none does."""
         self.end()
-        self.dismiss()
+        self.ask_to_exit()
         self.replies.close()
 
 
@@ -102,7 +102,7 @@ def connect() -> tuple[IO[bytes], IO[bytes]]:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    replies.write(GREETING)
+    replies.write(HANDSHAKE)
     replies.flush()
     return requests, replies
 

@@ -16,7 +16,7 @@ from ..model import Model
 from ..variable import Floats
 from .faults import Crash
 from .guard import SIGNALLED, Guarded, connect
-from .workers import GRACE, Daemons, Result, Workers, timed
+from .workers import GRACE, DaemonPool, Result, Workers, timed
 
 FROM_OUTSIDE = ("crashed: SIGKILL", "crashed: SIGTERM")
 """Deaths that may be no fault of the design's, as when a machine is shut down."""
@@ -28,13 +28,13 @@ class Processes(Workers):
 
     def __init__(self, model: Model, size: int) -> None:
         super().__init__(model, size)
-        self._crew, self._threads = Crew(packed(model), model.time_limit), Daemons(size)
+        self._pool, self._threads = ProcessPool(packed(model), model.time_limit), DaemonPool(size)
 
     def submit(self, values: Floats) -> Future[Result]:
-        return self._threads.submit(self._crew.evaluate, values)
+        return self._threads.submit(self._pool.evaluate, values)
 
     def close(self) -> None:
-        self._crew.close()
+        self._pool.close()
         self._threads.shutdown()
 
 
@@ -48,7 +48,7 @@ def packed(model: Model) -> bytes:
         ) from error
 
 
-class Crew:
+class ProcessPool:
     """Processes that hold one model: one for each thread that calls at once, kept for reuse."""
 
     def __init__(self, model: bytes, time_limit: float | None) -> None:
@@ -69,7 +69,7 @@ class Crew:
             idle, self._idle, busy = self._idle, [], list(self._busy)
         deadline = time.monotonic() + GRACE
         for process in idle:
-            process.dismiss()
+            process.ask_to_exit()
         for process in busy:
             process.kill()
         for process in busy:
@@ -100,16 +100,16 @@ class Crew:
     def _load(self, process: Guarded) -> Result | None:
         """Give a new process the model, which takes none of a design's time."""
         try:
-            process.await_greeting()
+            process.await_handshake()
             _send(process.requests, self._model)
-            trouble = pickle.load(process.replies)
+            problem = pickle.load(process.replies)
         except BROKEN:
-            trouble = _crash(process.end(GRACE))
-        if trouble in FROM_OUTSIDE:
-            return Result(crash=trouble)
-        if trouble:
+            problem = _crash(process.end(GRACE))
+        if problem in FROM_OUTSIDE:
+            return Result(crash=problem)
+        if problem:
             raise TradespaceError(
-                f"A worker cannot load the model ({trouble}). Give every worker the packages and "
+                f"A worker cannot load the model ({problem}). Give every worker the packages and "
                 "files that the model needs, or choose the cluster 'threads'."
             )
         return None

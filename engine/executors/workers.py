@@ -77,7 +77,7 @@ class Threads(Workers):
 
     def __init__(self, model: Model, size: int, borrowed: Executor | None = None) -> None:
         super().__init__(model, size)
-        self._own = Daemons(size)
+        self._own = DaemonPool(size)
         self._executor = borrowed or self._own
 
     def submit(self, values: Floats) -> Future[Result]:
@@ -95,7 +95,7 @@ class Threads(Workers):
         self._own.shutdown()
 
 
-class Daemons(Executor):
+class DaemonPool(Executor):
     """A pool of threads that, unlike Python's own, holds up neither a stop nor the exit."""
 
     def __init__(self, size: int) -> None:

@@ -13,7 +13,7 @@ from pyarrow import csv as arrow_csv
 from ..wording import counted, quoted
 from .layout import Layout
 from .limits import check_shape
-from .options import Mendable, Progress
+from .options import OptionsError, Progress
 from .rows import ALIGNED_CELL, COMMENT, Row, lines_of, split_rows
 
 BLOCK = 1 << 22
@@ -37,7 +37,7 @@ def read_cells(
         with suppress(pa.ArrowInvalid):
             table = _parse(data, start, end, layout, as_written)
     if table is None:
-        data = _mended(data[start:end], layout, notes, progress)
+        data = _regular_csv(data[start:end], layout, notes, progress)
         table = _parse(data, 0, len(data), layout._replace(separator=",", sample=[]), True)
     progress(1)
     columns = _without_empty_rows(table, notes).columns
@@ -47,7 +47,7 @@ def read_cells(
     if len(columns) < table.num_columns:
         notes.append("Ignored the separators that end the rows.")
     if len(columns) > len(names):
-        _mended(data[start:end], layout, notes, progress)  # to name the line
+        _regular_csv(data[start:end], layout, notes, progress)  # to name the line
     return columns
 
 
@@ -109,7 +109,7 @@ def _is_plain_real(layout: Layout, column: int) -> bool:
     return plain and any("." in cell for cell in cells)
 
 
-def _mended(body: bytes, layout: Layout, notes: list[str], progress: Progress) -> bytes:
+def _regular_csv(body: bytes, layout: Layout, notes: list[str], progress: Progress) -> bytes:
     """The rows as regular CSV: the slow way, for files with comments or uneven rows."""
     width, text = len(layout.names), io.StringIO()
     writer = csv.writer(text)
@@ -123,14 +123,14 @@ def _mended(body: bytes, layout: Layout, notes: list[str], progress: Progress) -
         if layout.vector and len(cells) >= width - 1:
             cells = [*cells[: width - 1], " ".join(filter(None, cells[width - 1 :]))]
         if row.text.count('"') % 2 and row.end - row.start > 1:
-            raise Mendable(f"A quote opens on line {row.start + 1} and never closes. Mend it.")
+            raise OptionsError(f"A quote opens on line {row.start + 1} and never closes. Close it.")
         if not any(cells):
             kept = row.text.rstrip(layout.separator + "\r\n") == KEPT_EMPTY
             text.write(KEPT_EMPTY * kept + "," * (width - 1) + "\n")
         elif _is_remark(row, layout):
             skipped.append(row)
         elif any(cells[width:]):
-            raise Mendable(
+            raise OptionsError(
                 f"Line {row.start + 1} has {len(cells)} cells, but the table has "
                 f"{counted(width, 'column')}. Name every column in the header, and put quotes "
                 "around a cell that holds the separator."
@@ -140,7 +140,7 @@ def _mended(body: bytes, layout: Layout, notes: list[str], progress: Progress) -
             trailing |= len(cells) > width
             writer.writerow(cells[:width] + [""] * (width - len(cells)))
     if short and layout.separator in ALIGNED_CELL:
-        raise Mendable(
+        raise OptionsError(
             f"Line {short[0].start + 1} has {counted(len(short[0].cells), 'cell')} for {width} "
             "columns, and spaces do not show which are missing. Write NaN for a missing value."
         )

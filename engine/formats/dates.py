@@ -133,8 +133,10 @@ def digits_needed(seconds: Floats) -> int:
 def split_seconds(seconds: Floats, digits: int) -> tuple[np.ndarray, np.ndarray]:
     """The whole seconds of finite moments, and the digits that follow the decimal point."""
     whole = np.floor(seconds)
-    carry, part = np.divmod(np.rint((seconds - whole) * 10**digits).astype(np.int64), 10**digits)
-    return whole.astype(np.int64) + carry, part
+    pack_files, part = np.divmod(
+        np.rint((seconds - whole) * 10**digits).astype(np.int64), 10**digits
+    )
+    return whole.astype(np.int64) + pack_files, part
 
 
 def exact_unit(seconds: Floats) -> str:

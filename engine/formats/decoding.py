@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from ..errors import TradespaceError
 from ..wording import counted
-from .options import Mendable, doubt
+from .options import OptionsError, doubt
 
 SAMPLE = 1 << 16
 ENOUGH_EVIDENCE = {"gbk": 24, "cp949": 24, "cp950": 24}
@@ -52,7 +52,7 @@ def as_utf8(data: bytes, given: str | None, notes: list[str], lenient: bool = Fa
         try:
             data = data.decode(encoding, "replace" if lenient else "strict").encode()
         except UnicodeError:
-            raise Mendable(
+            raise OptionsError(
                 f"Its text is not {encoding.upper()}, or is damaged or cut short. "
                 "Choose another encoding, or save it again."
             ) from None
@@ -110,7 +110,7 @@ def _code_page(data: bytes) -> tuple[str, bool]:
         if encoding in CODE_PAGES and _decodes(data, encoding):
             unusual = sum(byte > 127 for byte in evidence)
             return encoding, encoding in guesses and unusual >= ENOUGH_EVIDENCE.get(encoding, 8)
-    raise Mendable("Its encoding is unknown. Set the option 'encoding', or save it as UTF-8.")
+    raise OptionsError("Its encoding is unknown. Set the option 'encoding', or save it as UTF-8.")
 
 
 def _is_latin(text: str, alphabets: tuple[str, ...]) -> bool:

@@ -26,7 +26,7 @@ def input_values(table: Table, inputs: Sequence[Variable], notes: list[str]) -> 
         notes.append(f"Used the default of each input not given: {listed(absent)}.")
     used = {column.name for column in given.values() if column}
     if others := [name for name in table.variables if name not in used]:
-        notes.append(f"Passed over the columns that are not inputs: {listed(others)}.")
+        notes.append(f"Ignored the columns that are not inputs: {listed(others)}.")
     return values
 
 

@@ -13,7 +13,7 @@ from .columns import Column, words
 from .dates import DATE, read_dates, seconds_of
 from .formulas import unguarded
 from .numbers import INFINITE, LARGEST_EXACT, MISSING, Decimal, as_missing, matching, read_numbers
-from .options import Mendable
+from .options import OptionsError
 
 WRITTEN, TEXT = pa.string(), pa.large_string()
 """The types of cells that may spell anything, and of those that their file declares as text."""
@@ -31,7 +31,7 @@ class Raw(NamedTuple):
     role: Role | None = None
 
 
-class Habits(NamedTuple):
+class CellFormat(NamedTuple):
     """How a file spells its cells."""
 
     decimal: Decimal = Decimal()
@@ -42,32 +42,34 @@ class Habits(NamedTuple):
     """The number, of either sign, that stands for the results of a failed design."""
 
 
-def typed(raw: Raw, habits: Habits, notes: list[str]) -> Column:
+def typed(raw: Raw, cell_format: CellFormat, notes: list[str]) -> Column:
     cells, wanted = raw.cells, raw.kind
     if isinstance(cells, Column):
         column = cells
     elif cells.type == WRITTEN:
-        column = _written(cells.combine_chunks(), habits, wanted, notes)
+        column = _written(cells.combine_chunks(), cell_format, wanted, notes)
     elif wanted is Kind.TEXT:
         column = words(_strings(cells.combine_chunks()), wanted)
     else:
-        column = _declared(cells.combine_chunks(), habits, notes)
+        column = _declared(cells.combine_chunks(), cell_format, notes)
         if wanted and wanted is not column.kind:
             notes.clear()
-            column = _written(_strings(cells.combine_chunks()), habits, wanted, notes)
+            column = _written(_strings(cells.combine_chunks()), cell_format, wanted, notes)
     values = column.values
-    if habits.failure and (failed := np.abs(values) == habits.failure).any():
+    if cell_format.failure and (failed := np.abs(values) == cell_format.failure).any():
         values, rows = np.where(failed, np.nan, values), counted(failed.sum(), "row")
-        notes.append(f"read {habits.failure:g}, the mark of a failure, as missing in {rows}")
+        notes.append(f"read {cell_format.failure:g}, the mark of a failure, as missing in {rows}")
     if wanted is Kind.INTEGER and len(
         odd := values[np.isfinite(values) & (values != values.round())]
     ):
-        raise Mendable(f"holds {odd[0]}, which is not a whole number. Read it as real.")
+        raise OptionsError(f"holds {odd[0]}, which is not a whole number. Read it as real.")
     kind, unit = wanted or column.kind, raw.unit or column.unit
     return Column(kind, values, column.levels, unit, raw.description)
 
 
-def _written(written: pa.Array, habits: Habits, wanted: Kind | None, notes: list[str]) -> Column:
+def _written(
+    written: pa.Array, cell_format: CellFormat, wanted: Kind | None, notes: list[str]
+) -> Column:
     """Numbers, or else dates, or else words."""
     if wanted is None and _are_plain_words(written[:1000]):  # then all else can be spared
         encoded = written.dictionary_encode()
@@ -76,17 +78,17 @@ def _written(written: pa.Array, habits: Habits, wanted: Kind | None, notes: list
     trimmed = pc.utf8_trim_whitespace(written)
     cells = pc.if_else(pc.equal(trimmed, ""), None, trimmed)
     if wanted in (Kind.REAL, Kind.INTEGER, Kind.DATE):
-        return _forced(cells, habits, wanted, notes)
+        return _forced(cells, cell_format, wanted, notes)
     if wanted is None:
-        if numbers := read_numbers(cells, habits.decimal, notes):
+        if numbers := read_numbers(cells, cell_format.decimal, notes):
             wanted, values, unit = numbers
             if wanted is not Kind.TEXT:
                 return Column(wanted, values, unit=unit)
-        elif (seconds := read_dates(cells, habits.day_first, notes)) is not None:
+        elif (seconds := read_dates(cells, cell_format.day_first, notes)) is not None:
             return Column(Kind.DATE, seconds)
     if not trimmed.equals(written):
         notes.append("trimmed the spaces around its text")
-    if habits.guarded and pc.any(pc.starts_with(cells, "'")).as_py():
+    if cell_format.guarded and pc.any(pc.starts_with(cells, "'")).as_py():
         cells, guarded = unguarded(cells), cells
         if not cells.equals(guarded):
             notes.append("took off the apostrophe that keeps a spreadsheet from seeing a formula")
@@ -102,25 +104,25 @@ def _are_plain_words(cells: pa.Array) -> bool:
     return bool(pc.all(plain).as_py())
 
 
-def _forced(cells: pa.Array, habits: Habits, wanted: Kind, notes: list[str]) -> Column:
+def _forced(cells: pa.Array, cell_format: CellFormat, wanted: Kind, notes: list[str]) -> Column:
     """Numbers or dates as asked, in which any other cell is missing."""
     if cells.null_count == len(cells):
         return Column(wanted, np.full(len(cells), np.nan))
     if wanted is not Kind.DATE:
-        if numbers := read_numbers(cells, habits.decimal, notes, forced=True):
+        if numbers := read_numbers(cells, cell_format.decimal, notes, forced=True):
             return Column(numbers[0], numbers[1], unit=numbers[2])
-        raise Mendable("holds no numbers. Give it another kind, or choose the decimal mark.")
+        raise OptionsError("holds no numbers. Give it another kind, or choose the decimal mark.")
     fits = matching(cells, DATE)
     if pc.any(fits).as_py():
-        seconds = read_dates(pc.if_else(fits, cells, None), habits.day_first, notes)
+        seconds = read_dates(pc.if_else(fits, cells, None), cell_format.day_first, notes)
         if seconds is not None:
             if len(lost := cells.filter(pc.invert(fits))):
                 notes.append(as_missing(lost))
             return Column(Kind.DATE, seconds)
-    raise Mendable("does not hold dates in one known spelling. Give it another kind.")
+    raise OptionsError("does not hold dates in one known spelling. Give it another kind.")
 
 
-def _declared(cells: pa.Array, habits: Habits, notes: list[str]) -> Column:
+def _declared(cells: pa.Array, cell_format: CellFormat, notes: list[str]) -> Column:
     kind, types = cells.type, pa.types
     if types.is_floating(kind) or types.is_null(kind):
         return Column(Kind.REAL, cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
@@ -129,7 +131,7 @@ def _declared(cells: pa.Array, habits: Habits, notes: list[str]) -> Column:
         if not (np.abs(values) >= LARGEST_EXACT).any():
             return Column(Kind.INTEGER, values)
     if types.is_integer(kind) or types.is_decimal(kind):
-        return _written(_strings(cells), Habits(), None, notes)
+        return _written(_strings(cells), CellFormat(), None, notes)
     if types.is_timestamp(kind) or types.is_date(kind):
         return Column(Kind.DATE, seconds_of(cells.to_numpy(zero_copy_only=False)))
     if types.is_duration(kind):
@@ -142,7 +144,7 @@ def _declared(cells: pa.Array, habits: Habits, notes: list[str]) -> Column:
             return Column(Kind.CATEGORY, codes, levels)
     texts = _strings(cells)
     if texts.null_count < len(texts):
-        seconds = read_dates(texts, habits.day_first, found := list[str]())
+        seconds = read_dates(texts, cell_format.day_first, found := list[str]())
         if seconds is not None and not np.isnan(seconds).all():
             notes += found
             return Column(Kind.DATE, seconds)

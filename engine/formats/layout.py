@@ -10,7 +10,7 @@ from ..errors import TradespaceError
 from ..wording import counted, quoted
 from .limits import check_shape
 from .numbers import Decimal, decimal_mark
-from .options import GAPS, NONE, SPACES, Mendable, Options, doubt
+from .options import GAPS, NONE, SPACES, Options, OptionsError, doubt
 from .rows import ALIGNED_CELL, COMMENT, Row, is_value, is_word, lines_of, split_rows
 
 SAMPLE_LINES = 300
@@ -63,7 +63,7 @@ def find_layout(data: bytes, options: Options, notes: list[str]) -> Layout:
     separator = options.get("separator") or (declared and declared[1]) or _separator(lines, notes)
     rows = [row for row in split_rows(lines, separator, skip) if row.filled]
     if line and (not rows or rows[0].start > skip):
-        raise Mendable(f"There are no names on line {line}. Choose another line as the header.")
+        raise OptionsError(f"There are no names on line {line}. Choose another line as the header.")
     if not line and all(row.is_comment for row in rows):
         raise TradespaceError("It is empty. Choose a file with a row of names and rows of values.")
     check_shape(0, _usual_width(_records(rows)))

@@ -1,7 +1,7 @@
 """The most that is read, so that a wrong or huge file is refused before it fills the memory."""
 
 from ..errors import TradespaceError
-from .options import Mendable
+from .options import OptionsError
 
 MOST_COLUMNS = 20_000
 LONGEST_LINE = 4_000_000
@@ -26,7 +26,7 @@ def check_memory(needed: float, what: str) -> None:
 
 def check_shape(rows: int, columns: int) -> None:
     if columns > MOST_COLUMNS:
-        raise Mendable(
+        raise OptionsError(
             f"It has {columns:,} columns, and at most {MOST_COLUMNS:,} are read. "
             "Put each design in a row of its own, or leave columns out."
         )

@@ -51,8 +51,8 @@ class Doubt(str):
         return doubt
 
 
-class Mendable(TradespaceError):
-    """A refusal that other options may mend."""
+class OptionsError(TradespaceError):
+    """A refusal that other options may avoid."""
 
 
 def doubt(guess: str, option: str) -> Doubt:
@@ -70,7 +70,7 @@ def checked(options: Mapping[str, Any]) -> Options:
 
 def _require(is_right: object, option: str, value: Any, form: str) -> Any:
     if not is_right:
-        raise Mendable(f"The option '{option}' takes {form}, not '{value}'.")
+        raise OptionsError(f"The option '{option}' takes {form}, not '{value}'.")
     return value
 
 
@@ -124,5 +124,5 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def unheard(share: float) -> None:
+def no_progress(share: float) -> None:
     """The progress of work that nobody watches."""

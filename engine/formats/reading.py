@@ -21,11 +21,11 @@ from .cells import is_empty, read_cells
 from .columns import Column, Reading, assemble, distinct_names
 from .decoding import as_utf8
 from .formulas import unguarded
-from .kinds import TEXT, WRITTEN, Habits, Raw, typed
+from .kinds import TEXT, WRITTEN, CellFormat, Raw, typed
 from .layout import Layout, find_layout
 from .limits import check_lines
 from .numbers import Decimal
-from .options import Mendable, Options, Progress, checked, doubt, unheard
+from .options import Options, OptionsError, Progress, checked, doubt, no_progress
 from .records import json_columns, parquet_columns
 from .rows import lines_of
 from .unpacking import Format, format_of, opened, read_bytes
@@ -44,10 +44,10 @@ APPLIES: dict[Format, set[str]] = {
 }
 
 
-Cells = tuple[list[Raw], Habits]
+Cells = tuple[list[Raw], CellFormat]
 
 
-class Glance(NamedTuple):
+class FilePreview(NamedTuple):
     """What helps in choosing a file's options, even if it cannot be read yet."""
 
     options: set[str]
@@ -56,7 +56,7 @@ class Glance(NamedTuple):
 
 
 def read_table(
-    path: str | os.PathLike[str], progress: Progress = unheard, /, **options: Unpack[Options]
+    path: str | os.PathLike[str], progress: Progress = no_progress, /, **options: Unpack[Options]
 ) -> Reading:
     """The table in a file, read as a person would, with a note for each guess and repair."""
     options, file, notes = checked(options), Path(path).expanduser(), list[str]()
@@ -67,26 +67,26 @@ def read_table(
     except TradespaceError as error:
         raise type(error)(f"Cannot read '{path}'. {error}") from None
     except pa.ArrowInvalid as error:
-        raise Mendable(f"Cannot read '{path}'. {error}. Save it as plain CSV.") from None
+        raise OptionsError(f"Cannot read '{path}'. {error}. Save it as plain CSV.") from None
     except MemoryError:
         raise TradespaceError(f"Cannot read '{path}'. The memory is full. Split it.") from None
 
 
-def glance(path: Path, options: Options, lines: int) -> Glance:
-    found = Glance(APPLIES["text"], [], [])
+def preview_file(path: Path, options: Options, lines: int) -> FilePreview:
+    found = FilePreview(APPLIES["text"], [], [])
     with suppress(TradespaceError):
         options, data = checked(options), read_bytes(path, lambda _: None, HEAD)
         if (form := format_of(data)) == "workbook":
             data = read_bytes(path, lambda _: None)
-            found = Glance(APPLIES[form], sheet_names(data), [])
+            found = FilePreview(APPLIES[form], sheet_names(data), [])
             return found._replace(lines=sheet_lines(data, options, [], lambda _: None, lines))
         if form == "Parquet":
-            return Glance(APPLIES[form], [], [])
+            return FilePreview(APPLIES[form], [], [])
         if len(data) >= HEAD:  # end it between two characters, of any width
             data = data[: (data.rfind(b"\n") + 1 or len(data)) // 4 * 4]
         data = as_utf8(data, options.get("encoding"), [], lenient=True)
         first = list(islice(lines_of(data), lines))
-        return Glance(APPLIES[format_of(data)], [], first)
+        return FilePreview(APPLIES[format_of(data)], [], first)
     return found
 
 
@@ -132,7 +132,7 @@ def _cells(path: Path, options: Options, notes: list[str], progress: Progress) -
         data = as_utf8(data, options.get("encoding"), notes)
     form, progress = format_of(data), _part(progress, 0.2, 1)
     if idle := sorted(options.keys() - APPLIES[form]):
-        raise Mendable(f"The option '{idle[0]}' does not apply to a {form} file. Leave it out.")
+        raise OptionsError(f"The option '{idle[0]}' does not apply to a {form} file. Leave it out.")
     if form == "workbook":
         return _sheet(data, options, notes, progress)
     if form == "Parquet":
@@ -163,11 +163,11 @@ def _sheet(data: bytes, options: Options, notes: list[str], progress: Progress) 
     if "decimal" not in options and layout.decimal.mark != ".":  # true numbers have a point
         layout = layout._replace(decimal=layout.decimal._replace(mark=".", settled=False))
     columns = read_cells(data, layout, _as_written(options), notes, _part(progress, 0.8, 1))
-    every, habits = _laid_out(columns, layout, options, guarded=False)
+    every, cell_format = _laid_out(columns, layout, options, guarded=False)
     kept = [raw for raw in every if raw.name or not is_empty(raw.cells)] or every
     if len(kept) < len(every):
         notes.append(f"Skipped {counted(len(every) - len(kept), 'empty column')} with no name.")
-    return kept, habits
+    return kept, cell_format
 
 
 def _as_written(options: Options) -> bool:
@@ -187,7 +187,7 @@ def _laid_out(
     if layout.vector:
         found[-1] = found[-1]._replace(kind=Kind.TEXT)
     failure = FAILURE if layout.vector else None
-    return found, Habits(layout.decimal, options.get("day_first"), guarded, failure)
+    return found, CellFormat(layout.decimal, options.get("day_first"), guarded, failure)
 
 
 def _bare_unit(cell: str) -> str:
@@ -199,26 +199,26 @@ def _named(columns: list[Raw], options: Options) -> Cells:
     if not columns:
         raise TradespaceError("It is empty. Choose a file with at least one record.")
     decimal = Decimal.given(options["decimal"]) if "decimal" in options else Decimal()
-    return columns, Habits(decimal, options.get("day_first"))
+    return columns, CellFormat(decimal, options.get("day_first"))
 
 
 def _reading(
-    raws: list[Raw], habits: Habits, options: Options, notes: list[str], progress: Progress
+    raws: list[Raw], cell_format: CellFormat, options: Options, notes: list[str], progress: Progress
 ) -> Reading:
     names, kinds = distinct_names([raw.name for raw in raws], notes), options.get("kinds", {})
     roles: dict[str, str] = {n: raw.role for n, raw in zip(names, raws, strict=True) if raw.role}
     roles |= options.get("roles", {})
     if strangers := (kinds.keys() | roles.keys()) - set(names):
-        raise Mendable(str(unknown("column", min(strangers), names)))
+        raise OptionsError(str(unknown("column", min(strangers), names)))
 
     def column_at(place: int) -> tuple[Column, list[str]]:
         progress(place / len(names))
         name, raw, found = names[place], raws[place], list[str]()
         try:
             raw = raw._replace(kind=Kind(kinds[name])) if name in kinds else raw
-            return typed(raw, habits, found), found
-        except Mendable as error:
-            raise Mendable(f"'{name}' {error}") from None
+            return typed(raw, cell_format, found), found
+        except OptionsError as error:
+            raise OptionsError(f"'{name}' {error}") from None
 
     with ThreadPoolExecutor(usable_cores()) as threads:
         columns, found = zip(*threads.map(column_at, range(len(names))), strict=True)

@@ -74,7 +74,7 @@ def json_columns(data: bytes, notes: list[str], progress: Progress) -> list[Raw]
         return _columns(records, lambda share: progress((1 + share) / 2))
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise TradespaceError(f"Its JSON is broken at {place}. Mend it there.") from None
+        raise TradespaceError(f"Its JSON is broken at {place}. Correct it there.") from None
     except RecursionError:
         raise TradespaceError("Its JSON is nested too deeply. Save a list of records.") from None
     except TradespaceError:
@@ -115,7 +115,7 @@ def _records(document: Any, notes: list[str]) -> list[dict[str, Any]]:
     if tables := [key for key, value in document.items() if _holds(value, dict)]:
         key = max(tables, key=lambda key: len(document[key]))
         if others := [other for other in document if other != key]:
-            notes.append(f"Read the records under '{key}', and passed over {listed(others)}.")
+            notes.append(f"Read the records under '{key}', and ignored {listed(others)}.")
         return document[key]
     if _holds(values, list):
         if len({len(column) for column in values}) > 1:

@@ -16,7 +16,7 @@ from .cells import KEPT_EMPTY
 from .dates import digits_needed, split_seconds
 from .formulas import guarded
 from .numbers import LARGEST_EXACT, NUMBER
-from .options import Progress, unheard
+from .options import Progress, no_progress
 
 CELLS_AT_ONCE = 500_000
 NEEDS_QUOTES = r'[",;|\t\r\n]|---|===|^([#%`\s]|//|(?i:sep=))|\s$'
@@ -25,7 +25,7 @@ Speller = Callable[[Floats], pa.Array]
 """How to spell any part of a column. The whole column decides, so that all parts agree."""
 
 
-def delimited(table: Table, separator: str, progress: Progress = unheard) -> Iterator[bytes]:
+def delimited(table: Table, separator: str, progress: Progress = no_progress) -> Iterator[bytes]:
     """The header, then the rows in blocks."""
     names = _cells(list(table.variables), f"{NEEDS_QUOTES}|^({NUMBER})$")
     yield (separator.join(names.to_pylist()) + "\n").encode()

@@ -14,7 +14,7 @@ from ..errors import TradespaceError, unknown
 from ..wording import listed
 from .limits import TEXT_COST, check_memory
 from .numbers import LARGEST_EXACT
-from .options import Mendable, Options, Progress, doubt
+from .options import Options, OptionsError, Progress, doubt
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
@@ -37,7 +37,7 @@ def sheet_lines(
     with _workbook(data) as book:
         sheet = _chosen(book, options.get("sheet"), notes)
         if sheet.start is None:
-            raise Mendable(f"Its sheet '{sheet.name}' is empty. Choose one that holds a table.")
+            raise OptionsError(f"Its sheet '{sheet.name}' is empty. Choose one that holds a table.")
         lines, mark, rows = [], options.get("decimal", "."), sheet.total_height + 1
         for row in islice(sheet.iter_rows(), most):
             lines.append(",".join([_spelled(cell, mark) for cell in row]) + "\n")
@@ -119,13 +119,13 @@ def _chosen(
         by_key = {str(k): name for k, name in enumerate(names, 1)}
         by_key |= {name: name for name in names if isinstance(wanted, str)}
         if str(wanted) not in by_key:
-            raise Mendable(str(unknown("sheet", str(wanted), names)))
+            raise OptionsError(str(unknown("sheet", str(wanted), names)))
         return book.get_sheet_by_name(by_key[str(wanted)])
     shown = {s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible}
     sheets = (book.get_sheet_by_name(name) for name in names if name in shown)
     filled = (sheet for sheet in sheets if sheet.start is not None)
     if (first := next(filled, None)) is None:
-        raise (Mendable if len(names) > 1 else TradespaceError)(
+        raise (OptionsError if len(names) > 1 else TradespaceError)(
             "It is empty. Choose a workbook with a table on a sheet that is not hidden."
         )
     if len(names) > 1:

@@ -10,7 +10,7 @@ from ..errors import TradespaceError
 from ..files import check_writable, replacing
 from ..table import Table
 from ..variable import Ids
-from .options import Progress, unheard
+from .options import Progress, no_progress
 from .to_parquet import write_parquet
 from .to_text import delimited, json_records
 from .to_workbook import MOST_ROWS, check_sheet, write_workbook
@@ -40,7 +40,9 @@ def check_size(path: str | os.PathLike[str], rows: int, columns: int) -> None:
         check_sheet(rows, columns)
 
 
-def write_table(table: Table, path: str | os.PathLike[str], progress: Progress = unheard) -> None:
+def write_table(
+    table: Table, path: str | os.PathLike[str], progress: Progress = no_progress
+) -> None:
     """Write the format that the ending names, or CSV to standard output for "-"."""
     if str(path) != STANDARD_OUTPUT:
         write = _writer(path)

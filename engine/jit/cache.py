@@ -1,7 +1,7 @@
 """Compiled kernels on disk, each in a folder that is named after all that went into it.
 
 numba's own cache watches only a kernel's file, and serves old code after a callee or a constant
-elsewhere has changed. Mending that needs numba's private classes. Whatever goes wrong with them
+elsewhere has changed. Avoiding that needs numba's private classes. Whatever goes wrong with them
 counts as a miss, so the kernel is compiled afresh.
 """
 

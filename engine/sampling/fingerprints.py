@@ -15,7 +15,7 @@ class Fingerprints:
     """A set of designs, as an open-addressed hash table of 64 bits each; 0 is an empty slot.
 
     Among ten million designs, the chance that any two share a fingerprint is 3 in a million, and
-    the only harm is that the second is passed over.
+    the only harm is that the second is skipped.
     """
 
     def __init__(self, expected: int = 0) -> None:

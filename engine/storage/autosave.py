@@ -11,15 +11,15 @@ REST = 0.1
 """Seconds between commits. Quicker batches are committed together, and a slower one at once."""
 
 
-class Journal:
+class Autosave:
     def __init__(self, file: StudyFile, snapshot: Snapshot, failed: Callable[[], None]) -> None:
         self.path = file.path
-        self.trouble: TradespaceError | None = None
+        self.last_error: TradespaceError | None = None
         """Why the last commit failed. Each later change tries again."""
         self._file, self._snapshot, self._failed = file, snapshot, failed
         self._changed, self._closing = threading.Event(), threading.Event()
         self._writing = threading.Lock()
-        self._thread = threading.Thread(target=self._work, name="journal", daemon=True)
+        self._thread = threading.Thread(target=self._work, name="autosave", daemon=True)
         self._thread.start()
         atexit.register(self.close)
 
@@ -36,7 +36,7 @@ class Journal:
                 raise
             except Exception as error:  # whatever it is, saving must not end unnoticed
                 raise TradespaceError(f"Cannot save to '{self.path}': {error!r}") from error
-            self.trouble = None
+            self.last_error = None
 
     def close(self) -> None:
         """Commit what is left, and let go of the file."""
@@ -57,8 +57,8 @@ class Journal:
             try:
                 self.flush()
             except TradespaceError as error:
-                is_news, self.trouble = self.trouble is None, error
+                is_news, self.last_error = self.last_error is None, error
                 if is_news:
                     self._failed()
-            if self._closing.wait(10 * REST if self.trouble else REST):
+            if self._closing.wait(10 * REST if self.last_error else REST):
                 return

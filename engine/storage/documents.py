@@ -12,7 +12,7 @@ from typing import Any
 from ..analysis.derived import Deriver
 from ..brushes.brush import Brush, Levels, Range, Ranges
 from ..brushes.conditions import Condition, Region
-from ..brushes.run_filter import Cohort, Without
+from ..brushes.run_filter import RunFilter, RunPart
 from ..sampler import Sampler, Steering
 from ..settings import plain_settings
 from ..study.idset import IdSet
@@ -114,8 +114,8 @@ def dump_brush(brush: Brush) -> Json:
                 "log": sorted(log),
                 "shape": shape,
             }
-        case Without(cohorts):
-            rule = {"kind": "without", "cohorts": sorted(cohorts, key=str)}
+        case RunFilter(run_parts):
+            rule = {"kind": "without", "cohorts": sorted(run_parts, key=str)}
     return rule | {"inverted": brush.inverted, "on": brush.on}
 
 
@@ -134,7 +134,7 @@ def load_brush(d: Json, table: Table) -> Any:
             corners = tuple((float(x), float(y)) for x, y in d["corners"])
             return Region(d["x"], d["y"], corners, frozenset(d["log"]), d["shape"], **flags)
         case "without":
-            return Without(frozenset(Cohort(*each) for each in d["cohorts"]), **flags)
+            return RunFilter(frozenset(RunPart(*each) for each in d["cohorts"]), **flags)
     raise ValueError(f"a brush is of the kind {d['kind']}")
 
 
@@ -173,7 +173,7 @@ def dump_state(state: State) -> Json:
             for name, group in state.groups.items()
         },
         "guides": IdSet.of(state.guides),
-        "tints": [[*cohort, tint] for cohort, tint in state.tints.items()],
+        "tints": [[*run_part, tint] for run_part, tint in state.tints.items()],
         "chosen": state.chosen,
         "views": {key: dump_view(view) for key, view in state.views.items()},
         "hide_brushed_out": state.hide_brushed_out,
@@ -193,7 +193,7 @@ def load_state(d: Json, base: Table) -> State:
             name: Group(**g | {"ids": _ids(g["ids"], table)}) for name, g in d["groups"].items()
         },
         guides=_ids(d["guides"], table),
-        tints={Cohort(run, generation): tint for run, generation, tint in d["tints"]},
+        tints={RunPart(run, generation): tint for run, generation, tint in d["tints"]},
         chosen=None if d["chosen"] is None else min(_ids([d["chosen"]], table)),
         views={int(key): load_view(view) for key, view in d["views"].items()},
         hide_brushed_out=d["hide_brushed_out"],

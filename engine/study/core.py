@@ -4,17 +4,18 @@ import math
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
-from typing import Any, Self
+from pathlib import Path
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..analysis.derived import STANDINGS, Deriver, is_standing
+from ..analysis.derived import RANKINGS, Deriver, is_ranking
 from ..analysis.selection import Selection, select
-from ..analysis.verification import VERIFIED, Twins, find_twins
+from ..analysis.verification import VERIFIED, VerifiedCopies, find_verified_copies
 from ..brushes.brush import Brush, Ranges, Single, around, both
 from ..brushes.conditions import for_samplers
 from ..brushes.text import brush_text, read_brushes
-from ..designs import Designs
+from ..designs import Designs, Labels
 from ..errors import TradespaceError, unknown
 from ..formulas.expression import Expression
 from ..model import Model
@@ -25,17 +26,37 @@ from ..table import Table
 from ..variable import Ids, Kind, Role
 from ..view import View
 from .idset import IdSet, in_order
+from .provenance import Provenance
 from .run import Run, RunRecord
+from .stacking import source_of, stacked, with_record
 from .state import History, State
 
 
-class Study:
-    """Designs, from a table or a model, and all that the user has said about them."""
+class SavedStudy(NamedTuple):
+    """All that a study's file holds."""
 
-    def __init__(self, source: Table | Model, title: str = "") -> None:
+    title: str
+    table: Table
+    state: State
+    runs: list[RunRecord]
+    layout: dict[str, str]
+    provenance: Provenance
+    model_preferences: Preferences
+
+
+class StudyCore:
+    """Designs, from a table or a model, and all that the user has said about them.
+
+    The public `Study` is a small, stable front for this class.
+    """
+
+    def __init__(
+        self, source: Table | Model, title: str = "", provenance: Provenance | None = None
+    ) -> None:
         self.model = source if isinstance(source, Model) else None
-        self.without_model = ""
-        """Why a study that was saved with a model has been opened without it."""
+        self.provenance = provenance or Provenance()
+        self.layout: dict[str, str] = {}
+        """How the window was arranged."""
         self.title = title
         self.designs = Designs(empty_table(source) if isinstance(source, Model) else source)
         self._places = {name: k for k, name in enumerate(self.designs.table.variables)}
@@ -45,13 +66,23 @@ class Study:
         self.history = History(State())
         self._derive = Deriver()
         self._steering: tuple[State, Steering] | None = None
-        self._selection: tuple[Selection, Twins] | None = None
-        self._twins: Twins | None = None
+        self._selection: tuple[Selection, VerifiedCopies] | None = None
+        self._copies: VerifiedCopies | None = None
         self.evaluating = False
         """True while designs are being added outside any run."""
         for constraint in self.model.constraints if self.model else ():
             self.brush(constraint)
         self.history.past.clear()
+
+    @classmethod
+    def restored(cls, saved: SavedStudy, model: Model | None) -> Self:
+        """A saved study. Without its model, it keeps that model's preferences as its own."""
+        study, state = cls(model or saved.table, saved.title, saved.provenance), saved.state
+        study._restart(saved.table)
+        if model is None:
+            state = replace(state, preferences=state.preferences or saved.model_preferences)
+        study.history, study.runs, study.layout = History(state), saved.runs, saved.layout
+        return study
 
     def __len__(self) -> int:
         return len(self.table)
@@ -72,28 +103,30 @@ class Study:
         """The weights in force, none of them zero: the user's, or else the model's own."""
         state = state or self.state
         stated = state.preferences or (self.model.preferences if self.model else {})
-        return {name: weight for name, weight in self._aims(stated, state).items() if weight}
+        return {name: weight for name, weight in self._ordered(stated, state).items() if weight}
 
     def selection(self, state: State | None = None) -> Selection:
         """The visible designs and the Pareto front, worked out once per change."""
         state = state or self.state
         table, (earlier, known) = self.table_of(state), self._selection or (None, None)
         selection = select(table, state.brushes, self.preferences(state), earlier)
-        twins = self.twins(table)
-        if selection is not earlier and len(twins.replaced):
-            # A design yields its place on the front to its twin, and those it beat may return.
-            same = known is not None and known.replaced is twins.replaced
-            rivals = twins.without_replaced(selection.rivals if same else selection.visible)
-            selection = Selection(
-                table, state.brushes, selection.preferences, selection.visible, rivals
+        copies = self.copies(table)
+        if selection is not earlier and len(copies.replaced):
+            # A design gives its place on the front to its copy, and those it beat may return.
+            same = known is not None and known.replaced is copies.replaced
+            candidates = copies.without_replaced(
+                selection.candidates if same else selection.visible
             )
-        self._selection = selection, twins
+            selection = Selection(
+                table, state.brushes, selection.preferences, selection.visible, candidates
+            )
+        self._selection = selection, copies
         return selection
 
-    def twins(self, table: Table) -> Twins:
-        """The verified twins in this table of the study."""
-        twins = self._twins = find_twins(table, self._twins)
-        return twins
+    def copies(self, table: Table) -> VerifiedCopies:
+        """The verified copies in this table of the study."""
+        copies = self._copies = find_verified_copies(table, self._copies)
+        return copies
 
     @property
     def can_verify(self) -> bool:
@@ -168,7 +201,7 @@ class Study:
     def prefer(self, weights: Mapping[str, float] | None = None, /, **named: float) -> Self:
         """Weigh variables from -1 (minimise) through 0 (no preference) to 1 (maximise)."""
         given = {**(weights or {}), **named}
-        if ranked := [name for name in given if is_standing(self.table.variable(name))]:
+        if ranked := [name for name in given if is_ranking(self.table.variable(name))]:
             raise TradespaceError(
                 f"'{ranked[0]}' follows from the preferences, so it cannot have one."
             )
@@ -184,7 +217,7 @@ class Study:
             if (
                 not math.isfinite(attractor[name])
                 or variable.kind is Kind.TEXT
-                or is_standing(variable)
+                or is_ranking(variable)
             ):
                 raise TradespaceError(f"An attractor cannot be at '{value}' of '{name}'.")
         return self.change(
@@ -231,7 +264,7 @@ class Study:
         if name not in state.derived:
             raise unknown("derived column", name, state.derived)
         for other, text in state.derived.items():
-            if text not in STANDINGS and name in Expression(text, table).names:
+            if text not in RANKINGS and name in Expression(text, table).names:
                 raise TradespaceError(f"'{other}' is derived from '{name}'. Remove that first.")
         fields: dict[str, Any] = {
             field: {key: value for key, value in getattr(state, field).items() if key != name}
@@ -244,6 +277,34 @@ class Study:
             views={key: view for key, view in views.items() if view},
             **fields,
         )
+
+    def stack(
+        self, added: Table, path: Path, notes: Iterable[str], options: Mapping[str, Any]
+    ) -> None:
+        """Add the designs of a table that was read from `path`, with these notes and options."""
+        self.require_idle()
+        base = self.designs.table if self.state.stacked is None else self.state.stacked
+        added = added.take(slice(None), [n for n in added.variables if n not in self.state.derived])
+        table = stacked(
+            base, with_record(added, len(base)) if self.model else added, (self.title, path.name)
+        )
+        provenance = self.provenance
+        provenance.notes += [f"{path.name}: {note}" for note in notes]
+        provenance.folders = {id: f for id, f in provenance.folders.items() if id < len(base)}
+        provenance.folders[len(base)] = path.resolve().parent
+        if self.model is None:
+            self.change("Stack table", stacked=table)
+            return
+        provenance.stacks[range(len(base), len(table))] = path.resolve(), dict(options)
+        self._restart(table)
+        self.notify()
+
+    def _restart(self, table: Table) -> None:
+        """Take these designs, after which the model's own follow."""
+        self.provenance.use_model_folder(len(table))
+        if self.provenance.stacks:
+            self.designs.constants[source_of(table).name] = Labels(0, [self.title])
+        self.designs.restart(table)
 
     def steering(self) -> Steering:
         """Worked out once per change, since a run asks at every generation."""
@@ -264,15 +325,15 @@ class Study:
         return Steering(
             {key: brushes[key] for key in sorted(brushes)},
             self.preferences(state),
-            self._aims(state.attractor, state),
+            self._ordered(state.attractor, state),
             state.guides or state.marks,
-            {name: text for name, text in state.derived.items() if text not in STANDINGS},
+            {name: text for name, text in state.derived.items() if text not in RANKINGS},
         )
 
     def _only_filters(self, brush: Brush, state: State) -> bool:
-        """No sampler can aim at a design's record, its standing, or its being verified."""
+        """No sampler can aim at a design's record, its ranking, or its being verified."""
         used = map(self.table_of(state).variable, brush.names)
-        if any(variable.role is Role.RECORD or is_standing(variable) for variable in used):
+        if any(variable.role is Role.RECORD or is_ranking(variable) for variable in used):
             return True
         return self.is_on_verified(brush, state)
 
@@ -280,7 +341,7 @@ class Study:
         """Whether a brush looks at `verified`, directly or through derived columns."""
         names, table = list(brush.names), self.table_of(state)
         for name in names:
-            if (formula := state.derived.get(name)) and formula not in STANDINGS:
+            if (formula := state.derived.get(name)) and formula not in RANKINGS:
                 names += set(Expression(formula, table).names).difference(names)
         return VERIFIED in names and self.can_verify
 
@@ -308,7 +369,7 @@ class Study:
     def prepare(self, sampler: Sampler, budget: int, seed: int | None = None) -> Run:
         """As `begin`, but the study is left as it is. It raises if the run could not start."""
         if self.model is None:
-            why = self.without_model or "It is a table. Open a model to run a sampler."
+            why = self.provenance.without_model or "It is a table. Open a model to run a sampler."
             raise TradespaceError(f"This study cannot make new designs. {why}")
         self.require_idle()
         if not (budget >= 1 and budget % 1 == 0):
@@ -326,13 +387,13 @@ class Study:
             notify=self.notify,
         )
 
-    def _aims(self, by_name: Mapping[str, float], state: State) -> dict[str, float]:
+    def _ordered(self, by_name: Mapping[str, float], state: State) -> dict[str, float]:
         """In one order, so that a run does not depend on what was said first.
 
-        A standing follows from the preferences, so nothing may aim at it.
+        A ranking follows from the preferences, so nothing may aim at it.
         """
         names = sorted(by_name, key=lambda name: (self._places.get(name, math.inf), name))
-        return {name: by_name[name] for name in names if state.derived.get(name) not in STANDINGS}
+        return {name: by_name[name] for name in names if state.derived.get(name) not in RANKINGS}
 
     def known(self, ids: Iterable[int]) -> IdSet:
         """The ids, which must all be those of designs."""

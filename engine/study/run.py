@@ -18,7 +18,7 @@ from ..designs import Designs, Labels
 from ..errors import TradespaceError
 from ..executors.choice import Where, check_choice, open_workers
 from ..executors.evaluator import Evaluator
-from ..executors.faults import Patience
+from ..executors.faults import FaultLimit
 from ..model import Model
 from ..sampler import Sampler, Search, Steering
 from ..table import Table
@@ -97,7 +97,7 @@ class Run(RunRecord):
         self._model, self._designs, self._notify = model, designs, notify
         self._limit, self._derive = budget, Deriver()
         self._wake = threading.Condition()
-        self._patience = Patience(budget, designs.table.failed(), bool(model.time_limit))
+        self._fault_limit = FaultLimit(budget, designs.table.failed(), bool(model.time_limit))
         self._advancing, self._since = False, 0.0
         # Workers are kept from one `advance` to the next, but not for a run that is forgotten.
         self._workers = ExitStack()
@@ -120,7 +120,7 @@ class Run(RunRecord):
         if at <= self.done:
             self._enter(Phase.STOPPED)
             if not self._advancing:
-                self._dismiss_workers()
+                self._close_workers()
 
     def advance(
         self,
@@ -150,18 +150,18 @@ class Run(RunRecord):
         finally:
             self._advancing = False
             if not self.active:
-                self._dismiss_workers()
+                self._close_workers()
                 self._search.end()
                 self._derive = Deriver()
 
     def _evaluator_on(self, *choice: Any) -> Evaluator:
         if self._evaluator is None or self._evaluator[0] != choice:
-            self._dismiss_workers()
+            self._close_workers()
             workers = self._workers.enter_context(open_workers(self._model, *choice))
             self._evaluator = choice, Evaluator(workers)
         return self._evaluator[1]
 
-    def _dismiss_workers(self) -> None:
+    def _close_workers(self) -> None:
         with self._wake:
             self._evaluator, workers = None, self._workers.pop_all()
         workers.close()
@@ -196,11 +196,13 @@ class Run(RunRecord):
             for batch in batches:
                 if not self.active:
                     break
-                batch = batch.head(self._patience.lasts(batch.columns["status"], batch.rows))
+                batch = batch.head(
+                    self._fault_limit.rows_allowed(batch.columns["status"], batch.rows)
+                )
                 batch.append_to(designs, record)
                 self.done += batch.rows
-                if self._patience.complaint and self.done < self.budget:
-                    self.note = self._patience.complaint
+                if self._fault_limit.stop_reason and self.done < self.budget:
+                    self.note = self._fault_limit.stop_reason
                     self.stop()
                 self._notify()
         if not self.active:

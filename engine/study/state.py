@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..brushes.brush import Brush
-from ..brushes.run_filter import Cohort
+from ..brushes.run_filter import RunPart
 from ..preference import Preferences
 from ..table import Table
 from ..view import View
@@ -32,7 +32,7 @@ class State:
     marks: Set[int] = frozenset()
     groups: Mapping[str, Group] = field(default_factory=dict)
     guides: Set[int] = frozenset()
-    tints: Mapping[Cohort, int] = field(default_factory=dict)
+    tints: Mapping[RunPart, int] = field(default_factory=dict)
     """Runs and generations that are picked out, each with the number of its colour."""
     chosen: int | None = None
     views: Mapping[int, View] = field(default_factory=dict)

@@ -48,7 +48,7 @@ class Dynamics(NamedTuple):
     surface: float
 
 
-class Fate(IntEnum):
+class Ending(IntEnum):
     FLOWN = 0
     CRASHED = 1
     TOO_LONG = 2
@@ -216,9 +216,9 @@ def fly(start: Floats, times: Floats, dynamics: Dynamics) -> tuple[Floats, NDArr
             if riders[lane] >= 0 and (not work[SPAN + lane] > 0 or steps[lane] > MOST_STEPS):
                 for row in range(12):
                     result[row, riders[lane]] = work[PLACE + row * LANES + lane]
-                fate = Fate.TOO_LONG.value if steps[lane] > MOST_STEPS else Fate.FLOWN.value
+                ending = Ending.TOO_LONG.value if steps[lane] > MOST_STEPS else Ending.FLOWN.value
                 fates[riders[lane]] = (
-                    fate if work[LOWEST + lane] > dynamics.surface**2 else Fate.CRASHED.value
+                    ending if work[LOWEST + lane] > dynamics.surface**2 else Ending.CRASHED.value
                 )
                 riders[lane], flying = -1, flying - 1
         _step(work, whole, dynamics)

@@ -62,7 +62,7 @@ REASONS = (
     "runs out of mass",
     "costates give no direction",
 )
-"""The first are those of `extremal.Fate`."""
+"""The first are those of `extremal.Ending`."""
 ESCAPES, NO_TIME, NO_MASS, NO_DIRECTION = range(3, 7)
 
 

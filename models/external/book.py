@@ -23,7 +23,7 @@ AREA = re.compile(
 QUOTED = re.compile(r"""('(?:[^']|'')*')|"(?:[^"]|"")*\"""")
 WORD = re.compile(r"(?<![\w.#])([^\W\d][\w.]*)(\(?)")
 ARRAY = re.compile(rb'<f\b(?=[^>]*\bt="array")[^>]*\bref="(\w+:\w+)"')
-ROVING = {"INDIRECT", "OFFSET"}
+INDIRECT_FUNCTIONS = {"INDIRECT", "OFFSET"}
 """Functions that may reach any cell."""
 
 
@@ -51,7 +51,7 @@ class Reach(NamedTuple):
     areas: set[Area]
     unsupported: dict[str, Cell]
     """Each thing that cannot be calculated, with a cell that uses it."""
-    roving: bool
+    indirect: bool
 
 
 class Book:
@@ -120,7 +120,7 @@ class Book:
         spills = [Area(*c, *arrays[c[1:]]) for c in formulas if c[1:] in arrays]
         places = np.array(list(formulas), int).reshape(-1, 3)
         waiting = [Area(*cell, *cell[1:]) for cell in cells]
-        areas, unsupported, roving = set[Area](), dict[str, Cell](), False
+        areas, unsupported, indirect = set[Area](), dict[str, Cell](), False
         while waiting:
             if (area := waiting.pop()) in areas:
                 continue
@@ -135,13 +135,13 @@ class Book:
                 for part in self._parts(left.pop(cell, ""), cell.sheet, set()):
                     if isinstance(part, Area):
                         waiting.append(part)
-                    elif part in ROVING:
-                        roving = True
+                    elif part in INDIRECT_FUNCTIONS:
+                        indirect = True
                     else:
                         unsupported.setdefault(part, cell)
-            if roving and left and not waiting:
+            if indirect and left and not waiting:
                 waiting = [Area(*cell, *cell[1:]) for cell in left]
-        return Reach(areas, unsupported, roving)
+        return Reach(areas, unsupported, indirect)
 
     def _parts(self, formula: str, sheet: int, seen: set[str]) -> Iterator[Area | str]:
         """The areas that a formula reads, its roving functions, and what it cannot calculate."""
@@ -156,7 +156,7 @@ class Book:
                     yield f"the named formula '{word}'"
                 elif word not in seen:
                     yield from self._parts(text, sheet, seen | {word})
-            elif call and word.upper() in ROVING:
+            elif call and word.upper() in INDIRECT_FUNCTIONS:
                 yield word.upper()
             elif call and not _is_function(word):
                 yield "the function " + re.sub(r"^(_xl\w+\.)+", "", word.lower()).upper()

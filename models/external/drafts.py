@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...engine.errors import TradespaceError
 from .book import Book
 from .declaration import Entries, is_number, text, texts
-from .folders import carry
+from .folders import pack_files
 from .function import FOLDER
 from .program import placeholders
 from .python import function_named
@@ -36,7 +36,7 @@ def draft(folder: Path, document: Entries) -> Draft:
         return functions_in(folder / file).get(name, Draft({}, {}))
     if "workbook" in document:
         return _of_workbook(folder, text(document, "workbook"))
-    templates = carry(folder, texts(document, "templates")).values()
+    templates = pack_files(folder, texts(document, "templates")).values()
     contents = [
         *texts(document, "command"),
         *(t.content.decode(errors="replace") for t in templates),
@@ -51,7 +51,9 @@ def functions_in(path: Path) -> dict[str, Draft]:
     except OSError as error:
         raise TradespaceError(f"Cannot read '{path}': {error.strerror}. Check the path.") from None
     except (SyntaxError, ValueError) as error:
-        raise TradespaceError(f"Mend '{path.name}', which is not valid Python: {error}.") from None
+        raise TradespaceError(
+            f"Correct '{path.name}', which is not valid Python: {error}."
+        ) from None
     found = {
         node.name: Draft(
             dict(_arguments(node.args)),

@@ -13,10 +13,10 @@ from typing import NamedTuple
 from ...engine.errors import TradespaceError
 
 LOCK = ".lock"
-MOST_CARRIED = 200 << 20
+MOST_PACKED = 200 << 20
 
 
-class Carried(NamedTuple):
+class PackedFile(NamedTuple):
     content: bytes
     executable: bool = False
 
@@ -65,7 +65,7 @@ class Folders(NamedTuple):
         return re.sub(rf"{re.escape(str(self.root))}[\\/]({own})?", "", text)
 
 
-def carry(folder: Path, names: Iterable[str]) -> dict[str, Carried]:
+def pack_files(folder: Path, names: Iterable[str]) -> dict[str, PackedFile]:
     """Files, and all in folders, by their paths from `folder`; one outside it, by its own name."""
     carried, size = {}, 0
     for name in names:
@@ -73,14 +73,14 @@ def carry(folder: Path, names: Iterable[str]) -> dict[str, Carried]:
         start = folder if path.is_relative_to(folder) else path.parent
         try:
             for file in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
-                if (size := size + file.stat().st_size) > MOST_CARRIED:
+                if (size := size + file.stat().st_size) > MOST_PACKED:
                     raise TradespaceError(
-                        f"With '{name}', the model's files come to over {MOST_CARRIED >> 20} MB. "
+                        f"With '{name}', the model's files come to over {MOST_PACKED >> 20} MB. "
                         "Leave large ones where they are, and have the model read them there."
                     )
                 if "__pycache__" not in file.parts:
                     key = file.relative_to(start).as_posix()
-                    carried[key] = Carried(file.read_bytes(), os.access(file, os.X_OK))
+                    carried[key] = PackedFile(file.read_bytes(), os.access(file, os.X_OK))
         except OSError as error:
             raise TradespaceError(
                 f"Cannot read '{name}': {error.strerror}. Paths start from '{folder}'."
@@ -88,7 +88,7 @@ def carry(folder: Path, names: Iterable[str]) -> dict[str, Carried]:
     return carried
 
 
-def unpack(files: Mapping[str, Carried], folder: Path) -> None:
+def unpack(files: Mapping[str, PackedFile], folder: Path) -> None:
     for name, (content, executable) in files.items():
         (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
@@ -96,6 +96,6 @@ def unpack(files: Mapping[str, Carried], folder: Path) -> None:
             path.chmod(path.stat().st_mode | 0o100)
 
 
-def digest(files: Mapping[str, Carried], *more: object) -> str:
+def digest(files: Mapping[str, PackedFile], *more: object) -> str:
     parts = [(name, sha256(file.content).hexdigest()) for name, file in sorted(files.items())]
     return sha256(repr((parts, more)).encode()).hexdigest()

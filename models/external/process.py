@@ -14,7 +14,7 @@ from typing import IO
 from .base import Failure
 
 MARK = "TRADESPACE_PROCESS_"
-GLANCE = 0.05
+POLL_INTERVAL = 0.05
 
 
 def run(
@@ -48,7 +48,7 @@ def run(
         while waiter.is_alive():
             if time.monotonic() > deadline:
                 raise Failure(f"timed out after {seconds:g} s")
-            waiter.join(GLANCE)
+            waiter.join(POLL_INTERVAL)
     finally:
         if process.returncode is None:
             _kill(process.pid, mark)

@@ -20,7 +20,7 @@ from ...engine.variable import Floats, Kind, Variable
 from . import process
 from .base import External, Failure
 from .declaration import FILE, VALUES, Entries, Output, declared_input, declared_output, text, texts
-from .folders import Carried, Folders, carry, digest, unpack
+from .folders import Folders, PackedFile, digest, pack_files, unpack
 from .results import Results, read_end
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}:\n]+?)\s*(?::([^{}\n]*?) *)?\}\}")
@@ -56,7 +56,7 @@ class ProgramModel(External):
             raise TradespaceError("'input_file' must end in .json or .csv. Or use a template.")
         usual = _inside(text(document, "output_file"))
         self._sources = {each.name: _source(each, usual) for each in gives}
-        self._templates = carry(self._home, texts(document, "templates"))
+        self._templates = pack_files(self._home, texts(document, "templates"))
         self._files = self._support(texts(document, "files"))
         self._check_placeholders()
         version = digest(
@@ -122,7 +122,7 @@ class ProgramModel(External):
             results[output.name] = files[name].value(output)
         return results
 
-    def _support(self, listed: list[str]) -> dict[str, Carried]:
+    def _support(self, listed: list[str]) -> dict[str, PackedFile]:
         """The listed files and those that are arguments, but never an earlier run's results."""
         named = [
             word
@@ -131,7 +131,7 @@ class ProgramModel(External):
         ]
         made = {*self._templates, *self._sources.values(), self._input_file}
         wanted = [name for name in named + listed if PurePosixPath(name).as_posix() not in made]
-        return {k: file for k, file in carry(self._home, wanted).items() if k not in made}
+        return {k: file for k, file in pack_files(self._home, wanted).items() if k not in made}
 
     def _filled(self, content: str, design: Mapping[str, Any]) -> str:
         """In one pass, so that a value is never read as a placeholder."""
@@ -145,7 +145,7 @@ class ProgramModel(External):
 
         return PLACEHOLDER.sub(written, content)
 
-    def _filled_files(self, design: Mapping[str, Any]) -> dict[str, Carried]:
+    def _filled_files(self, design: Mapping[str, Any]) -> dict[str, PackedFile]:
         files = {
             name: file._replace(
                 content=self._filled(_decoded(file), design).encode(errors="surrogateescape")
@@ -154,12 +154,12 @@ class ProgramModel(External):
         }
         if self._input_file.lower().endswith(".json"):
             content = json.dumps(design, indent=2, default=_written) + "\n"
-            files[self._input_file] = Carried(content.encode())
+            files[self._input_file] = PackedFile(content.encode())
         elif self._input_file:
             table = io.StringIO()
             rows: list[Iterable[str]] = [design, map(_written, design.values())]
             csv.writer(table, lineterminator="\n").writerows(rows)
-            files[self._input_file] = Carried(table.getvalue().encode())
+            files[self._input_file] = PackedFile(table.getvalue().encode())
         return files
 
     def _check_placeholders(self) -> None:
@@ -170,13 +170,13 @@ class ProgramModel(External):
         for place, content in places:
             for name in placeholders(content):
                 if name not in design:
-                    raise TradespaceError(f"Mend {place}. {unknown('input', name, design)}")
+                    raise TradespaceError(f"Correct {place}. {unknown('input', name, design)}")
             for found in PLACEHOLDER.finditer(content):
                 used.add(found[1])
                 try:
                     self._filled(found[0], design)
                 except ValueError as error:
-                    raise TradespaceError(f"Mend {found[0]} in {place}: {error}.") from None
+                    raise TradespaceError(f"Correct {found[0]} in {place}: {error}.") from None
         if not self._input_file and (idle := [name for name in design if name not in used]):
             raise TradespaceError(
                 f"The input '{idle[0]}' never reaches the program. Write {{{{{idle[0]}}}}} in a "
@@ -194,7 +194,7 @@ def _source(output: Output, usual: str) -> str:
         if pattern and re.compile(pattern).groups != 1:
             raise re.error("it needs one group in brackets, around the value")
     except re.error as error:
-        raise TradespaceError(f"Mend the pattern of '{output.name}': {error}.") from None
+        raise TradespaceError(f"Correct the pattern of '{output.name}': {error}.") from None
     return name or usual
 
 
@@ -208,7 +208,7 @@ def _inside(name: str) -> str:
     return name and PureWindowsPath(name).as_posix()
 
 
-def _decoded(file: Carried) -> str:
+def _decoded(file: PackedFile) -> str:
     """A template in an older encoding keeps its bytes."""
     return file.content.decode(errors="surrogateescape")
 

@@ -79,9 +79,9 @@ def portable(found: Found, fetch: Callable[[], Found]) -> Found:
     subclass: Any = type(kind.__name__, (kind,), own | ({} if decided else {"isolated": True}))
     if found is kind:
         return subclass
-    twin = object.__new__(subclass)
-    vars(twin).update(vars(found))
-    return twin
+    copy = object.__new__(subclass)
+    vars(copy).update(vars(found))
+    return copy
 
 
 def _arrived(fetch: Callable[[], Found], pickled: bytes) -> Model:

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from ...engine.errors import TradespaceError
-from .folders import Carried, carry, digest, unpack
+from .folders import PackedFile, digest, pack_files, unpack
 
 Namespace = dict[str, Any]
 
@@ -30,14 +30,14 @@ class Source(NamedTuple):
     """A Python file with the modules and data beside it, as they were when it was loaded."""
 
     path: Path
-    files: Mapping[str, Carried]
+    files: Mapping[str, PackedFile]
 
     @classmethod
     def load(cls, path: Path) -> tuple["Source", Namespace]:
         if not path.is_file():
             raise TradespaceError(f"There is no file '{path}'. Check the name and the folder.")
         path = path.resolve()
-        files = carry(path.parent, [path.name])
+        files = pack_files(path.parent, [path.name])
         with _lock:
             namespace, known = _run(path, files[path.name].content, [path.parent])
             files = _neighbours(path.parent, files, _tops(sys.modules) - known)
@@ -45,7 +45,7 @@ class Source(NamedTuple):
         return cls(path, files), namespace
 
     def with_data(self, folder: Path, names: Iterable[str]) -> "Source":
-        data = carry(self.path.parent, [str(folder / name) for name in names])
+        data = pack_files(self.path.parent, [str(folder / name) for name in names])
         return self._replace(files={**data, **self.files})
 
     def run(self) -> Namespace:
@@ -66,7 +66,7 @@ class Source(NamedTuple):
 
     def _is_on_disk(self) -> bool:
         try:
-            return carry(self.path.parent, self.files) == self.files
+            return pack_files(self.path.parent, self.files) == self.files
         except TradespaceError:
             return False
 
@@ -95,7 +95,7 @@ def _run(path: Path, code: bytes, folders: list[Path]) -> tuple[Namespace, set[s
         lines = [frame.lineno for frame in frames if frame.filename == str(path)]
         place = f" on line {lines[-1]}" if lines else ""
         cause = error if isinstance(error, TradespaceError) else f"{type(error).__name__}: {error}"
-        raise TradespaceError(f"Mend '{path}', which fails{place}. {cause}") from error
+        raise TradespaceError(f"Correct '{path}', which fails{place}. {cause}") from error
     return vars(module), known
 
 
@@ -107,12 +107,14 @@ def _modules(files: Iterable[str]) -> set[str]:
     return _tops(name.partition("/")[0] for name in files if name.endswith(".py"))
 
 
-def _neighbours(folder: Path, files: dict[str, Carried], seen: set[str]) -> dict[str, Carried]:
+def _neighbours(
+    folder: Path, files: dict[str, PackedFile], seen: set[str]
+) -> dict[str, PackedFile]:
     """With the modules beside them that were seen to be imported, or that a function may import."""
     wanted, done = seen.union(*(_imports(file.content) for file in files.values())), set[str]()
     while wanted := wanted - done:
         done.add(name := wanted.pop())
-        found = carry(folder, map(str, _beside(folder, name)))
+        found = pack_files(folder, map(str, _beside(folder, name)))
         wanted.update(*(_imports(file.content) for file in found.values()))
         files = found | files
     return files

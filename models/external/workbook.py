@@ -12,7 +12,7 @@ from ...engine.errors import TradespaceError
 from .base import External, Failure
 from .book import Book, Cell
 from .declaration import VALUES, Entries, Input, declared_input, declared_output, is_number, text
-from .folders import carry
+from .folders import pack_files
 
 DAY_ZERO = datetime(1899, 12, 30)
 MOST_NAMED = 8
@@ -79,7 +79,7 @@ class WorkbookModel(External):
             where = f"'{variable.name}' ({book.label(cell)})"
             if cell in formulas:
                 self.notes.append(f"The input {where} takes the place of a formula.")
-            if not (reach.roving or any(area.holds(cell) for area in reach.areas)):
+            if not (reach.indirect or any(area.holds(cell) for area in reach.areas)):
                 self.notes.append(f"No output depends on the input {where}.")
         saved = [book.engine.get_cell_value(*cell) for cell in self._read]
         book.calculate()
@@ -99,7 +99,7 @@ class WorkbookModel(External):
 def read_workbook(folder: Path, name: str) -> bytes:
     if not name.lower().endswith((".xlsx", ".xlsm")) or (folder / name).is_dir():
         raise TradespaceError(f"'{name}' is no .xlsx or .xlsm workbook. Save it as one.")
-    return next(iter(carry(folder, [name]).values())).content
+    return next(iter(pack_files(folder, [name]).values())).content
 
 
 def _defaulted(given: Input, value: Any) -> Input:

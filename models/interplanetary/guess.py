@@ -30,7 +30,7 @@ ROUTES = np.array([0, 0, 0, 2, 3, 2, 3, 4, 5])
 """Twice the revolutions, plus 1 for the longer period. A gene picks one."""
 USABLE_THRUST = 0.5
 """The share of a phase's thrust that can stand in for impulses at its ends."""
-STRAIN = 3.0
+SHORTFALL_PENALTY = 3.0
 """What a delta-v costs that the engine cannot give, against one that it can."""
 
 
@@ -98,7 +98,7 @@ def _score(plan: Plan, genes: Floats, x: Floats) -> float:
         can = USABLE_THRUST * engine.flow[node] * tof / math.exp(log_mass)
         cost = dv / engine.exhaust[node]
         if cost > can:  # or else fly lighter
-            log_mass -= min(STRAIN, math.log(cost / (can + 1e-300)))
+            log_mass -= min(SHORTFALL_PENALTY, math.log(cost / (can + 1e-300)))
         log_mass -= cost + (here.spiral + there.spiral) / engine.exhaust[node]
     return log_mass
 

@@ -17,7 +17,7 @@ HOP_SIZE = 0.3
 """The median change of a variable, in its unit."""
 TIME_HOP = 0.1
 """The chance that a flight time moves by a synodic period."""
-PATIENCE, HOPELESS = 3, 20
+MOST_POOR_HOPS, POOR_RATIO = 3, 20
 """The search is given up if so many hops end at under 1/HOPELESS of the least mass."""
 
 
@@ -26,15 +26,15 @@ def best_trajectory(
 ) -> Point:
     """The best point of `fine`, searched for in `coarse`, which may have fewer segments."""
     best = Point(coarse.low, -math.inf, math.inf)
-    least = math.log(min_mass / HOPELESS) if min_mass else -math.inf
+    least = math.log(min_mass / POOR_RATIO) if min_mass else -math.inf
     for hop in range(hops):
-        if hop == PATIENCE and best.log_mass < least:
+        if hop == MOST_POOR_HOPS and best.log_mass < least:
             break
         if not best.feasible or rng.random() < FRESH:
             start, promise = _fresh(coarse, rng)
         else:
             start, promise = _hopped(coarse, best.x, rng), best.log_mass
-        if promise > least - math.log(HOPELESS):
+        if promise > least - math.log(POOR_RATIO):
             best = min(best, solve(coarse, start, ROUGH, 150), key=Point.rank)
         elif not best.feasible:
             best = min(best, Point(start, promise, 1.0), key=Point.rank)

@@ -52,7 +52,7 @@ class Program(NamedTuple):
     Each phase has its departure, its burns and its arrival; a spiral is one of those."""
 
 
-class _Sheet(NamedTuple):
+class _Workspace(NamedTuple):
     rows: Floats
     counts: Ids
     events: Floats
@@ -64,7 +64,7 @@ def transcribe(plan: Plan, x: Floats, floor: float) -> Program:
     """`floor` is the speed below which a burn's size is rounded off, for the solver's sake."""
     stops, width = plan.stops, plan.column.max() + 1
     most = len(x) // 4 + 6 * len(stops)
-    sheet = _Sheet(
+    work = _Workspace(
         np.empty((2, most, width)), np.zeros(3, np.intp), np.empty((most, 12)), np.zeros(width)
     )
     launch = time = _variables(plan, x, LAUNCH, 1)[0]
@@ -75,38 +75,38 @@ def transcribe(plan: Plan, x: Floats, floor: float) -> Program:
         time, leaving = plus(time, 1.0, own[WAIT]), own[OUT : OUT + 3]
         start = _body(here, plan.epoch, time)
         if phase == 0:
-            _launch(sheet, plan, leaving, _variables(plan, x, LOAD, 1)[0])
+            _launch(work, plan, leaving, _variables(plan, x, LOAD, 1)[0])
         elif here.kind == FLYBY:
-            _flyby(sheet, here, arriving, leaving)
-        before = sheet.log_mass[0]
-        add(busy, 1.0, _visit(sheet, plan, here, start, leaving, floor))
+            _flyby(work, here, arriving, leaving)
+        before = work.log_mass[0]
+        add(busy, 1.0, _visit(work, plan, here, start, leaving, floor))
         if here.spiral > 0:
             stay = plus(own[WAIT], -1.0, busy)
-            _require(sheet, AT_LEAST, of(stay[0] - here.min_stay, 1.0, stay))
-            _require(sheet, AT_LEAST, of(here.max_stay - stay[0], -1.0, stay))
-        _log(sheet, time[0], start, leaving, before)
+            _require(work, AT_LEAST, of(stay[0] - here.min_stay, 1.0, stay))
+            _require(work, AT_LEAST, of(here.max_stay - stay[0], -1.0, stay))
+        _log(work, time[0], start, leaving, before)
         kick(start, 1.0, leaving)
 
         end, arriving = plus(time, 1.0, own[TOF]), own[IN : IN + 3]
         finish = _body(there, plan.epoch, end)
         planet = finish.copy()
         kick(finish, 1.0, arriving)
-        _phase(sheet, plan, here, there, own, time, start, finish, floor)
-        before, time = sheet.log_mass[0], end
-        busy = _visit(sheet, plan, there, planet, arriving, floor)
-        _log(sheet, time[0], planet, arriving, before)
+        _phase(work, plan, here, there, own, time, start, finish, floor)
+        before, time = work.log_mass[0], end
+        busy = _visit(work, plan, there, planet, arriving, floor)
+        _log(work, time[0], planet, arriving, before)
         if there.kind == INTERCEPT:
             speed = length(arriving, floor)
-            _require(sheet, AT_LEAST, of(there.max_vinf - speed[0], -1.0, speed))
+            _require(work, AT_LEAST, of(there.max_vinf - speed[0], -1.0, speed))
     flight = plus(plus(time, -1.0, launch), 1.0, busy)
-    _require(sheet, EQUAL if plan.exact else AT_LEAST, of(plan.max_time - flight[0], -1.0, flight))
-    zero, spare = sheet.rows[0, : sheet.counts[EQUAL]], sheet.rows[1, : sheet.counts[AT_LEAST]]
-    return Program(sheet.log_mass, zero, spare, sheet.events[: sheet.counts[EVENTS]])
+    _require(work, EQUAL if plan.exact else AT_LEAST, of(plan.max_time - flight[0], -1.0, flight))
+    zero, spare = work.rows[0, : work.counts[EQUAL]], work.rows[1, : work.counts[AT_LEAST]]
+    return Program(work.log_mass, zero, spare, work.events[: work.counts[EVENTS]])
 
 
 @kernel
 def _phase(
-    sheet: _Sheet,
+    work: _Workspace,
     plan: Plan,
     here: Stop,
     there: Stop,
@@ -139,57 +139,59 @@ def _phase(
             kick(finish, -1.0, own[BURNS + 4 * k - 3 :])
             before_burn[k - 1] = finish
     for row in range(6):
-        _require(sheet, EQUAL, plus(start[row], -1.0, finish[row]))
+        _require(work, EQUAL, plus(start[row], -1.0, finish[row]))
 
     now = time[0]
     for k in range(count):
-        change, now, before = own[BURNS + 4 * k + 1 :], now + gaps[k, 0], sheet.log_mass[0]
+        change, now, before = own[BURNS + 4 * k + 1 :], now + gaps[k, 0], work.log_mass[0]
         distance, dv = length(before_burn[k], 0.0), length(change, floor)
         dv[0] -= floor
         exhaust = looked_up(distance, engine.distance, engine.exhaust)
         if engine.flow[0] < math.inf:
             # As speeds: the share of the mass that can flow, less that which this burn takes.
             can = times(looked_up(distance, engine.distance, engine.flow), span)
-            can = over(of(can[0] / count, 1 / count, can), exp(sheet.log_mass))
+            can = over(of(can[0] / count, 1 / count, can), exp(work.log_mass))
             spare = plus(can, -1.0, _share(over(dv, exhaust)))
-            _require(sheet, AT_LEAST, times(spare, exhaust))
-        add(sheet.log_mass, -1.0, over(dv, exhaust))
-        _log(sheet, now, before_burn[k], change, before)
+            _require(work, AT_LEAST, times(spare, exhaust))
+        add(work.log_mass, -1.0, over(dv, exhaust))
+        _log(work, now, before_burn[k], change, before)
 
 
 @kernel
-def _launch(sheet: _Sheet, plan: Plan, vinf: Floats, load: Dual) -> None:
+def _launch(work: _Workspace, plan: Plan, vinf: Floats, load: Dual) -> None:
     speed, most = length(vinf, 0.0), plan.stops[0].max_vinf
     # Beyond its limit the curve goes on as a line in the log, which leads the solver back.
     within = min(speed[0], most)
     mass, slope = launch_mass(plan.launcher, within**2)
     slope *= 2 * within / mass
-    add(sheet.log_mass, 1.0, of(math.log(mass) + slope * (speed[0] - within), slope, speed))
-    add(sheet.log_mass, 1.0, load)
+    add(work.log_mass, 1.0, of(math.log(mass) + slope * (speed[0] - within), slope, speed))
+    add(work.log_mass, 1.0, load)
     if most > 0:
-        _require(sheet, AT_LEAST, of(most - speed[0], -1.0, speed))
+        _require(work, AT_LEAST, of(most - speed[0], -1.0, speed))
     if most > 0 and plan.max_sine < 1:
         north = plus(of(POLE[1] * vinf[1, 0], POLE[1], vinf[1]), POLE[2], vinf[2])
         for sign in (-1.0, 1.0):
             allowed = of(plan.max_sine * speed[0], plan.max_sine, speed)
-            _require(sheet, AT_LEAST, plus(allowed, sign, north))
+            _require(work, AT_LEAST, plus(allowed, sign, north))
 
 
 @kernel
-def _flyby(sheet: _Sheet, stop: Stop, arriving: Floats, leaving: Floats) -> None:
+def _flyby(work: _Workspace, stop: Stop, arriving: Floats, leaving: Floats) -> None:
     """It keeps the speed, and changes the velocity by 2 v / (1 + r v² / mu) at the most."""
     speed = length(arriving, 0.0)
-    _require(sheet, EQUAL, plus(speed, -1.0, length(leaving, 0.0)))
+    _require(work, EQUAL, plus(speed, -1.0, length(leaving, 0.0)))
     change = leaving.copy()
     for axis in range(3):
         add(change[axis], -1.0, arriving[axis])
     e = 1 + stop.floor * speed[0] ** 2 / stop.mu
     most = of(2 * speed[0] / e, 2 * (2 - e) / e**2, speed)
-    _require(sheet, AT_LEAST, plus(most, -1.0, length(change, 0.0)))
+    _require(work, AT_LEAST, plus(most, -1.0, length(change, 0.0)))
 
 
 @kernel
-def _visit(sheet: _Sheet, plan: Plan, stop: Stop, at: Floats, vinf: Floats, floor: float) -> Dual:
+def _visit(
+    work: _Workspace, plan: Plan, stop: Stop, at: Floats, vinf: Floats, floor: float
+) -> Dual:
     """Spend what it takes to enter or leave a stop's orbit. Returns the time that this takes."""
     engine, distance = plan.engine, length(at, 0.0)
     exhaust, dv = looked_up(distance, engine.distance, engine.exhaust), np.zeros(len(distance))
@@ -201,8 +203,8 @@ def _visit(sheet: _Sheet, plan: Plan, stop: Stop, at: Floats, vinf: Floats, floo
         dv[0] = stop.spiral
         flow = looked_up(distance, engine.distance, engine.flow)
         flow[0] += 1e-9
-        duration = over(times(exp(sheet.log_mass), _share(over(dv, exhaust))), flow)
-    add(sheet.log_mass, -1.0, over(dv, exhaust))
+        duration = over(times(exp(work.log_mass), _share(over(dv, exhaust))), flow)
+    add(work.log_mass, -1.0, over(dv, exhaust))
     return duration
 
 
@@ -234,16 +236,16 @@ def _variables(plan: Plan, x: Floats, first: int, count: int) -> Floats:
 
 
 @kernel
-def _require(sheet: _Sheet, kind: int, dual: Dual) -> None:
+def _require(work: _Workspace, kind: int, dual: Dual) -> None:
     for k in range(len(dual)):
-        sheet.rows[kind, sheet.counts[kind], k] = dual[k]
-    sheet.counts[kind] += 1
+        work.rows[kind, work.counts[kind], k] = dual[k]
+    work.counts[kind] += 1
 
 
 @kernel
-def _log(sheet: _Sheet, time: float, state: Floats, change: Floats, log_mass: float) -> None:
-    row = sheet.events[sheet.counts[EVENTS]]
-    row[0], row[10], row[11] = time, math.exp(log_mass), math.exp(sheet.log_mass[0])
+def _log(work: _Workspace, time: float, state: Floats, change: Floats, log_mass: float) -> None:
+    row = work.events[work.counts[EVENTS]]
+    row[0], row[10], row[11] = time, math.exp(log_mass), math.exp(work.log_mass[0])
     for k in range(9):
         row[1 + k] = state[k, 0] if k < 6 else change[k - 6, 0]
-    sheet.counts[EVENTS] += 1
+    work.counts[EVENTS] += 1

@@ -34,11 +34,11 @@ def effectivity(b: Block, lanes: int) -> None:
             )
     for k in range(lanes):
         here = _strength(b, k, Angle(b.anomaly[0, k], b.anomaly[1, k])) + 1e-300
-        b.eta[k] = math.sqrt(here / max(here, _summit(b, k, 0), _summit(b, k, 1)))
+        b.eta[k] = math.sqrt(here / max(here, _peak_value(b, k, 0), _peak_value(b, k, 1)))
 
 
 @lanewise
-def _summit(b: Block, k: int, peak: int) -> float:
+def _peak_value(b: Block, k: int, peak: int) -> float:
     sin, cos = sincos(b.peak_at[peak, k] * (math.tau / SCAN))
     return max(b.peak[peak, k], _strength(b, k, Angle(sin, cos)))
 

@@ -26,7 +26,7 @@ START, NOTHING, ROUGH_SWITCH, SWITCH, ENTRY = range(5)
 """What a step is to meet. A flight starts with a step of no length, which applies the law."""
 
 
-class Fate(IntEnum):
+class Ending(IntEnum):
     ARRIVED = 0
     LATE = 1
     CRASHED = 2
@@ -53,7 +53,7 @@ class Ends(NamedTuple):
     state: Floats
     least_periapsis: Floats
     least_gap: Floats
-    fate: Floats
+    ending: Floats
 
 
 THROTTLE, ETA, HEADING, WEIGHTS, RECORD = 8, 9, 10, 13, 19
@@ -90,40 +90,40 @@ def _fly(
         while lanes < LANES and waiting < len(designs.start):
             for field in range(len(fields)):
                 fields[field, lanes] = 0
-            _board(b, lanes, designs, waiting, problem)
+            _start_design(b, lanes, designs, waiting, problem)
             lanes, waiting = lanes + 1, waiting + 1
         attempt(b, min(lanes if lanes < 3 else (lanes + 7) // 8 * 8, LANES), problem)
         for k in range(lanes - 1, -1, -1):
             throttle = b.throttle[k]
-            fate = _decide(b, k, problem)
-            over = fate != Fate.FLYING.value
+            ending = _decide(b, k, problem)
+            over = ending != Ending.FLYING.value
             if len(rows) and (b.state[L, k] >= due or b.throttle[k] != throttle or over):
                 if recorded < len(rows):
                     _record(b, k, rows[recorded])
                 recorded, due = recorded + 1, b.state[L, k] + RECORDED_ANGLE
             if over:
-                _alight(b, k, ends, fate)
+                _end_design(b, k, ends, ending)
                 lanes -= 1
                 for field in range(len(fields)):
                     fields[field, k] = fields[field, lanes]
             while not over and b.segment[k] < last_segment:
                 if b.state[TIME, k] < (b.segment[k] + 1) * problem.node_gap:
                     break
-                _enter_segment(b, k, nodes[int(b.rider[k])], int(b.segment[k]) + 1)
+                _enter_segment(b, k, nodes[int(b.design_index[k])], int(b.segment[k]) + 1)
     return recorded
 
 
 @kernel
-def _board(b: Block, k: int, designs: Designs, rider: int, problem: Problem) -> None:
-    b.rider[k], b.event[k], b.stride[k] = rider, START, problem.step
-    b.m[k], b.n[k], b.r[k], b.w_p[k], b.k[k], b.rp_min[k] = designs.shape[rider]
+def _start_design(b: Block, k: int, designs: Designs, design_index: int, problem: Problem) -> None:
+    b.design_index[k], b.event[k], b.stride[k] = design_index, START, problem.step
+    b.m[k], b.n[k], b.r[k], b.w_p[k], b.k[k], b.rp_min[k] = designs.shape[design_index]
     b.least_periapsis[k] = b.least_gap[k] = math.inf
-    b.first_l[k] = designs.start[rider, L]
+    b.first_l[k] = designs.start[design_index, L]
     for j in range(8):
-        b.state[j, k] = designs.start[rider, j]
-    for cut in designs.nodes[rider, CUT]:
+        b.state[j, k] = designs.start[design_index, j]
+    for cut in designs.nodes[design_index, CUT]:
         b.may_coast[k] = max(b.may_coast[k], cut > 0)
-    _enter_segment(b, k, designs.nodes[rider], int(b.segment[k]))
+    _enter_segment(b, k, designs.nodes[design_index], int(b.segment[k]))
 
 
 @kernel
@@ -142,12 +142,15 @@ def _enter_segment(b: Block, k: int, nodes: Floats, segment: int) -> None:
 
 
 @kernel
-def _alight(b: Block, k: int, ends: Ends, fate: int) -> None:
-    rider = int(b.rider[k])
+def _end_design(b: Block, k: int, ends: Ends, ending: int) -> None:
+    design_index = int(b.design_index[k])
     for j in range(8):
-        ends.state[rider, j] = b.state[j, k]
-    ends.least_periapsis[rider], ends.least_gap[rider] = b.least_periapsis[k], b.least_gap[k]
-    ends.fate[rider] = fate
+        ends.state[design_index, j] = b.state[j, k]
+    ends.least_periapsis[design_index], ends.least_gap[design_index] = (
+        b.least_periapsis[k],
+        b.least_gap[k],
+    )
+    ends.ending[design_index] = ending
 
 
 @kernel
@@ -163,11 +166,11 @@ def _record(b: Block, k: int, row: Floats) -> None:
 
 @lanewise
 def _decide(b: Block, k: int, problem: Problem) -> int:
-    """Keep the step that was attempted or shorten it, and plan the next. Returns a `Fate`."""
+    """Keep the step that was attempted or shorten it, and plan the next. Returns a `Ending`."""
     b.attempts[k] += 1
     turned = b.state[L, k] - b.first_l[k]
     if b.attempts[k] * problem.step > 2 * turned + SPARE_REVOLUTIONS * math.tau:
-        return Fate.CHATTERED.value
+        return Ending.CHATTERED.value
     event, span = b.event[k], b.span[k]
     # A NaN in any element reaches the rate of p.
     sound = math.isfinite(b.rate[P, k] + b.gap[k]) and b.trial[P, k] > 0 and b.e[k] < 1
@@ -175,9 +178,9 @@ def _decide(b: Block, k: int, problem: Problem) -> int:
     if (jerky or not sound) and span > FINEST * problem.step:
         b.span[k] = b.stride[k] = max(span / 2, FINEST * problem.step)
         b.event[k] = NOTHING
-        return Fate.FLYING.value
+        return Ending.FLYING.value
     if not sound:
-        return Fate.BROKEN.value if event == START or b.e[k] < 1 else Fate.ESCAPED.value
+        return Ending.BROKEN.value if event == START or b.e[k] < 1 else Ending.ESCAPED.value
 
     eta = b.eta[k] if b.near[k] + b.may_coast[k] > 0 else 1.0
     cut = max(b.weight[CUT, k], b.least_cut[k])
@@ -187,12 +190,12 @@ def _decide(b: Block, k: int, problem: Problem) -> int:
             b.span[k], b.far_span[k], b.far_eta[k] = span * min(switch, entry), span, eta
             crossing = switch == (b.first_eta[k] - cut) / (b.first_eta[k] - eta)
             b.event[k] = ENTRY if entry <= switch else ROUGH_SWITCH if crossing else SWITCH
-            return Fate.FLYING.value
+            return Ending.FLYING.value
     if event == ROUGH_SWITCH:
         b.span[k], b.event[k] = _refined(b, k, eta, cut), SWITCH
-        return Fate.FLYING.value
+        return Ending.FLYING.value
 
-    fate = _keep(b, k, eta, problem)
+    ending = _keep(b, k, eta, problem)
     if problem.endgame and b.near[k] and eta < POOR_ETA:
         b.least_cut[k], b.may_coast[k] = ENDGAME_CUT, 1
     if event == SWITCH or (event == START and eta >= cut):
@@ -200,7 +203,7 @@ def _decide(b: Block, k: int, problem: Problem) -> int:
     if not b.throttle[k] or b.alignment[k] >= WELL_ALIGNED:
         b.stride[k] = min(2 * b.stride[k], problem.step)
     b.span[k], b.event[k] = b.stride[k], NOTHING
-    return fate
+    return ending
 
 
 @lanewise
@@ -255,15 +258,15 @@ def _keep(b: Block, k: int, eta: float, problem: Problem) -> int:
     b.least_periapsis[k] = min(b.least_periapsis[k], b.a[k] * (1 - b.e[k]))
     b.least_gap[k] = min(b.least_gap[k], b.gap[k])
     if b.state[P, k] < problem.surface * (1 + b.e[k] * b.anomaly[1, k]):
-        return Fate.CRASHED.value
+        return Ending.CRASHED.value
     if b.state[TIME, k] > problem.deadline:
-        return Fate.LATE.value
+        return Ending.LATE.value
     if b.state[MASS, k] < DRY_MASS:
-        return Fate.DRY.value
+        return Ending.DRY.value
     if arrived:
-        return Fate.ARRIVED.value
+        return Ending.ARRIVED.value
     if b.e[k] >= MOST_ECCENTRIC:
-        return Fate.ESCAPED.value
+        return Ending.ESCAPED.value
     if b.state[L, k] - b.first_l[k] > MOST_REVOLUTIONS * math.tau:
-        return Fate.ENDLESS.value
-    return Fate.FLYING.value
+        return Ending.ENDLESS.value
+    return Ending.FLYING.value

@@ -49,7 +49,7 @@ class Problem(NamedTuple):
 
 _ROWS = {
     # The design.
-    "rider": (),  # its index
+    "design_index": (),
     "m": (),
     "n": (),
     "r": (),

@@ -20,7 +20,7 @@ from ...engine.view import View
 from ..astro.equinoctial import Equinoctial
 from ..presets import read_presets
 from . import pictures
-from .flight import Designs, Fate, fly, history
+from .flight import Designs, Ending, fly, history
 from .lanes import LANES, MASS, TIME, L, Problem
 from .references import references
 from .transfer import ELEMENTS, Transfer
@@ -40,7 +40,7 @@ REASONS = (
     "inputs give no direction",
     "fine steps disagree",
 )
-"""All but the last are those of `flight.Fate`."""
+"""All but the last are those of `flight.Ending`."""
 DISAGREES = len(REASONS) - 1
 OUTPUTS = (
     Variable("tof_days", unit="days", description="Time of flight"),
@@ -205,7 +205,7 @@ class Qlaw(Transfer, Model):
     def _verified(self, designs: Designs) -> dict[str, Floats]:
         """The worse of the two flights, so that a brush that it passes holds at both steps."""
         outputs = self._fly(designs, FINE_STEPS[0])
-        rows = np.flatnonzero(outputs["status"] == Fate.ARRIVED)
+        rows = np.flatnonzero(outputs["status"] == Ending.ARRIVED)
         fine = self._fly(Designs(*(each[rows] for each in designs)), FINE_STEPS[1])
         apart = np.zeros(len(rows))
         for name in ("tof_days", "propellant"):
@@ -213,7 +213,7 @@ class Qlaw(Transfer, Model):
             fine[name] = np.maximum(*both)
             apart = np.maximum(apart, abs(both[0] - both[1]) / (fine[name] + 1e-300))
         fine["min_periapsis"] = np.minimum(fine["min_periapsis"], outputs["min_periapsis"][rows])
-        disagree = (fine["status"] == Fate.ARRIVED) & (apart > AGREEMENT)
+        disagree = (fine["status"] == Ending.ARRIVED) & (apart > AGREEMENT)
         fine["status"][disagree] = DISAGREES
         fine["miss"][disagree] = (apart * fine["propellant"] / self.mass)[disagree]
         fine["miss"][disagree] *= self.exhaust_speed
@@ -229,8 +229,8 @@ class Qlaw(Transfer, Model):
             "propellant": (1 - ends.state[:, MASS]) * self.mass,
             "revolutions": (ends.state[:, L] - designs.start[:, L]) / math.tau,
             "min_periapsis": ends.least_periapsis * self.start_a,
-            "miss": np.where(ends.fate == Fate.ARRIVED, 0, gap * self.start_a / self.time_unit),
-            "status": ends.fate,
+            "miss": np.where(ends.ending == Ending.ARRIVED, 0, gap * self.start_a / self.time_unit),
+            "status": ends.ending,
         }
 
     def details(self, design: Mapping[str, float]) -> Sequence[Figure]:

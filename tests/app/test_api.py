@@ -74,7 +74,7 @@ def test_given_designs_are_evaluated_in_order_and_outside_the_bounds(tmp_path):
         "'x': used the default in 1 row.",
         "'day': used the default in 1 row.",
         "Used the default of each input not given: 'n'.",
-        "Passed over the columns that are not inputs: 'remark'.",
+        "Ignored the columns that are not inputs: 'remark'.",
     ]
 
 

@@ -16,7 +16,7 @@ import pytest
 from tradespace import Study, TradespaceError, model
 from tradespace.engine.brushes.brush import Levels, Range, Ranges
 from tradespace.engine.brushes.conditions import Region
-from tradespace.engine.brushes.run_filter import HIDDEN, Cohort, Without
+from tradespace.engine.brushes.run_filter import HIDDEN, RunFilter, RunPart
 from tradespace.engine.storage import documents
 from tradespace.engine.study.state import Group, State
 from tradespace.engine.view import Camera, View
@@ -72,7 +72,7 @@ def rich_study():
             "vinf": Ranges("vinf", (Range("vinf", 0, 9), Range("vinf", 12, missing=True))),
             "status": Levels("status", frozenset({"ok"}), inverted=True, on=False),
             "`lasso 1`": Region("tof_days", "c3", ((0, 0), (900, 0), (0, 9)), frozenset({"c3"})),
-            HIDDEN: Without(frozenset({Cohort(2, 2), Cohort(7)})),
+            HIDDEN: RunFilter(frozenset({RunPart(2, 2), RunPart(7)})),
         },
     )
     view = View(
@@ -95,7 +95,7 @@ def rich_study():
         "",
         views={1: view, 4: flipped, 5: View("parallel", columns=("c3", "<b>cost</b>"))},
         groups={"=1+1": Group(frozenset({5, 6}), 0xFF112233, "a note", False)},
-        tints={Cohort(1): 2},
+        tints={RunPart(1): 2},
         chosen=8,
         hide_brushed_out=True,
         steady_colors=True,

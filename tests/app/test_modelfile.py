@@ -5,7 +5,8 @@ import pytest
 from tradespace import Study, TradespaceError
 from tradespace.app.cli import main
 from tradespace.app.window import launch
-from tradespace.models import MODELS, Origin, load_model, model_class
+from tradespace.engine.study.provenance import Origin
+from tradespace.models import MODELS, load_model, model_class
 from tradespace.models.modelfile import model_file_text
 
 MARS = """model = "porkchop:mars-2007"

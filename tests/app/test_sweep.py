@@ -7,14 +7,14 @@ from PIL import Image
 
 from tradespace import Study
 from tradespace.app.export.gif import Gif
-from tradespace.app.export.sweep import Course, interval
+from tradespace.app.export.sweep import SweepRange, interval
 from tradespace.app.views.drawing.style import LIGHT
 from tradespace.engine.brushes.brush import Levels, Range, Ranges, passing
 
 
 def swept(values, brush=None, width=0.25, steps=4):
     table = Study.from_frame(pd.DataFrame({"x": values})).table
-    brushes = Course.of(table, "x", brush).brushes(width, steps)
+    brushes = SweepRange.of(table, "x", brush).brushes(width, steps)
     captions = [interval(table.variable("x"), each) for each in brushes]
     return captions, {id for each in brushes for id in passing(table, [each])}
 

@@ -21,14 +21,14 @@ def command(gamed, tmp_path, monkeypatch, capsys):
     return command
 
 
-def test_twins_replace_their_designs_until_the_front_is_verified(gamed):
+def test_copies_replace_their_designs_until_the_front_is_verified(gamed):
     fronts = [gamed.verify().ids(pareto=True).tolist() for _ in range(4)]
     assert fronts == [[1], [2], [6], [6]]
-    twins = gamed.to_frame().iloc[4:]
-    assert twins.x.tolist() == [0.1, 0.2, 0.3]
-    assert twins.status.tolist() == ["fell short", "ok", "ok"]
-    assert twins.cost.tolist()[1:] == [0.7, 0.3]
-    assert set(twins.sampler) == {"verify"}
+    copies = gamed.to_frame().iloc[4:]
+    assert copies.x.tolist() == [0.1, 0.2, 0.3]
+    assert copies.status.tolist() == ["fell short", "ok", "ok"]
+    assert copies.cost.tolist()[1:] == [0.7, 0.3]
+    assert set(copies.sampler) == {"verify"}
 
 
 def test_marks_come_before_the_front_and_no_inputs_are_verified_twice(gamed):
@@ -61,7 +61,7 @@ def test_a_brush_on_verified_only_filters(gamed, rule):
     assert gamed.verify().verify().to_frame(pareto=True).cost.tolist() == [0.7]
 
 
-def test_a_script_and_a_file_keep_the_twins(gamed, tmp_path):
+def test_a_script_and_a_file_keep_the_copies(gamed, tmp_path):
     gamed.verify().evaluate().run("random", 5, seed=1).verify([1, 7]).save(tmp_path / "g.study")
     made = {"__name__": "history"}
     exec(gamed.script(), made)
@@ -120,12 +120,12 @@ def test_a_report_says_how_much_of_the_front_is_verified(qapp, gamed, tmp_path):
     assert "Verified: 0 of 1." in (tmp_path / "r.html").read_text()
 
 
-def test_the_first_rank_is_the_front_once_twins_have_replaced_designs(gamed):
+def test_the_first_rank_is_the_front_once_copies_have_replaced_designs(gamed):
     frame = gamed.verify([0, 1]).derive("rank", "pareto_rank()").to_frame()
     assert frame.index[frame["rank"] == 1].tolist() == gamed.ids(pareto=True).tolist() == [2]
 
 
-def test_a_search_is_not_founded_on_a_design_that_its_twin_has_replaced(gamed):
+def test_a_search_is_not_founded_on_a_design_that_its_copy_has_replaced(gamed):
     run = gamed.verify([0, 1]).start("preference", 50, population=4)
     founders, _ = run.sampler.start(run._search, 4)
     assert sorted(founders) == [2, 3, 4, 5]

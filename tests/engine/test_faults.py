@@ -6,7 +6,7 @@ import pytest
 import tradespace
 from tradespace import Study
 from tradespace.engine.designs import Labels
-from tradespace.engine.executors.faults import Crash, Patience
+from tradespace.engine.executors.faults import Crash, FaultLimit
 from tradespace.engine.model import Model
 from tradespace.engine.study.run import Phase
 from tradespace.engine.variable import Role, Variable
@@ -51,7 +51,7 @@ def test_a_models_own_statuses_are_not_faults():
 
 
 def test_faults_that_are_costly_are_borne_for_less_long():
-    assert Patience(5000, 0, costly=False).lasts(Labels(0, [Crash("crashed")]), 500) == 20
+    assert FaultLimit(5000, 0, costly=False).rows_allowed(Labels(0, [Crash("crashed")]), 500) == 20
 
 
 @pytest.mark.parametrize("words", [False, True])

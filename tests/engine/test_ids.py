@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tradespace.engine.brushes.ids import true_rows, turnover
+from tradespace.engine.brushes.ids import changed_ids, true_rows
 
 
 @pytest.mark.parametrize("size", [0, 100, 65_537, 131_072, 200_003])
@@ -20,6 +20,6 @@ def test_turnover_is_the_difference_of_two_sets_unless_that_is_large(seed):
     old, new = np.flatnonzero(before), np.flatnonzero(after)
     expected = [np.setdiff1d(new, old).tolist(), np.setdiff1d(old, new).tolist()]
     if (before != after).sum() > len(new) // 8:
-        assert turnover(old, new) is None
+        assert changed_ids(old, new) is None
     else:
-        assert [ids.tolist() for ids in turnover(old, new)] == expected
+        assert [ids.tolist() for ids in changed_ids(old, new)] == expected

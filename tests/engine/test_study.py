@@ -4,7 +4,7 @@ import pytest
 
 from tradespace import Study, TradespaceError
 from tradespace.engine.analysis.selection import select
-from tradespace.engine.brushes.run_filter import HIDDEN, Cohort, Without
+from tradespace.engine.brushes.run_filter import HIDDEN, RunFilter, RunPart
 from tradespace.engine.brushes.text import brush_text
 from tradespace.engine.preference import scorer
 
@@ -181,7 +181,9 @@ def test_narrowing_keeps_the_marked_designs_and_little_else():
 
 def test_hidden_runs_and_generations_do_not_steer():
     study = Study.from_model("zdt1").run("random", 50, seed=1).run("pareto", 300, seed=1)
-    study.rebrush("Hide", {HIDDEN: Without(frozenset({Cohort(1), Cohort(2, 3), Cohort(2, 5)}))})
+    study.rebrush(
+        "Hide", {HIDDEN: RunFilter(frozenset({RunPart(1), RunPart(2, 3), RunPart(2, 5)}))}
+    )
     expected = study.to_frame().query("run == 2 and generation not in (3, 5)")
     assert study.ids(visible=True).tolist() == expected.index.tolist()
     assert not study.steering().brushes

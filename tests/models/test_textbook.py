@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pymoo.problems import get_problem
 
-from tradespace.engine.study.core import Study
+from tradespace.engine.study.core import StudyCore
 from tradespace.models import load_model
 from tradespace.samplers import make_sampler
 
@@ -18,7 +18,7 @@ def test_bounds_objectives_and_constraints_are_pymoos(name):
     model, peer = load_model(name), PEERS[name]
     assert [x.bounds for x in model.inputs] == list(zip(peer.xl, peer.xu, strict=True))
 
-    study = Study(model)
+    study = StudyCore(model)
     study.begin(make_sampler("random"), 500, 1).advance()
     table = study.table
     f, g = peer.evaluate(
@@ -32,7 +32,7 @@ def test_bounds_objectives_and_constraints_are_pymoos(name):
 
 @pytest.mark.parametrize("name", PEERS)
 def test_the_default_design_is_feasible_and_the_views_name_real_columns(name):
-    study = Study(load_model(name))
+    study = StudyCore(load_model(name))
     study.begin(make_sampler("manual"), 1).advance()
     assert study.ids(visible=True).tolist() == [0]
     for view in study.model.views:

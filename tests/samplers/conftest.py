@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import pytest
 
 from tradespace.engine.model import Model
-from tradespace.engine.study.core import Study
+from tradespace.engine.study.core import StudyCore
 from tradespace.engine.variable import Role, Variable
 from tradespace.samplers import make_sampler
 
@@ -23,7 +23,7 @@ class Function(Model):
         return self.function(**inputs)
 
 
-class Trial(Study):
+class Trial(StudyCore):
     def run(self, sampler, budget, seed=1, workers=1, **settings):
         run = self.start(sampler, budget, seed, **settings)
         run.advance(workers=workers)

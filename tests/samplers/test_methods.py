@@ -9,7 +9,7 @@ from pymoo.problems import get_problem
 from scipy.stats import kstest
 
 from tradespace.engine.errors import TradespaceError
-from tradespace.engine.study.core import Study
+from tradespace.engine.study.core import StudyCore
 from tradespace.engine.variable import Kind
 from tradespace.models import load_model
 from tradespace.samplers import make_sampler
@@ -65,7 +65,7 @@ class TestNsga2:
     @pytest.mark.parametrize(("name", "shape"), [("zdt1", {}), ("dtlz2", {"n_var": 12})])
     def test_its_front_is_as_good_as_pymoos(self, name, shape):
         theirs = minimize(get_problem(name, **shape), NSGA2(50), ("n_eval", 5000), seed=1).F
-        study = Study(load_model(name))
+        study = StudyCore(load_model(name))
         study.begin(make_sampler("nsga2"), 5000, 1).advance(workers=1)
         ours = study.table.matrix(study.preferences(), slice(-100, None))
         assert moocore.hypervolume(ours, ref=2) > 0.95 * moocore.hypervolume(theirs, ref=2)

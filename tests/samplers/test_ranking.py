@@ -3,7 +3,7 @@ import pytest
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from tradespace.samplers.ranking import Scores, best, standing
+from tradespace.samplers.ranking import Scores, best, ranked
 
 
 def feasible(costs):
@@ -44,9 +44,9 @@ def test_crowding_keeps_the_ends_and_thins_a_clump():
 def test_standing_is_by_front_and_then_by_crowding_distance():
     x = np.random.default_rng(0).random(15)
     front = np.column_stack([x, 100 * (1 - x) ** 3])
-    order = standing(feasible(front))
+    order = ranked(feasible(front))
     assert (np.diff(np.fmin(calc_crowding_distance(front)[order], 9)) <= 0).all()
-    assert set(standing(feasible(np.vstack([front + 200, front])))[:15]) == set(range(15, 30))
+    assert set(ranked(feasible(np.vstack([front + 200, front])))[:15]) == set(range(15, 30))
 
 
 def test_a_large_front_keeps_its_ends():

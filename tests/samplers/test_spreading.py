@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tradespace import TradespaceError
-from tradespace.samplers.spreading import elites, sparsity, spread_standing
+from tradespace.samplers.spreading import elites, sparsity, spread_ranked
 
 NONE = np.empty(0, int)
 
@@ -20,7 +20,7 @@ def test_only_the_best_two_at_a_level_have_a_gap():
 def test_a_lonely_design_outranks_a_better_one_in_a_crowd_and_a_duplicate_is_last():
     costs = np.array([[1.0], [1], [2], [3], [4], [9]])
     places = np.array([[0.0], [0], [0], [0], [0], [1]])
-    order = spread_standing(costs, places, NONE).tolist()
+    order = spread_ranked(costs, places, NONE).tolist()
     assert order.index(5) < order.index(2)
     assert order[-1] == 1
 

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from ....engine.model import Figure, Listing
 from ....engine.table import Table
-from ...widgets.context import Desk
+from ...widgets.context import WindowContext
 from ...widgets.controls import ElidedLabel, styled
 from .link_widgets import LinkWidget
 from .links import Link
@@ -37,7 +37,7 @@ class Values(NamedTuple):
     id: int
 
 
-class Exhibit(NamedTuple):
+class Item(NamedTuple):
     title: str
     subject: Values | Link | Listing | Mapping[int, Figure]
 
@@ -75,9 +75,9 @@ class _Tile(QWidget):
 class Gallery(QScrollArea):
     """Its widgets are used again from design to design, and so keep their cameras."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__(widgetResizable=True)
-        self._desk = desk
+        self._context = context
         self.values, self.figures = ValuesWidget(), list["FigureWidget"]()
         self.links: list[LinkWidget] = []
         self.listings: dict[str, ListingWidget] = {}
@@ -93,9 +93,9 @@ class Gallery(QScrollArea):
     def busy(self) -> bool:
         return any(link.busy for link in self.links)
 
-    def show_exhibits(self, exhibits: Sequence[Exhibit]) -> None:
+    def show_items(self, items: Sequence[Item]) -> None:
         figures, links, self._shown = 0, 0, []
-        for title, subject in exhibits:
+        for title, subject in items:
             widget: QWidget
             if isinstance(subject, Values):
                 (widget := self.values).show_values(*subject)
@@ -106,12 +106,12 @@ class Gallery(QScrollArea):
                 (widget := self._link(links)).show_link(subject)
                 links += 1
             else:
-                (widget := self._figure(figures)).show_figures(subject, self._desk.frames.theme)
+                (widget := self._figure(figures)).show_figures(subject, self._context.frames.theme)
                 figures += 1
             tile = self._tiles[widget] = self._tiles.get(widget) or _Tile(widget)
             tile.title.setText(title)
-            tile.title.setVisible(len(exhibits) > 1)
-            tile.setMinimumHeight(TILE.height() if len(exhibits) > 1 else 0)
+            tile.title.setVisible(len(items) > 1)
+            tile.setMinimumHeight(TILE.height() if len(items) > 1 else 0)
             self._shown.append(tile)
         self._arrange()
 
@@ -135,7 +135,7 @@ class Gallery(QScrollArea):
 
     def _link(self, k: int) -> LinkWidget:
         if k == len(self.links):
-            self.links.append(LinkWidget(self._desk))
+            self.links.append(LinkWidget(self._context))
         return self.links[k]
 
     def _arrange(self) -> None:

@@ -23,8 +23,8 @@ from PySide6.QtWidgets import (
 )
 
 from ...views.drawing.plaintext import tip
-from ...widgets.background import Errand
-from ...widgets.context import Desk
+from ...widgets.background import BackgroundJob
+from ...widgets.context import WindowContext
 from ...widgets.controls import ElidedLabel, styled
 from .contents import Loaded, Notice, load
 from .links import Link, viewable
@@ -58,13 +58,13 @@ class PictureWidget(QWidget):
 class LinkWidget(QWidget):
     """The last content stays until the next has loaded, so that stepping does not flicker."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._desk, self._loading = desk, Errand(desk)
+        self._context, self._loading = context, BackgroundJob(context)
         self.destroyed.connect(self._loading.drop)
         self._wanted: Link | None = None
         self.link: Link | None = None
-        self.picture, self.solid = PictureWidget(), SolidWidget(desk)
+        self.picture, self.solid = PictureWidget(), SolidWidget(context)
         self.text = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.notice = QTextEdit(readOnly=True)  # unlike a label, it wraps a long path
@@ -123,7 +123,9 @@ class LinkWidget(QWidget):
         elif link.is_web:
             self._hand_over(QUrl(link.text))
         elif link.path:  # checked again, since the file may have changed
-            self._desk.errands.call(partial(viewable, link.path), partial(self._open_file, link))
+            self._context.background.call(
+                partial(viewable, link.path), partial(self._open_file, link)
+            )
 
     def _open_file(self, link: Link, checked: Future[Path | None]) -> None:
         if not checked.exception() and (path := checked.result()):
@@ -133,4 +135,4 @@ class LinkWidget(QWidget):
 
     def _hand_over(self, url: QUrl) -> None:
         if not QDesktopServices.openUrl(url):
-            self._desk.troubled.emit(f"The system has no viewer for {url.toString()}")
+            self._context.error_reported.emit(f"The system has no viewer for {url.toString()}")

@@ -11,12 +11,12 @@ from ...raster.camera import rotation, turned
 from ...raster.mesh import mesh as shaded
 from ...raster.pixels import Image, blank, solid
 from ...views.drawing.sketch import to_qimage
-from ...widgets.background import Errand
-from ...widgets.context import Desk
+from ...widgets.background import BackgroundJob
+from ...widgets.context import WindowContext
 from .meshes import Mesh
 
 ZOOMS = 0.2, 50.0
-CLAY = 0xFF9CC0F0
+SURFACE_COLOR = 0xFF9CC0F0
 """Pale, so that shading tells its faces apart on either theme's paper."""
 
 
@@ -25,15 +25,15 @@ def picture(mesh: Mesh, camera: Camera, width: int, height: int) -> Image:
     scale = 0.48 * min(width, height) * camera.zoom
     pixels = mesh.vertices @ (rotation(camera).T * [scale, -scale, scale])
     pixels += width / 2, height / 2, 0
-    return shaded(width, height, pixels, mesh.faces, solid(CLAY))
+    return shaded(width, height, pixels, mesh.faces, solid(SURFACE_COLOR))
 
 
 class SolidWidget(QWidget):
     """The camera stays from design to design, so that they can be compared."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: WindowContext) -> None:
         super().__init__()
-        self._drawing = Errand(desk, shows_stale=True)
+        self._drawing = BackgroundJob(context, shows_stale=True)
         self.destroyed.connect(self._drawing.drop)
         self.camera, self.image = Camera(), blank(1, 1)
         self._mesh: Mesh | None = None

@@ -27,10 +27,10 @@ def key(
     sketch: Sketch,
     row: QRectF,
     scale: Scale,
-    look: Callable[[Positions], tuple[Singles, Singles]],
+    style: Callable[[Positions], tuple[Singles, Singles]],
     ratio: float,
 ) -> None:
-    """The glyphs of some round values, whose radii and tilts `look` gives."""
+    """The glyphs of some round values, whose radii and tilts `style` gives."""
     name = rulers.title(sketch, scale.variable, row.width() / 3)
     sketch.text(name, QPointF(row.left(), row.center().y()), (0, 0.5), sketch.theme.ink)
     left = row.left() + sketch.width(name) + SPACE
@@ -38,7 +38,9 @@ def key(
     marks = ticks(scale, 6)
     while True:
         shown = marks + missing
-        radii, angles = np.broadcast_arrays(*look(np.array([t.place * STEPS for t in shown], "u2")))
+        radii, angles = np.broadcast_arrays(
+            *style(np.array([t.place * STEPS for t in shown], "u2"))
+        )
         words = [sketch.elided(tick.label, 90) for tick in shown]
         wide = np.ceil(2 * radii * np.fmax(LONG * np.cos(angles), 1)) + 4
         steps = wide + [sketch.width(each) + SPACE for each in words]

@@ -9,11 +9,11 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ....engine.analysis.selection import NOBODY, sampled
-from ....engine.brushes.ids import FEW, turnover
-from ....engine.brushes.run_filter import Cohort, members
+from ....engine.analysis.selection import NO_IDS, sampled
+from ....engine.brushes.ids import FEW, changed_ids
+from ....engine.brushes.run_filter import RunPart, members
 from ....engine.preference import distance_to, scorer
-from ....engine.study.core import Study
+from ....engine.study.core import StudyCore
 from ....engine.study.idset import in_order
 from ....engine.study.state import State
 from ....engine.table import SAMPLE, thinned
@@ -22,7 +22,7 @@ from ....engine.view import DISTANCE, PREFERENCE, View
 from ...raster.axis import Axis
 from ...raster.coloring import Coloring, color_by, plain
 from ...raster.scale import Scale, fit
-from .style import Look, Theme
+from .style import Style, Theme
 
 T = TypeVar("T")
 DRAFT = 1 << 19
@@ -34,7 +34,7 @@ MEASURES = {
 
 
 class Highlight(NamedTuple):
-    look: Look
+    style: Style
     ids: Ids
 
 
@@ -52,7 +52,7 @@ class Scene:
 
     def __init__(
         self,
-        study: Study,
+        study: StudyCore,
         theme: Theme,
         earlier: "Scene | None" = None,
         state: State | None = None,
@@ -62,7 +62,7 @@ class Scene:
         self.state, self.theme = state or study.state, theme
         table, self.weight = study.table_of(self.state), 1.0
         """How many designs each visible one stands for."""
-        self._sample: tuple[int, Ids] = earlier._sample if earlier else (0, NOBODY)
+        self._sample: tuple[int, Ids] = earlier._sample if earlier else (0, NO_IDS)
         if draft and len(table) > 2 * DRAFT:
             if self._sample[0] != len(table):
                 self._sample = len(table), _sample_of(len(table))
@@ -74,7 +74,7 @@ class Scene:
             self.selection = study.selection(self.state)
         self.table, self.visible = self.selection.table, self.selection.visible
         self.guides, self.runs = study.guides(), tuple(study.runs)
-        self.twins = study.twins(table)
+        self.copies = study.copies(table)
         self.references = study.model.references if study.model else ()
         self._axes: WeakValueDictionary[tuple[Scale, object], Axis] = (
             earlier._axes if earlier else WeakValueDictionary()
@@ -83,7 +83,7 @@ class Scene:
             earlier._asked if earlier and earlier.table is self.table else WeakValueDictionary()
         )
         self._lock, self._turning = Lock(), Lock()
-        self._turnovers: dict[int, tuple[Ids, Ids] | None] = {}
+        self._changes: dict[int, tuple[Ids, Ids] | None] = {}
         self._colorings: dict[tuple[str, bool], Coloring] = {}
 
     def in_theme(self, theme: Theme) -> "Scene":
@@ -104,15 +104,15 @@ class Scene:
     @cached_property
     def highlights(self) -> list[Highlight]:
         theme, state = self.theme, self.state
-        tinted: dict[int, list[Cohort]] = {}
-        for cohort, tint in state.tints.items():
-            tinted.setdefault(tint, []).append(cohort)
+        tinted: dict[int, list[RunPart]] = {}
+        for run_part, tint in state.tints.items():
+            tinted.setdefault(tint, []).append(run_part)
         groups = [
             *(
                 Highlight(
-                    theme.tint(tint), self.visible[members(self.table, cohorts, self.visible)]
+                    theme.tint(tint), self.visible[members(self.table, run_parts, self.visible)]
                 )
-                for tint, cohorts in tinted.items()
+                for tint, run_parts in tinted.items()
             ),
             Highlight(theme.pareto, self.selection.pareto),
             *(
@@ -189,9 +189,9 @@ class Scene:
     def _since(self, shown: Ids) -> tuple[Ids, Ids] | None:
         """Known by identity alone, so as not to keep an earlier frame's long list alive."""
         with self._turning:
-            if id(shown) not in self._turnovers:
-                self._turnovers[id(shown)] = turnover(shown, self.visible)
-            return self._turnovers[id(shown)]
+            if id(shown) not in self._changes:
+                self._changes[id(shown)] = changed_ids(shown, self.visible)
+            return self._changes[id(shown)]
 
     def _color(self, name: str, log: bool) -> Coloring:
         palette = self.theme.palette

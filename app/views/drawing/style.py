@@ -26,7 +26,7 @@ COLORS = {
 """Okabe and Ito's, for categories and groups."""
 
 
-class Look(NamedTuple):
+class Style(NamedTuple):
     label: str
     shape: Shape
     radius: float
@@ -46,14 +46,14 @@ class Theme:
     grid: int
     accent: int
     brushed_out: int
-    pareto: Look
-    marked: Look
-    guides: Look
+    pareto: Style
+    marked: Style
+    guides: Style
     attractor: int
 
-    def tint(self, number: int) -> Look:
+    def tint(self, number: int) -> Style:
         colors = self.palette.categories
-        return Look("coloured", Shape.DISC, 4.4, int(colors[number % len(colors)]))
+        return Style("coloured", Shape.DISC, 4.4, int(colors[number % len(colors)]))
 
     @cached_property
     def palette(self) -> Palette:
@@ -68,11 +68,11 @@ class Theme:
         return Palette(ramp, np.array(list(COLORS.values()), np.uint32), 0xFF8A8F98)
 
 
-def _looks(pareto: int, marked: int, guides: int) -> dict[str, Look]:
+def _looks(pareto: int, marked: int, guides: int) -> dict[str, Style]:
     return {
-        "pareto": Look("Pareto", Shape.DIAMOND, 5.6, pareto),
-        "marked": Look("marked", Shape.FRAME, 6.6, marked),
-        "guides": Look("guides", Shape.RING, 10.0, guides),
+        "pareto": Style("Pareto", Shape.DIAMOND, 5.6, pareto),
+        "marked": Style("marked", Shape.FRAME, 6.6, marked),
+        "guides": Style("guides", Shape.RING, 10.0, guides),
     }
 
 

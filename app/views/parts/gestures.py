@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
 from ....engine.brushes.brush import Range, Ranges, Single
-from ....engine.study.core import Study
+from ....engine.study.core import StudyCore
 from ....engine.study.state import State
 from ....engine.variable import Ids
 from ....engine.view import View
@@ -18,7 +18,7 @@ from ..drawing.cell import Cell, Span
 from ..plot import Drag, Host, Plot
 from .overlay import attractor_in
 
-GRASP = 5
+GRAB_DISTANCE = 5
 
 
 class Grip(NamedTuple):
@@ -48,7 +48,7 @@ def grips(cell: Cell, state: State, point: QPointF) -> list[Grip]:
         brush = state.brushes.get(span.scale.name)
         if brush is None or not (parts := ranges_of(brush)):
             continue
-        at, near = span.place(point), GRASP / abs(span.length)
+        at, near = span.place(point), GRAB_DISTANCE / abs(span.length)
         for part in parts:
             start, end = reach(span.scale, part)
             if start - near <= at <= end + near:
@@ -83,7 +83,7 @@ def cursor_for(held: list[Grip]) -> Qt.CursorShape:
     return Qt.CursorShape.SizeHorCursor if held[0].span.horizontal else Qt.CursorShape.SizeVerCursor
 
 
-def brushing(study: Study, cell: Cell, press: QPointF) -> Drag:
+def brushing(study: StudyCore, cell: Cell, press: QPointF) -> Drag:
     held = grips(cell, study.state, press) or [
         _fresh(cell, span, study.state, press) for span in cell.spans
     ]
@@ -98,12 +98,14 @@ def brushing(study: Study, cell: Cell, press: QPointF) -> Drag:
 def holds_attractor(cell: Cell, state: State, point: QPointF) -> bool:
     where = attractor_in(cell, state.attractor)
     if isinstance(where, QLineF):
-        box = QRectF(where.p1(), where.p2()).adjusted(-GRASP, -GRASP, GRASP, GRASP)
+        box = QRectF(where.p1(), where.p2()).adjusted(
+            -GRAB_DISTANCE, -GRAB_DISTANCE, GRAB_DISTANCE, GRAB_DISTANCE
+        )
         return box.contains(point)
-    return where is not None and QLineF(where, point).length() <= 2 * GRASP
+    return where is not None and QLineF(where, point).length() <= 2 * GRAB_DISTANCE
 
 
-def attracting(study: Study, cell: Cell) -> Drag:
+def attracting(study: StudyCore, cell: Cell) -> Drag:
     def drag(point: QPointF) -> None:
         old, new = study.state.attractor, cell.values_at(point)
         moved = {name: new.get(name, value) for name, value in old.items()}

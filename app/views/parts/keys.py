@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
 from ....engine.analysis.verification import is_verifiable, verified
-from ....engine.brushes.run_filter import Cohort
+from ....engine.brushes.run_filter import RunPart
 from ....engine.table import thinned
 from ....engine.variable import Ids
 from ....engine.view import View
@@ -19,7 +19,7 @@ from ..drawing import rulers
 from ..drawing.cell import Cell
 from ..drawing.scene import Scene
 from ..drawing.sketch import Sketch
-from ..drawing.style import Look
+from ..drawing.style import Style
 from .overlay import paint_attractor
 
 ROW = 20
@@ -37,43 +37,45 @@ def size_key(sketch: Sketch, row: QRectF, scale: Scale, radius: float, ratio: fl
     sketch.text(name, _left(row), (0, 0.5), sketch.theme.ink)
     left = row.left() + sketch.width(name) + SPACE / 2
     marks = ticks(scale, 5)
-    looks = [
-        Look(sketch.elided(tick.label, 90), Shape.DISC, float(size), sketch.theme.quiet)
+    styles = [
+        Style(sketch.elided(tick.label, 90), Shape.DISC, float(size), sketch.theme.quiet)
         for tick, size in zip(
             marks, radii(radius, np.array([t.place * STEPS for t in marks], np.uint16)), strict=True
         )
     ]
-    while looks and sum(_width(sketch, k.label) for k in looks) > row.right() - left:
-        looks = [looks[0], looks[-1]] if len(looks) > 2 else looks[1:]
-    for look in looks:
-        left += _entry(sketch, QPointF(left, row.center().y()), look, ratio)
+    while styles and sum(_width(sketch, k.label) for k in styles) > row.right() - left:
+        styles = [styles[0], styles[-1]] if len(styles) > 2 else styles[1:]
+    for style in styles:
+        left += _entry(sketch, QPointF(left, row.center().y()), style, ratio)
     return None
 
 
-def _symbols(scene: Scene, greys: bool) -> list[Look]:
+def _symbols(scene: Scene, greys: bool) -> list[Style]:
     """The special kinds of design in a plot, and what they are called."""
-    theme, looks = scene.theme, []
-    for look, ids in scene.highlights:
-        if look == theme.pareto and is_verifiable(scene.table):
-            look = look._replace(label=f"Pareto ({verified(scene.table, ids).sum():,} verified)")
-        cohorts = [_named(c) for c, tint in scene.state.tints.items() if theme.tint(tint) == look]
-        looks.append(look._replace(label=", ".join(cohorts) or look.label))
+    theme, styles = scene.theme, []
+    for style, ids in scene.highlights:
+        if style == theme.pareto and is_verifiable(scene.table):
+            style = style._replace(label=f"Pareto ({verified(scene.table, ids).sum():,} verified)")
+        run_parts = [
+            _named(c) for c, tint in scene.state.tints.items() if theme.tint(tint) == style
+        ]
+        styles.append(style._replace(label=", ".join(run_parts) or style.label))
     if scene.shows_brushed_out and greys:
-        looks.append(Look("brushed out", Shape.DISC, 4.2, theme.brushed_out))
-    return looks
+        styles.append(Style("brushed out", Shape.DISC, 4.2, theme.brushed_out))
+    return styles
 
 
 def symbol_key(sketch: Sketch, scene: Scene, view: View, width: float, ratio: float) -> int:
     """Rows of symbols from the origin down. Returns their height."""
-    looks = [
-        look._replace(label=sketch.elided(look.label, min(160, width - 40)))
-        for look in _symbols(scene, view.kind != "convergence")
+    styles = [
+        style._replace(label=sketch.elided(style.label, min(160, width - 40)))
+        for style in _symbols(scene, view.kind != "convergence")
     ]
     attractor = not scene.state.attractor.keys().isdisjoint(view.axes)
-    entries: list[Look | None] = [*looks, *[None] * attractor]
+    entries: list[Style | None] = [*styles, *[None] * attractor]
     left, rows = width, 0
-    for k, look in enumerate(entries):
-        words = look.label if look else "attractor"
+    for k, style in enumerate(entries):
+        words = style.label if style else "attractor"
         last = rows == MOST_ROWS and k < len(entries) - 1
         if left + _width(sketch, words) - SPACE > width - 60 * last:
             if rows == MOST_ROWS:
@@ -83,8 +85,8 @@ def symbol_key(sketch: Sketch, scene: Scene, view: View, width: float, ratio: fl
                 break
             left, rows = 0, rows + 1
         at = QPointF(left, (rows - 0.5) * ROW)
-        if look:
-            _entry(sketch, at, look._replace(radius=min(look.radius, 7)), ratio)
+        if style:
+            _entry(sketch, at, style._replace(radius=min(style.radius, 7)), ratio)
         else:
             sight = at + QPointF(ROW / 2 - 2, 0)
             sketch.add(lambda painter, at=sight: paint_attractor(painter, sketch.theme, at))  # type: ignore[misc]
@@ -127,9 +129,9 @@ def write_notes(sketch: Sketch, cell: Cell, notes: Sequence[Sequence[str]], ids:
         sketch.text(line, at + QPointF(0, k * sketch.line_height), (0, 0), sketch.theme.ink)
 
 
-def _named(cohort: Cohort) -> str:
-    generation = "" if cohort.generation is None else f" generation {cohort.generation}"
-    return f"run {cohort.run}{generation}"
+def _named(run_part: RunPart) -> str:
+    generation = "" if run_part.generation is None else f" generation {run_part.generation}"
+    return f"run {run_part.run}{generation}"
 
 
 def _left(row: QRectF) -> QPointF:
@@ -140,11 +142,11 @@ def _width(sketch: Sketch, words: str) -> float:
     return ROW + sketch.width(words) + SPACE
 
 
-def _entry(sketch: Sketch, at: QPointF, look: Look, ratio: float) -> float:
+def _entry(sketch: Sketch, at: QPointF, style: Style, ratio: float) -> float:
     """A symbol, drawn as the plots draw it, and its words. Returns their width."""
     side, middle = round(ROW * ratio), np.full(1, STEPS // 2, np.uint16)
-    image, size = blank(side, side), radii(look.radius * ratio, None)
-    markers(image, middle, middle, solid(look.color), size, look.shape.value, 1.0, 0)
+    image, size = blank(side, side), radii(style.radius * ratio, None)
+    markers(image, middle, middle, solid(style.color), size, style.shape.value, 1.0, 0)
     sketch.image(QRectF(round(at.x()), round(at.y() - ROW / 2), ROW, ROW), image)
-    sketch.text(look.label, at + QPointF(ROW, 0), (0, 0.5), sketch.theme.ink)
-    return _width(sketch, look.label)
+    sketch.text(style.label, at + QPointF(ROW, 0), (0, 0.5), sketch.theme.ink)
+    return _width(sketch, style.label)

@@ -183,7 +183,7 @@ class _Labeller:
             if inner.contains(at) and self._room.fits(box):
                 leader = QLineF(source, at)
                 leader.setP1(leader.pointAt((ARM + 2 if shape.isNull() else 0.5) / gap))
-                if (cost := cost + self._harm(box, leader)) < least:
+                if (cost := cost + self._overlap_cost(box, leader)) < least:
                     best, least = (box, leader, gap > GAPS[0]), cost
         if best is None:
             return None
@@ -213,7 +213,7 @@ class _Labeller:
                     for cost, direction in ((gap + 2 * k, (1, 0)), (gap + 2 * k + 12, (-1, 0))):
                         yield _Spot(cost, shape.p1() + QPointF(0, down), direction, gap)
 
-    def _harm(self, box: QRectF, leader: QLineF) -> float:
+    def _overlap_cost(self, box: QRectF, leader: QLineF) -> float:
         tiles = box.translated(-self._rect.topLeft())
         top, bottom, left, right = (
             int(edge / TILE) for edge in (tiles.top(), tiles.bottom(), tiles.left(), tiles.right())

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QPolygonF
 
 from ....engine.brushes.conditions import Region
-from ....engine.study.core import Study
+from ....engine.study.core import StudyCore
 from ....engine.study.state import State
 from ..drawing.cell import Cell
 from ..plot import Drag
@@ -51,7 +51,7 @@ def region_at(cell: Cell, state: State, point: QPointF) -> tuple[str, Region, QP
     return next(found, None)
 
 
-def drawing(study: Study, cell: Cell, press: QPointF, shape: str) -> Drag:
+def drawing(study: StudyCore, cell: Cell, press: QPointF, shape: str) -> Drag:
     key = next(key for k in count(1) if (key := f"`{shape} {k}`") not in study.state.brushes)
     path = [press]
 
@@ -66,7 +66,9 @@ def drawing(study: Study, cell: Cell, press: QPointF, shape: str) -> Drag:
     return drag
 
 
-def moving(study: Study, cell: Cell, press: QPointF, held: tuple[str, Region, QPolygonF]) -> Drag:
+def moving(
+    study: StudyCore, cell: Cell, press: QPointF, held: tuple[str, Region, QPolygonF]
+) -> Drag:
     key, region, outline = held
 
     def drag(point: QPointF) -> None:

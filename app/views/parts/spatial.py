@@ -38,7 +38,7 @@ CAMERAS = {
 GROUNDS = {"light": LIGHT, "dark": DARK}
 EYE = 2.0
 """Degrees from the camera to each eye."""
-GRASP = 10
+GRAB_DISTANCE = 10
 
 
 class Spatial(Plot):
@@ -98,14 +98,14 @@ class Spatial(Plot):
     def placer(self, box: Box) -> Callable[[Ids], tuple[Positions, Positions]]:
         return lambda ids: box.project(*self.positions(ids))[:2]
 
-    def solids(self, box: Box, at: tuple[Positions, ...], *looks: ArrayLike) -> Solids:
+    def solids(self, box: Box, at: tuple[Positions, ...], *styles: ArrayLike) -> Solids:
         """At projected positions, with these colours, radii and tilts."""
         (width, height), (x, y, depth) = (
             self.device_size(box.rect),
             (p / np.float32(STEPS) for p in at),
         )
         deepest = DIAGONAL * box.side * self.surface.ratio
-        return Solids.of(x * width, (1 - y) * height, (depth - 0.5) * deepest, *looks)
+        return Solids.of(x * width, (1 - y) * height, (depth - 0.5) * deepest, *styles)
 
     def drawn(self, box: Box) -> list[tuple[Ids, Solids]]:
         """The designs that can be picked, from the top layer down."""
@@ -207,11 +207,11 @@ class Spatial(Plot):
         host.change("Zoom", replace(view, camera=camera), gesture=True)
 
     def menu(self, host: Host, point: QPointF) -> list[tuple[str, Callable[[], object]]]:
-        def look(camera: Camera) -> None:
+        def style(camera: Camera) -> None:
             host.change("Turn", replace(host.view, camera=camera))
 
         return [
-            (f"{name.capitalize()} view", partial(look, each)) for name, each in CAMERAS.items()
+            (f"{name.capitalize()} view", partial(style, each)) for name, each in CAMERAS.items()
         ]
 
     def _draw_box(self, box: Box, rulers: list[box_labels.Ruler]) -> None:
@@ -259,7 +259,7 @@ class Spatial(Plot):
         """The axes along which a press would move the attractor."""
         if box := self.box_at(point):
             for handle, free in reversed(_handles(box, self._attractor(state.attractor))):
-                if QLineF(handle, point).length() <= GRASP:
+                if QLineF(handle, point).length() <= GRAB_DISTANCE:
                     return box, free
         return None
 

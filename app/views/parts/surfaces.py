@@ -11,7 +11,7 @@ from ....engine.brushes.conditions import Condition
 from ....engine.table import thinned
 from ....engine.variable import DAY, Kind, Variable
 from ....engine.view import PREFERENCE
-from ...raster.mesh import Layer, ribbons, veil
+from ...raster.mesh import Layer, ribbons, translucent
 from ...raster.pixels import Image
 from ...raster.scale import Scale, can_log
 from ...raster.surface import Fit, Sheet, fit, is_clip, plotted
@@ -90,4 +90,6 @@ def draw_sheet(sheet: Sheet, box: Box, ratio: float, among: Layer, face: int, wi
     wires = ribbons(wires, ratio)
     counts = len(faces), len(wires)
     colors = np.repeat(np.array([face, wire], np.uint32), counts)
-    return veil(among, np.concatenate([faces, wires]), colors, np.repeat([OPACITY, 0.4], counts))
+    return translucent(
+        among, np.concatenate([faces, wires]), colors, np.repeat([OPACITY, 0.4], counts)
+    )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tradespace.app.raster.mesh import empty, mesh, ribbons, veil
+from tradespace.app.raster.mesh import empty, mesh, ribbons, translucent
 
 RED, BLUE = 0xFFFF0000, 0xFF0000FF
 SQUARE = np.array([[0, 1, 2], [0, 2, 3]])
@@ -35,7 +35,7 @@ def test_planes_that_cross_hide_each_other_and_wild_triangles_are_harmless():
 def test_a_veil_has_no_seams_and_lies_only_over_what_is_behind_it():
     among = empty(40, 40)
     among.image[:20], among.depth[:20] = BLUE, 5
-    image = veil(among, square(0, 10)[SQUARE], np.full(2, RED, np.uint32), np.full(2, 0.5))
+    image = translucent(among, square(0, 10)[SQUARE], np.full(2, RED, np.uint32), np.full(2, 0.5))
     expected = np.full((40, 40), 127)
     expected[:20, :20] = 0
     assert (image >> 24 == expected).all()
@@ -43,5 +43,5 @@ def test_a_veil_has_no_seams_and_lies_only_over_what_is_behind_it():
 
 def test_a_ribbon_is_as_wide_as_asked():
     corners = ribbons(np.array([[[5.0, 5, 0], [35, 24, 7]]]), 2)
-    image = veil(empty(40, 40), corners, np.full(2, RED, np.uint32), np.ones(2))
+    image = translucent(empty(40, 40), corners, np.full(2, RED, np.uint32), np.ones(2))
     assert (image >> 24).sum() / 255 == pytest.approx(2 * np.hypot(30, 19), rel=0.03)

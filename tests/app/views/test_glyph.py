@@ -65,8 +65,8 @@ def test_vispy_and_the_z_buffer_draw_the_same_glyphs():
         pytest.skip("no OpenGL here")
     rng = np.random.default_rng(0)
     for width in (300, 200):
-        looks = rng.choice([RED, BLUE], 60), rng.uniform(2, 9, 60), rng.choice([np.nan, 0, 1], 60)
-        solids = Solids.of(*rng.uniform(20, 180, (3, 60)), *looks)
+        styles = rng.choice([RED, BLUE], 60), rng.uniform(2, 9, 60), rng.choice([np.nan, 0, 1], 60)
+        solids = Solids.of(*rng.uniform(20, 180, (3, 60)), *styles)
         a, b = opengl.draw(width, 220, solids), spheres(width, 220, solids).image
         gaps = abs(a.view(np.uint8).astype(int) - b.view(np.uint8))
         assert gaps[a.view(np.uint8) > 0].mean() < 3

@@ -75,24 +75,24 @@ def three():
 
 @pytest.mark.parametrize("kind", ["scatter", "matrix", "glyph"])
 def test_a_design_is_grey_once_brushed_out_and_red_on_the_front(three, kind):
-    def look(id):
+    def style(id):
         plot, pixels = drawn(three, View(kind), (800, 600))
         point = plot.locate(id)[kind == "matrix"]
         assert plot.pick(point) == (id if id in plot.scene.visible else None)
         pixel = int(pixels[int(point.y()), int(point.x())])
         return pixel >> 16 & 255, pixel & 255
 
-    red, blue = look(1)
+    red, blue = style(1)
     assert blue > red + 60
     three.prefer(c=-1)
-    red, blue = look(1)
+    red, blue = style(1)
     assert red > blue + 60
     three.brush("c >= 1")
-    red, blue = look(1)
+    red, blue = style(1)
     assert 200 < red < 245
     assert abs(red - blue) < 15
     three.change("Hide", hide_brushed_out=True)
-    assert look(1)[0] > 230
+    assert style(1)[0] > 230
 
 
 def test_a_line_of_parallel_coordinates_can_be_picked(three):

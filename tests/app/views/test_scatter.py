@@ -14,7 +14,7 @@ from tradespace.app.views.drawing.style import LIGHT
 from tradespace.app.views.kinds import PLOTS, completed
 from tradespace.app.views.parts.keys import symbol_key
 from tradespace.app.views.plot import Surface
-from tradespace.engine.brushes.run_filter import Cohort
+from tradespace.engine.brushes.run_filter import RunPart
 from tradespace.engine.view import View
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -195,7 +195,7 @@ def test_a_pictures_key_names_just_the_symbols_that_are_shown():
     study = Study.from_model("zdt1").run("random", 50, seed=1)
     assert named() == ["Pareto"]
     study.mark([1]).guide([2]).attract(f1=0.5).brush("f1 < 0.9").change(
-        "Tint", tints={Cohort(1): 0}
+        "Tint", tints={RunPart(1): 0}
     )
     assert named() == ["run 1", "Pareto", "marked", "guides", "brushed out", "attractor"]
     assert named(130)[-1].endswith("more")

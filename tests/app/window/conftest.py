@@ -13,7 +13,7 @@ from tradespace.app.window.application import shell
 from tradespace.app.window.main import MainWindow
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-PATIENCE = 180_000
+TIMEOUT = 180_000
 """Milliseconds: enough to compile every kernel on a slow machine."""
 
 
@@ -24,7 +24,7 @@ class User:
     def open(self, study=None):
         self.window = MainWindow(shell(), study)
         self.window.resize(1366, 745)
-        with self.qtbot.waitExposed(self.window, timeout=PATIENCE):
+        with self.qtbot.waitExposed(self.window, timeout=TIMEOUT):
             self.window.show()
         self.window.activateWindow()
         if study is not None:
@@ -52,24 +52,28 @@ class User:
 
     @property
     def study(self):
-        return self.window.desk.study
+        return self.window.context.api
 
     def canvas(self, kind, which=0):
         return [d.canvas for d in self.window.views.docks.values() if d.kind == kind][which]
 
     def until(self, done):
-        self.qtbot.waitUntil(lambda: bool(done()), timeout=PATIENCE)
+        self.qtbot.waitUntil(lambda: bool(done()), timeout=TIMEOUT)
 
     def wait(self):
         """Until no run is under way and the window shows the study as it is."""
         for _ in range(2):
             self.qtbot.wait(20)
-            self.until(lambda: (desk := self.window.desk) and desk.frames.idle and not desk.running)
+            self.until(
+                lambda: (
+                    (context := self.window.context) and context.frames.idle and not context.running
+                )
+            )
 
     def until_paused(self):
         """Until the designs under way have ended, and the run's thread waits to be resumed."""
         self.until(lambda: self.study.runs[-1]._wake._waiters)
-        self.until(lambda: self.window.desk.frames.idle)
+        self.until(lambda: self.window.context.frames.idle)
 
     def click(self, widget, point=None, keys=PLAIN):
         QTest.mouseClick(

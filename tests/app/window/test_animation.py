@@ -37,7 +37,7 @@ def test_every_step_is_drawn_in_one_undo_step(user, bar):
         seen.append(user.frame.a[scene.visible].unique().tolist())
         scales.add(user.canvas("scatter").plot.coloring.scale)
 
-    user.window.desk.frames.drawn.connect(note)
+    user.window.context.frames.drawn.connect(note)
     user.click(bar.loop, QPointF(8, 8))
     user.click(bar.play)
     user.until(lambda: not bar.playing)
@@ -80,7 +80,7 @@ def test_a_loop_goes_on_until_the_user_brushes_the_variable(user, bar):
     user.click(bar.play)
     for step in (4, 1):
         user.qtbot.waitSignal(
-            user.window.desk.frames.drawn,
+            user.window.context.frames.drawn,
             check_params_cb=lambda _, k=step: bar.scrubber.value() == k,
         ).wait()
     user.study.unbrush("a").brush("a >= 8")

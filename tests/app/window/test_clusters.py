@@ -21,7 +21,7 @@ def test_the_window_evaluates_where_it_is_told_and_stops_in_mid_design(user, tmp
     assert steering.cluster.currentText() == "threads"
     user.type(steering.cluster.lineEdit(), "nowhere")
     user.start("random", 5)
-    assert "no cluster 'nowhere'" in steering.trouble.text()
+    assert "no cluster 'nowhere'" in steering.error_label.text()
 
     user.type(steering.cluster.lineEdit(), "processes")
     user.type(steering.workers, "1")

@@ -79,7 +79,7 @@ def test_the_table_sorts_and_follows_brushes_columns_and_its_choice(user, grid):
 def test_rows_show_the_symbols_of_the_views(user, grid):
     study = user.open_table(grid, SCATTER)
     study.prefer(a=-1, b=-1).mark([2])
-    sheet, theme = open_sheet(user), user.window.desk.frames.theme
+    sheet, theme = open_sheet(user), user.window.context.frames.theme
     heads = sheet.verticalHeader()
     for row in range(4):
         rect = heads.rect()
@@ -272,7 +272,7 @@ def test_what_sets_designs_apart_is_ranked_and_brushed_with_a_click(user):
     others = (frame.query("cost > 4")["b"] <= 4).mean()
     assert page.rows[0].rule.text() == "b <= 4"
     assert page.rows[0].shares.text() == f"keeps 100% of the visible, {others:.0%} of others"
-    assert has_ink(page.rows[0].picture, user.window.desk.frames.theme.accent)
+    assert has_ink(page.rows[0].picture, user.window.context.frames.theme.accent)
     user.click(page.rows[1].button)
     rest(user)
     assert user.sees("cost <= 4 and alloy != 'ti'")

@@ -180,7 +180,7 @@ def test_closed_views_are_freed(user, grid):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     assert list(views.docks) == [1]
-    assert [ghost() for ghost in ghosts] == [None] * len(ghosts)
+    assert [drag_preview() for drag_preview in ghosts] == [None] * len(ghosts)
 
 
 def test_the_theme_reaches_the_views(user, grid):

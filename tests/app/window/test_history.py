@@ -3,14 +3,14 @@ from PySide6.QtCore import QPointF, Qt
 
 from tradespace import Study
 from tradespace.app.panels.suggestions import SuggestionsDialog
-from tradespace.engine.brushes.run_filter import Cohort
+from tradespace.engine.brushes.run_filter import RunPart
 from tradespace.engine.study.run import Phase
 
 
 def ringed(user):
     canvases = [dock.canvas for dock in user.window.views.docks.values()]
     rings = [
-        {int(id) for h in canvas.plot.scene.highlights if h.look.label == "guides" for id in h.ids}
+        {int(id) for h in canvas.plot.scene.highlights if h.style.label == "guides" for id in h.ids}
         for canvas in canvases
     ]
     assert all(each == rings[0] for each in rings)
@@ -22,7 +22,7 @@ def test_suggest_pause_narrow_resume_and_export_the_script(user, tmp_path):
     study, steering = user.study, window.steering
     steering.sampler.setCurrentText("guided")
     user.type(steering.budget, "5,000,000")
-    user.click(steering.aims["guided"].buttons["Suggest…"])
+    user.click(steering.editors["guided"].buttons["Suggest…"])
     user.until(lambda: window.findChild(SuggestionsDialog))
     dialog = window.findChild(SuggestionsDialog)
     items = [dialog.list.topLevelItem(k) for k in range(dialog.list.topLevelItemCount())]
@@ -39,9 +39,9 @@ def test_suggest_pause_narrow_resume_and_export_the_script(user, tmp_path):
     assert run.phase is Phase.PAUSED
     best = study.to_frame()["f"].nsmallest(5).index
     study.mark(best)
-    user.until(lambda: window.desk.frames.idle)
+    user.until(lambda: window.context.frames.idle)
     for button in ("Use marks", "Narrow"):
-        user.click(steering.aims["guided"].buttons[button])
+        user.click(steering.editors["guided"].buttons[button])
     narrowed = len(study)
     user.click(steering.pause_button)
     user.until(lambda: len(study) > narrowed + 500)
@@ -65,14 +65,14 @@ def test_runs_and_generations_are_listed_shown_hidden_and_coloured(user):
     runs, tree = window.runs, window.runs.tree
     window.steering_tabs.setCurrentWidget(runs)
 
-    def select(cohort, button):
-        tree.scrollToItem(runs.items[cohort])
-        user.click(tree.viewport(), tree.visualItemRect(runs.items[cohort]).center())
+    def select(run_part, button):
+        tree.scrollToItem(runs.items[run_part])
+        user.click(tree.viewport(), tree.visualItemRect(runs.items[run_part]).center())
         user.click(runs.buttons[button])
         user.wait()
         return user.canvas("scatter").plot.scene
 
-    second = runs.items[Cohort(2)]
+    second = runs.items[RunPart(2)]
     second.setExpanded(True)
     told = [second.child(k).text(0) for k in range(second.childCount())]
     assert {"brushes: x1 <= 0.9", "guides: 1, 2", "random_share: 0.5"} <= set(told)
@@ -80,11 +80,11 @@ def test_runs_and_generations_are_listed_shown_hidden_and_coloured(user):
     second.child(len(told) - 1).setExpanded(True)
 
     third = frame.query("run == 2 and generation == 3").index
-    assert select(Cohort(1), "Hide").visible.tolist() == list(range(100, 500))
-    assert select(Cohort(2, 3), "Hide").visible.tolist() == sorted({*range(100, 500)} - {*third})
-    assert select(Cohort(2, 3), "Only").visible.tolist() == third.tolist()
+    assert select(RunPart(1), "Hide").visible.tolist() == list(range(100, 500))
+    assert select(RunPart(2, 3), "Hide").visible.tolist() == sorted({*range(100, 500)} - {*third})
+    assert select(RunPart(2, 3), "Only").visible.tolist() == third.tolist()
     study.unbrush()
-    assert select(Cohort(2, 3), "Colour").highlights[0].ids.tolist() == third.tolist()
+    assert select(RunPart(2, 3), "Colour").highlights[0].ids.tolist() == third.tolist()
 
 
 def test_marked_designs_are_overlaid_and_a_path_turns(user):

@@ -117,7 +117,7 @@ def test_every_label_tooltip_and_menu(user, tmp_path):
     user.until(QToolTip.text)
     shown.add(("hover", rendered(QToolTip.text())))
     for dock in window.views.docks.values():
-        view_menu(window.desk, dock.canvas, QPointF(dock.canvas.rect().center()))
+        view_menu(window.context, dock.canvas, QPointF(dock.canvas.rect().center()))
     ExportDialog(window.findChild(Exporter), window).open()
     shown |= set(everything_shown(window))
 

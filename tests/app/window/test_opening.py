@@ -50,9 +50,9 @@ def test_an_ambiguous_file_is_previewed_and_opens_as_chosen(user, file):
     user.open()
     user.drop(file("n,day\n1,01/02/2005\n"))
     preview = asked(user)
-    assert shown(preview) == [["1", "2005-01-02"]] and "month comes" in preview.trouble.text()
+    assert shown(preview) == [["1", "2005-01-02"]] and "month comes" in preview.error_label.text()
     pick(user, preview.fields["day_first"], "Day first")
-    assert shown(preview) == [["1", "2005-02-01"]] and not preview.trouble.isVisible()
+    assert shown(preview) == [["1", "2005-02-01"]] and not preview.error_label.isVisible()
     pick(user, preview.kind, "Text")
     cell = preview.sheet.visualRect(preview.rows.index(0, 1))
     user.click(preview.sheet.viewport(), cell.center())
@@ -67,7 +67,9 @@ def test_an_ambiguous_file_is_previewed_and_opens_as_chosen(user, file):
 def test_a_refused_file_is_mended_by_its_header_line(user, file):
     user.open().open_file(file("a,b\n" + "1,2\n" * 9 + "x,y,z\n3,4,5\n"))
     preview = asked(user)
-    assert "Line 11 has 3 cells" in preview.trouble.text() and not preview.open_button.isEnabled()
+    assert (
+        "Line 11 has 3 cells" in preview.error_label.text() and not preview.open_button.isEnabled()
+    )
     assert preview.lines.isVisible() and "11  x,y,z" in preview.lines.toPlainText()
     user.type(preview.header, "11")
     assert shown(asked(user)) == [["3", "4", "5"]]
@@ -84,7 +86,7 @@ def test_the_preview_on_request_can_be_cancelled(user, file, monkeypatch):
     assert shown(preview) == [["1", "2"]]
     QTest.keyClick(preview, Qt.Key.Key_Escape)
     user.until(lambda: not user.window.findChild(Preview))
-    assert user.window.desk is None and not user.window.loader.busy
+    assert user.window.context is None and not user.window.loader.busy
 
 
 def test_the_sheet_is_chosen_by_name(user, tmp_path):
@@ -130,7 +132,7 @@ def test_loading_shows_its_progress_and_can_be_cancelled(user, file, monkeypatch
         user.until(lambda: loader.isVisible() and loader.bar.value() == 400)
         user.click(loader.button)
         user.until(stopped.is_set)
-    assert not (loader.isVisible() or user.window.desk or user.window.findChild(QMessageBox))
+    assert not (loader.isVisible() or user.window.context or user.window.findChild(QMessageBox))
     user.drop(path)
     user.wait()
     assert len(user.study) == 1

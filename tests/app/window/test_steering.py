@@ -129,7 +129,7 @@ def test_a_chosen_design_is_edited_by_hand_and_shown_with_its_pictures(user):
 def test_a_run_that_cannot_start_says_why(user, sampler, evaluations, cause):
     window = user.open(Study.from_model("zdt1"))
     user.start(sampler, evaluations)
-    assert cause in window.steering.trouble.text()
+    assert cause in window.steering.error_label.text()
     assert len(user.study.runs) == 1
 
 
@@ -138,7 +138,7 @@ def test_a_model_is_set_up_from_its_declared_settings(user):
     window.choose_model()
     dialog = window.findChild(ModelDialog)
     user.type(dialog.form.editors["revolutions"], "-1")
-    assert "revolutions" in dialog.trouble.text()
+    assert "revolutions" in dialog.error_label.text()
     dialog.form.editors["convention"].setCurrentText("thesis")
     user.type(dialog.form.editors["revolutions"], "0")
     user.wait()

@@ -70,7 +70,7 @@ def test_a_typed_brush_works_or_says_why_not(user, grid):
     user.open_table(grid, SCATTER)
     panel = user.window.brushes
     user.type(panel.entry, "a * d > 3")
-    assert "no column 'd'" in panel.trouble.text()
+    assert "no column 'd'" in panel.error_label.text()
     user.type(panel.entry, "a * b > 30 or parity == 'odd'")
     user.wait()
     assert user.sees("a * b > 30 or parity == 'odd'")
@@ -116,7 +116,7 @@ def test_a_large_table_is_drafted_in_a_drag_and_exact_after_it(user, monkeypatch
     frame = pd.DataFrame(np.random.default_rng(0).random((50_000, 2)), columns=["a", "b"])
     study = user.open_table(frame, View("histogram", columns=("a",)))
     canvas, seen = user.canvas("histogram"), []
-    user.window.desk.frames.drawn.connect(
+    user.window.context.frames.drawn.connect(
         lambda scene: seen.append((len(scene.visible), scene.weight))
     )
     user.drag(canvas, user.at(canvas, a=0.2), user.at(canvas, a=0.8))

@@ -83,7 +83,7 @@ def test_parallel_axes_are_moved_flipped_and_made_logarithmic(user, grid):
 
     user.drag(canvas, QPointF(xs[0], 14), QPointF(xs[2] + 40, 14), midway=follows)
     assert canvas.view.columns == ("b", "c", "a", "parity")
-    assert (len(study.history.past), canvas.ghost) == (1, None)
+    assert (len(study.history.past), canvas.drag_preview) == (1, None)
     user.click(canvas, QPointF(canvas.plot.cells[2].rect.center().x(), top - 7))
     user.wait()
     assert user.at(canvas, 2, a=1).y() < user.at(canvas, 2, a=8).y()

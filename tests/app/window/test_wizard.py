@@ -37,7 +37,7 @@ def test_a_plain_function_is_linked_tried_and_sampled(user, tmp_path):
     user.click(wizard.next)
     span, ribs, skin = wizard.declaring.inputs.rows
     user.click(wizard.next)
-    assert wizard.trouble.text().startswith("Give 'span' two bounds")
+    assert wizard.error_label.text().startswith("Give 'span' two bounds")
     for edit, text in {span.low: "1", span.high: "3", ribs.low: "2", ribs.high: "6"}.items():
         edit.setText(text)
     skin.levels.setText("al, ti")
@@ -102,7 +102,7 @@ def test_a_program_shows_what_it_printed_and_no_file_is_replaced(user, tmp_path)
     assert (lines[0], lines[-1]) == ("It failed: exit status 3: 0.25", "0.25")
     (tmp_path / "model.toml").write_text("mine")
     user.click(wizard.next)
-    assert "already a file" in wizard.trouble.text()
+    assert "already a file" in wizard.error_label.text()
     assert (tmp_path / "model.toml").read_text() == "mine"
 
 

@@ -88,7 +88,7 @@ def address():
     """Of the cluster that `local` starts, which the tests join as they would any other."""
     before = set(psutil.Process().children(recursive=True))
     with (
-        mock.patch.object(cluster, "PATIENCE", 180),
+        mock.patch.object(cluster, "CONNECT_TIMEOUT", 180),
         open_workers(Wild(Path()), cluster="local") as local,
     ):
         while not local.ready():
@@ -222,7 +222,7 @@ def test_a_wrong_cluster_is_explained(monkeypatch):
     with pytest.raises(TradespaceError, match="no cluster 'locale'"):
         study.run("random", 5, cluster="locale")
     assert not study.runs
-    monkeypatch.setattr(cluster, "PATIENCE", 0.2)
+    monkeypatch.setattr(cluster, "CONNECT_TIMEOUT", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(TradespaceError, match="Cannot join"):

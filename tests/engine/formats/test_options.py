@@ -6,7 +6,7 @@ import pytest
 
 from tradespace import Study, TradespaceError
 from tradespace.engine.formats import limits, read_table
-from tradespace.engine.formats.options import Mendable
+from tradespace.engine.formats.options import OptionsError
 
 
 @pytest.mark.parametrize(
@@ -109,11 +109,11 @@ def test_a_study_opens_and_stacks_with_options(tmp_path):
 
 
 def test_only_what_an_option_may_mend_is_mendable(read):
-    with pytest.raises(Mendable):
+    with pytest.raises(OptionsError):
         read("x,y\n1,2,3\n4,5,6\n")
     with pytest.raises(TradespaceError) as refusal:
         read(b"%PDF-1.7")
-    assert not isinstance(refusal.value, Mendable)
+    assert not isinstance(refusal.value, OptionsError)
 
 
 def test_progress_is_told_and_can_cancel(tmp_path):

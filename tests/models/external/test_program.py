@@ -161,7 +161,7 @@ def test_the_time_limit_ends_even_an_orphan(link, here, tmp_path, until, monkeyp
         ({"command": []}, "names no program"),
         ({"command": ["a", "{x}"]}, "never reaches"),
         ({"command": ["a", "{{xx}}"]}, "no input 'xx'"),
-        ({"command": ["a", "{{x:d}}"]}, "Mend {{x:d}}"),
+        ({"command": ["a", "{{x:d}}"]}, "Correct {{x:d}}"),
         ({"templates": ["gone.inp"]}, "Cannot read 'gone.inp'"),
         ({"input_file": "../in.json"}, "outside"),
         ({"input_file": "in.txt"}, ".json or .csv"),

@@ -1,0 +1,67 @@
+"""Evaluating designs that no sampler proposed: given ones, and those that are to be verified."""
+
+from concurrent.futures import Executor
+from contextlib import closing
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from ..analysis.verification import VERIFY
+from ..designs import Labels
+from ..errors import TradespaceError
+from ..executors.choice import Where, open_workers
+from ..executors.evaluator import Evaluator
+from ..model import Model
+from ..table import OK, Table
+from ..variable import Floats
+from .core import StudyCore
+
+
+def model_of(study: StudyCore, verify: bool = False) -> Model:
+    """The study's model, or that model's verifier."""
+    if study.model is None:
+        why = study.provenance.without_model or "It is a table. Open a model to do that."
+        raise TradespaceError(f"This study cannot evaluate designs. {why}")
+    if (model := study.model.verifier if verify else study.model) is None:
+        raise TradespaceError(
+            f"'{study.model.name}' has no verifier. Use its results as they are evaluated."
+        )
+    return model
+
+
+def has_details(model: Model, table: Table, id: int) -> bool:
+    """A model that grades a failure can show it. One that raised has graded nothing."""
+    if table.variable("status").format(table["status"][id]) == OK:
+        return True
+    return model.miss in table.variables and not np.isnan(table[model.miss][id])
+
+
+def add_designs(
+    study: StudyCore,
+    values: Floats,
+    verify: bool,
+    workers: int | None = None,
+    cluster: Where = None,
+    threads: Executor | None = None,
+    stop: Event | None = None,
+) -> None:
+    """Evaluate one design a row, and append the results as they come."""
+    model, designs = model_of(study, verify), study.designs
+    sampler = Labels(0, [VERIFY if verify else "given"])
+    record: dict[str, Any] = {"run": 0, "sampler": sampler, "generation": 0}
+    study.require_idle()
+    study.evaluating = True
+    try:
+        designs.reserve(len(values))
+        with (
+            open_workers(model, workers, cluster, threads) as opened,
+            closing(Evaluator(opened)(values, (stop or Event()).is_set)) as batches,
+        ):
+            for batch in batches:
+                batch.append_to(designs, record)
+                study.notify()
+                if stop and stop.is_set():
+                    break
+    finally:
+        study.evaluating = False
