@@ -104,7 +104,7 @@ def our_image(view: View, limits: list[float] = LIMITS) -> float:
     study, memo, scenes = Study.from_frame(FRAME_OF_ROWS), Memo(), [None]
 
     def change(limit: float) -> None:
-        scenes[0] = Scene(brushed(study, limit), LIGHT, scenes[0])
+        scenes[0] = Scene(brushed(study, limit).core, LIGHT, scenes[0])
         PLOTS[view.kind](scenes[0], view, Surface(*SIZE), memo)
 
     return median_seconds(change, limits)

@@ -24,6 +24,8 @@ DAY = 86_400.0
 
 
 class Kind(StrEnum):
+    """What a variable's values are."""
+
     REAL = "real"
     INTEGER = "integer"
     CATEGORY = "category"
@@ -32,6 +34,8 @@ class Kind(StrEnum):
 
 
 class Role(StrEnum):
+    """What a variable is for. A record, such as `id` or `status`, tells how a design was made."""
+
     INPUT = "input"
     OUTPUT = "output"
     DERIVED = "derived"
@@ -39,7 +43,10 @@ class Role(StrEnum):
 
 
 class Distribution(StrEnum):
-    """Normal and triangular peak at the default; normal's bounds are six deviations apart."""
+    """How random designs are spread over an input.
+
+    Normal and triangular peak at the default. The bounds of a normal are six deviations apart.
+    """
 
     UNIFORM = "uniform"
     LOG_UNIFORM = "log-uniform"
@@ -49,6 +56,27 @@ class Distribution(StrEnum):
 
 @dataclass(frozen=True)
 class Variable:
+    """A column's meaning. Its values are float64, and NaN is a missing value.
+
+    A date is seconds since 1970 UTC. A category or a text is an index into `levels`.
+
+    Args:
+        name: The column's name.
+        kind: What its values are.
+        role: `Role.INPUT` for a model's input.
+        unit: A text to show beside its values.
+        description: A text that explains it.
+        levels: The words of a category.
+        bounds: The least and the greatest value that samplers give an input.
+        default: The value of an input that is not given.
+        distribution: How random designs are spread over an input.
+        step: If it is not 0, an input is sampled only at whole steps from its lower bound.
+        shares: How often each level is drawn. Without it, they are equally likely.
+        hidden: Whether it is a text that only the model needs. Panels do not show it.
+        formula: What a derived column is calculated from. Tradespace sets it.
+        names_source: Whether it tells stacked tables apart. Tradespace sets it.
+    """
+
     name: str
     kind: Kind = Kind.REAL
     role: Role = Role.OUTPUT
@@ -59,11 +87,10 @@ class Variable:
     default: float = math.nan
     distribution: Distribution = Distribution.UNIFORM
     step: float = 0.0
-    """If not 0, an input is sampled only at whole steps from its lower bound."""
     shares: tuple[int, ...] = ()
-    """How often each level is drawn, unless they are equally likely."""
     hidden: bool = False
-    """A text that a model keeps with a design for its own sake. Panels do not show it."""
+    formula: str = ""
+    names_source: bool = False
 
     def __post_init__(self) -> None:
         low, high = self.bounds

@@ -180,7 +180,7 @@ def views() -> None:
     with QPainter(sheet) as painter:
         for k, (each, view) in enumerate(pictures):
             painter.drawImage(
-                k % 2 * width, k // 2 * height, picture(each, view, (width, height), LIGHT, 1)
+                k % 2 * width, k // 2 * height, picture(each.core, view, (width, height), LIGHT, 1)
             )
     sheet.save(str(IMAGES / "views.png"))
 

@@ -26,7 +26,7 @@ class BestFollower(QObject):
         self.on = False
         self._last_best: int | None = None
         context.frames.clients.append(self)
-        context.frames.changed.connect(self._yield)
+        context.frames.changed.connect(self._stop_if_picked)
 
     def switch(self, on: bool) -> None:
         if on != self.on:
@@ -43,7 +43,7 @@ class BestFollower(QObject):
         return find if self.on else None
 
     def present(self, result: tuple[int | None, Scene]) -> None:
-        self._yield()
+        self._stop_if_picked()
         best, scene = result
         if self.on and scene.state.stacked is self._study.state.stacked:
             self._last_best = best
@@ -52,9 +52,9 @@ class BestFollower(QObject):
                 if scene.weight == 1:  # after a draft, the exact frame is on its way already
                     self._study.notify()
 
-    def _yield(self) -> None:
+    def _stop_if_picked(self) -> None:
         """A user who picks a design wants to see that one."""
         history = self._study.history
-        picked = history.past and history.past[-1].label == "Choose design" and not history.future
+        picked = history.past and "chosen" in history.past[-1].fields and not history.future
         if picked and history.state.chosen not in (self._last_best, None):
             self.switch(False)

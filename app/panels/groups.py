@@ -94,17 +94,17 @@ class GroupsPanel(QWidget):
     def _make_buttons(self) -> QGridLayout:
         grid = QGridLayout()
         grid.setSpacing(3)
-        for k, (text, hint, slot) in enumerate(
+        for k, (key, text, hint, slot) in enumerate(
             (
-                ("Mark", "Mark just this group's designs", self._mark),
-                ("Add", "Add the marked designs to this group", self._add),
-                ("Remove", "Take the marked designs out of this group", self._remove),
-                ("Rename", "Rename this group", self._start_renaming),
-                ("Colour", "Give this group another colour", None),
-                ("Delete", "Delete this group. Its designs stay.", self._delete),
+                ("mark", "Mark", "Mark just this group's designs", self._mark),
+                ("add", "Add", "Add the marked designs to this group", self._add),
+                ("remove", "Remove", "Take the marked designs out of this group", self._remove),
+                ("rename", "Rename", "Rename this group", self._start_renaming),
+                ("color", "Colour", "Give this group another colour", None),
+                ("delete", "Delete", "Delete this group. Its designs stay.", self._delete),
             )
         ):
-            button = self.buttons[text] = narrow_button(text, hint)
+            button = self.buttons[key] = narrow_button(text, hint)
             if slot:
                 button.clicked.connect(slot)
             grid.addWidget(button, *divmod(k, 3))
@@ -112,7 +112,7 @@ class GroupsPanel(QWidget):
         for name, ink in COLORS.items():
             add_action(colors, name, partial(self._recolor, ink)).setIcon(swatch(ink))
         add_action(colors, "Other…", self._ask_color)
-        self.buttons["Colour"].setMenu(colors)
+        self.buttons["color"].setMenu(colors)
         return grid
 
     @property
@@ -198,8 +198,8 @@ class GroupsPanel(QWidget):
         self._hint.setVisible(not state.groups)
         for widget in (self.note, *self.buttons.values()):
             widget.setEnabled(group is not None)
-        for text in ("Add", "Remove"):
-            self.buttons[text].setEnabled(bool(group and state.marks))
+        for key in ("add", "remove"):
+            self.buttons[key].setEnabled(bool(group and state.marks))
         if self.note.toPlainText() != (note := group.note if group else ""):
             self.note.blockSignals(True)
             self.note.setPlainText(note)

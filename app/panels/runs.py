@@ -57,17 +57,28 @@ class RunsPanel(QWidget):
         self.buttons: dict[str, QPushButton] = {}
         row = QHBoxLayout()
         row.setSpacing(3)
-        for text, hint, slot in (
-            ("Only", "Show only the selected runs and generations", self._show_only),
-            ("Hide", "Hide the selected runs and generations, or show them again", self._toggle),
-            ("Colour", "Pick them out in a colour in every view, or no longer", self._tint),
+        for key, text, hint, slot in (
+            ("only", "Only", "Show only the selected runs and generations", self._show_only),
             (
+                "hide",
+                "Hide",
+                "Hide the selected runs and generations, or show them again",
+                self._toggle,
+            ),
+            (
+                "color",
+                "Colour",
+                "Pick them out in a colour in every view, or no longer",
+                self._tint,
+            ),
+            (
+                "script",
                 "Script…",
                 "Save a Python script that makes these designs again",
                 lambda: save_script(context, self),
             ),
         ):
-            button = self.buttons[text] = narrow_button(text, hint)
+            button = self.buttons[key] = narrow_button(text, hint)
             button.clicked.connect(slot)
             row.addWidget(button)
         column = QVBoxLayout(self)
@@ -129,9 +140,9 @@ class RunsPanel(QWidget):
             self._style()
         self.tree.blockSignals(False)
         selected = self._selected
-        for text in ("Only", "Hide", "Colour"):
-            self.buttons[text].setEnabled(bool(selected))
-        self.buttons["Hide"].setText("Show" if selected and selected <= self._hidden else "Hide")
+        for key in ("only", "hide", "color"):
+            self.buttons[key].setEnabled(bool(selected))
+        self.buttons["hide"].setText("Show" if selected and selected <= self._hidden else "Hide")
 
     def _item(self, parent: QTreeWidget | QTreeWidgetItem, run_part: RunPart) -> _Item:
         if run_part not in self.items:

@@ -100,24 +100,27 @@ class GuidesEditor(QWidget):
         row, buttons = QHBoxLayout(), QHBoxLayout()
         row.addWidget(self._count, 1)
         row.addWidget(self._clear)
-        for text, hint, slot in (
+        for key, text, hint, slot in (
             (
+                "suggest",
                 "Suggest…",
                 "Suggest guides, to accept or edit",
                 lambda: suggest_guides(context, self),
             ),
             (
+                "use_marks",
                 "Use marks",
                 "Make the marked designs the guides",
                 lambda: study.guide(study.state.marks),
             ),
             (
+                "narrow",
                 "Narrow",
                 "Brush the inputs to a box around the marked designs",
                 lambda: study.narrow(),
             ),
         ):
-            button = self.buttons[text] = narrow_button(text, hint)
+            button = self.buttons[key] = narrow_button(text, hint)
             button.clicked.connect(slot)
             buttons.addWidget(button)
         column = QVBoxLayout(self)
@@ -131,6 +134,6 @@ class GuidesEditor(QWidget):
         state, count = self._study.state, len(self._study.guides() or self._study.state.marks)
         hint = "No guides: Shift-click designs, or"
         self._count.setText(f"{count:,} guide{'s' * (count != 1)}" if count else hint)
-        self.buttons["Use marks"].setEnabled(bool(state.marks) and state.marks != state.guides)
-        self.buttons["Narrow"].setEnabled(bool(state.marks))
+        self.buttons["use_marks"].setEnabled(bool(state.marks) and state.marks != state.guides)
+        self.buttons["narrow"].setEnabled(bool(state.marks))
         self._clear.setVisible(bool(state.guides))

@@ -18,6 +18,7 @@ from ..widgets.context import WindowContext
 from ..widgets.controls import CHECKED, UNCHECKED, label
 
 Buttons = QDialogButtonBox.StandardButton
+ID = Qt.ItemDataRole.UserRole
 MOST_COLUMNS = 3
 
 
@@ -48,10 +49,11 @@ class SuggestionsDialog(QDialog):
         for id, reason in (reasons | marked).items():
             values = [variable.format(study.table[variable.name][id], 4) for variable in shown]
             item = self._items[id] = QTreeWidgetItem(self.list, [str(id), *values, reason])
+            item.setData(0, ID, id)
             item.setCheckState(0, CHECKED if id in reasons else UNCHECKED)
         self.list.itemChanged.connect(self._ring)
         self.list.currentItemChanged.connect(
-            lambda item: study.change("Choose design", chosen=int(item.text(0)))
+            lambda item: study.change("Choose design", chosen=item.data(0, ID))
         )
         self.buttons = QDialogButtonBox(Buttons.Ok | Buttons.Cancel)
         self.buttons.button(Buttons.Ok).setText("Search from these")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QPoint, Qt
@@ -25,15 +26,24 @@ from .rows import SYMBOLS, Listing, RowHeads, Rows
 
 Keys = QKeySequence.StandardKey
 Held = Qt.KeyboardModifier
-SUBSETS: dict[str, tuple[Callable[[Scene], Ids], str]] = {
-    "Visible": (lambda scene: scene.visible, "No design is visible."),
-    "All": (lambda scene: np.arange(len(scene.table)), "There are no designs yet."),
-    "Pareto": (
+
+
+class Subset(NamedTuple):
+    title: str
+    ids: Callable[[Scene], Ids]
+    if_empty: str
+
+
+SUBSETS = (
+    Subset("Visible", lambda scene: scene.visible, "No design is visible."),
+    Subset("All", lambda scene: np.arange(len(scene.table)), "There are no designs yet."),
+    Subset(
+        "Pareto",
         lambda scene: scene.selection.pareto,
         "A Pareto front needs visible designs and a preference.",
     ),
-    "Marked": (marked, "No design is marked."),
-}
+    Subset("Marked", marked, "No design is marked."),
+)
 
 
 class Sheet(Grid):
@@ -183,7 +193,7 @@ class TablePage(Page):
         self._show_sorting()
         header.sortIndicatorChanged.connect(self._sort)
         self.subset = Choice()
-        self.subset.addItems(list(SUBSETS))
+        self.subset.addItems([each.title for each in SUBSETS])
         self.subset.setToolTip("Which designs to list")
         self.subset.currentIndexChanged.connect(self.refresh)
         self.status = styled(ElidedLabel(""), "quiet")
@@ -207,7 +217,7 @@ class TablePage(Page):
 
     def job(self) -> Callable[[Scene], Listing]:
         (name, descending), earlier = self._by, self.sheet.rows.listing
-        subset = self.subset.currentText()
+        subset = SUBSETS[self.subset.currentIndex()]
         if name and earlier.order.by != self._by:
             self.status.setText("Sorting…")
 
@@ -215,7 +225,7 @@ class TablePage(Page):
             table = scene.table
             by = (name, descending) if name in table.variables else ("", False)
             order = Order(table, *by, earlier.order)
-            ids = order.sorted(SUBSETS[subset][0](scene))
+            ids = order.sorted(subset.ids(scene))
             columns = [(variable, table[variable.name]) for variable in listed(scene)]
             pareto = scene.selection.pareto
             return Listing(table, order, ids, columns, pareto, scene.state, scene.theme)
@@ -223,7 +233,7 @@ class TablePage(Page):
         return work
 
     def present(self, listing: Listing) -> None:
-        self.sheet.hint = SUBSETS[self.subset.currentText()][1]
+        self.sheet.hint = SUBSETS[self.subset.currentIndex()].if_empty
         self.sheet.show_listing(listing)
         self._show_sorting()
         chosen = listing.state.chosen

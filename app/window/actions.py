@@ -109,7 +109,9 @@ class StudyActions(QObject):
         view = menus["view"]
         earlier = view.actions()
         self.views = {
-            kind: add_action(view, plot.title, partial(views.open_view, kind), f"Ctrl+{k}")
+            kind: add_action(
+                view, plot.title, partial(views.open_view, kind), f"Ctrl+{k}" * (k <= 9)
+            )
             for k, (kind, plot) in enumerate(PLOTS.items(), 1)
             if study.model or kind != "convergence"
         }

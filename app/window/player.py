@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from ...engine.brushes.brush import Brush, Single
 from ...engine.study.core import StudyCore
 
-LABEL = "Animate brush"
-
 
 class Player:
     """However many steps it takes, and whatever the user does between, it makes one undo step."""
@@ -16,6 +14,8 @@ class Player:
         self._laid: dict[int, tuple[Single, Brush | None]] = {}
         """By identity, each brush that it has laid and the user's that it stands in for."""
         self._steadied = False
+        self._before: object = None
+        """The brushes from before its undo step, by which it knows that step."""
 
     def earlier(self, name: str) -> Brush | None:
         """The variable's brush, were there no sweep."""
@@ -36,7 +36,8 @@ class Player:
             study.notify()
             return
         self._steadied |= not state.steady_colors
-        study.change(LABEL, brushes=brushes, steady_colors=True)
+        study.change("Animate brush", brushes=brushes, steady_colors=True)
+        self._before = None if study.state is state else state.brushes
         if study.state is state:  # the user's brush is this very one, so there is no step yet
             study.history.amend(brushes=brushes)
 
@@ -44,7 +45,8 @@ class Player:
         """Put the earlier brush back. A sweep with nothing done after it leaves no step."""
         study, past = self._study, self._study.history.past
         steady = study.state.steady_colors and not self._steadied
-        if self._sweeping and past and past[-1].label == LABEL and not study.history.future:
+        is_last = past and past[-1].state.brushes is self._before and not study.history.future
+        if self._sweeping and is_last:
             past.pop()
             study.history.amend(brushes=self._restored(), steady_colors=steady)
             study.notify()

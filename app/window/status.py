@@ -111,8 +111,9 @@ class Counts(QWidget):
         counts["visible"] = round(counts["visible"] * scene.weight)
         if counts["Pareto"] and is_verifiable(scene.table):
             counts["verified"] = int(verified(scene.table, scene.selection.pareto).sum())
-        styles = () if theme is self._theme else (theme.pareto, theme.marked, theme.guides)
-        return theme, counts, scene.weight > 1, {style.label: _symbol(style) for style in styles}
+        styles = {"Pareto": theme.pareto, "marked": theme.marked, "guides": theme.guides}
+        symbols = {} if theme is self._theme else {k: _symbol(v) for k, v in styles.items()}
+        return theme, counts, scene.weight > 1, symbols
 
 
 def _symbol(style: Style) -> Image:

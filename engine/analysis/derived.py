@@ -113,15 +113,21 @@ def _column(name: str, text: str, table: Table, preferences: Preferences) -> _Co
         return ranks(signed)
 
     if text in RANKINGS:
-        return _Column(Variable(name, RANKINGS[text], Role.DERIVED, "", text), ranking, len(table))
+        return _Column(
+            Variable(name, RANKINGS[text], Role.DERIVED, "", text, formula=text),
+            ranking,
+            len(table),
+        )
     expression = Expression(text, table)
     for used in expression.names:
         if is_ranking(table.variable(used)):
             raise TradespaceError(
                 f"A formula cannot use '{used}', which changes with the preferences."
             )
-    return _Column(Variable(name, expression.kind, Role.DERIVED, "", text), expression, CHUNK)
+    return _Column(
+        Variable(name, expression.kind, Role.DERIVED, "", text, formula=text), expression, CHUNK
+    )
 
 
 def is_ranking(variable: Variable) -> bool:
-    return variable.role is Role.DERIVED and variable.description in RANKINGS
+    return variable.formula in RANKINGS

@@ -24,6 +24,8 @@ from ..view import Camera, View
 
 Json = dict[str, Any]
 CHANNELS = ("kind", "x", "y", "z", "color", "size", "label", "orientation")
+OLD_SOURCE = "The table that the design came from"
+"""In files without `names_source`, only this description marks that column."""
 
 
 def text_of(data: Any) -> str:
@@ -60,6 +62,8 @@ def dump_variable(v: Variable) -> Json:
         "step": v.step,
         "shares": v.shares,
         "hidden": v.hidden,
+        "formula": v.formula,
+        "names_source": v.names_source,
     }
 
 
@@ -79,6 +83,8 @@ def load_variable(d: Json) -> Variable:
         float(d.get("step", 0)),
         tuple(d.get("shares", ())),
         d.get("hidden", False),
+        d.get("formula", "") or d["description"] * (role is Role.DERIVED),
+        d.get("names_source", d["description"] == OLD_SOURCE),
     )
 
 

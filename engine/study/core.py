@@ -146,7 +146,7 @@ class StudyCore:
 
     def change(self, label: str, *, gesture: bool = False, **fields: Any) -> Self:
         """Replace fields of the state, as one step that can be undone."""
-        self.history.push(label, replace(self.state, **fields), gesture)
+        self.history.push(label, fields, gesture)
         self.notify()
         return self
 

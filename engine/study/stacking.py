@@ -10,13 +10,20 @@ from ..records import ID, RECORDS
 from ..table import Table
 from ..variable import Floats, Kind, Role, Variable
 
-SOURCE = Variable("source", Kind.CATEGORY, Role.RECORD, "", "The table that the design came from")
+SOURCE = Variable(
+    "source",
+    Kind.CATEGORY,
+    Role.RECORD,
+    "",
+    "The table that the design came from",
+    names_source=True,
+)
 
 
 def source_of(table: Table) -> Variable:
     """The table's column of sources, or a new one under a name that is free."""
     for variable in table.variables.values():
-        if variable.description == SOURCE.description:
+        if variable.names_source:
             return variable
     names = (SOURCE.name + f"_{k}" * (k > 1) for k in range(1, len(table.variables) + 2))
     return replace(SOURCE, name=next(name for name in names if name not in table.variables))

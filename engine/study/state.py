@@ -48,6 +48,8 @@ class State:
 class Step(NamedTuple):
     label: str
     state: State
+    fields: Set[str] = frozenset()
+    """The fields of the state that it set."""
 
 
 class History:
@@ -59,12 +61,12 @@ class History:
         self.future: list[Step] = []
         self._gesture: str | None = None
 
-    def push(self, label: str, state: State, gesture: bool = False) -> None:
+    def push(self, label: str, fields: Mapping[str, Any], gesture: bool = False) -> None:
         """The changes of one gesture, such as a drag, make one step until `settle` is called."""
-        if state == self.state:
+        if (state := replace(self.state, **fields)) == self.state:
             return
         if not (gesture and self._gesture == label):
-            self.past.append(Step(label, self.state))
+            self.past.append(Step(label, self.state, frozenset(fields)))
         self._gesture = label if gesture else None
         self.future.clear()
         self.state = state
@@ -89,6 +91,6 @@ class History:
     def _move(self, source: list[Step], target: list[Step]) -> None:
         self.settle()
         if source:
-            label, state = source.pop()
-            target.append(Step(label, self.state))
-            self.state = state
+            step = source.pop()
+            target.append(step._replace(state=self.state))
+            self.state = step.state

@@ -29,7 +29,9 @@ def study_of(**columns):
 
 def drawn(study, view, size=(640, 480), theme=LIGHT, **options):
     view = replace(view, options=options)
-    plot = PLOTS[view.kind](Scene(study, theme), completed(study, view), Surface(*size), Memo())
+    plot = PLOTS[view.kind](
+        Scene(study.core, theme), completed(study.core, view), Surface(*size), Memo()
+    )
     image = QImage(*size, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
         plot.paint(painter)
@@ -200,7 +202,7 @@ def test_every_axis_is_named_and_ticked_from_any_side(size):
     for azimuth, elevation in product((0, 4, 32, 45, 90, 137, 250), (-90, -35, 0, 7, 24, 80, 90)):
         camera = Camera(azimuth, elevation, 3 if azimuth == 250 else 1)
         plot = PLOTS["glyph"](
-            Scene(study, LIGHT), replace(view, camera=camera), Surface(*size), Memo()
+            Scene(study.core, LIGHT), replace(view, camera=camera), Surface(*size), Memo()
         )
         (box,), texts = plot.boxes, plot.sketch.texts
         assert not [(a, b) for a, b in combinations(texts, 2) if a.box.intersects(b.box)], camera

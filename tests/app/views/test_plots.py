@@ -35,7 +35,9 @@ def awkward(rows):
 
 
 def drawn(study, view, size=(520, 380), theme=LIGHT):
-    plot = PLOTS[view.kind](Scene(study, theme), completed(study, view), Surface(*size), Memo())
+    plot = PLOTS[view.kind](
+        Scene(study.core, theme), completed(study.core, view), Surface(*size), Memo()
+    )
     image = QImage(*size, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
         plot.paint(painter)
@@ -128,13 +130,13 @@ def test_preference_shading_ranks_the_designs(three):
 
 
 def test_a_kept_layer_is_never_stale(three):
-    memo, view = Memo(), completed(three, View("scatter", color="c"))
-    scene = Scene(three, LIGHT)
+    memo, view = Memo(), completed(three.core, View("scatter", color="c"))
+    scene = Scene(three.core, LIGHT)
     PLOTS["scatter"](scene, view, Surface(520, 380), memo)
     for change in (lambda: three.brush("c <= 3"), lambda: three.prefer(a=1), three.unbrush):
         change()
         view = replace(view, x=view.y, y=view.x) if not three.state.brushes else view
-        scene = Scene(three, LIGHT, scene)
+        scene = Scene(three.core, LIGHT, scene)
         image = QImage(520, 380, QImage.Format.Format_RGB32)
         with QPainter(image) as painter:
             plot = PLOTS["scatter"](scene, view, Surface(520, 380), memo)
@@ -147,7 +149,7 @@ def test_a_kept_layer_is_never_stale(three):
     ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")]
 )
 def test_pictures_are_saved_by_their_ending(three, tmp_path, ending, start):
-    save_picture(three, View("matrix"), tmp_path / f"view.{ending}")
+    save_picture(three.core, View("matrix"), tmp_path / f"view.{ending}")
     assert (tmp_path / f"view.{ending}").read_bytes().startswith(start)
 
 
@@ -161,7 +163,7 @@ def test_pictures_are_saved_by_their_ending(three, tmp_path, ending, start):
 )
 def test_a_bad_view_names_the_cause(three, view, cause):
     with pytest.raises(TradespaceError, match=cause):
-        completed(three, view)
+        completed(three.core, view)
 
 
 @pytest.mark.parametrize("weight", [-1, 1])
@@ -190,11 +192,11 @@ def test_a_drag_that_counts_only_the_changes_draws_what_a_fresh_view_does(kind):
     rng = np.random.default_rng(2)
     frame = pd.DataFrame({"a": rng.normal(size=400_000), "b": rng.random(400_000)})
     study = Study.from_frame(frame.assign(c=rng.permutation(len(frame))))
-    view = completed(study, View(kind, x="a", y="b", flipped=frozenset("a")))
+    view = completed(study.core, View(kind, x="a", y="b", flipped=frozenset("a")))
     memo, scene, surface = Memo(), None, Surface(520, 380)
     for low, high in (0, 200_000), (0, 200_001), (3000, 205_000), (0, 90_000), (1, 88_000):
         study.unbrush().brush(f"{low} <= c <= {high}")
-        scene = Scene(study, LIGHT, scene)
+        scene = Scene(study.core, LIGHT, scene)
         image = QImage(520, 380, QImage.Format.Format_RGB32)
         with QPainter(image) as painter:
             PLOTS[kind](scene, view, surface, memo).paint(painter)

@@ -27,7 +27,7 @@ def study(gamed, monkeypatch):
 
 
 def drawn(study, view, size=(640, 480), theme=LIGHT):
-    plot = PLOTS[view.kind](Scene(study, theme), view, Surface(*size), Memo())
+    plot = PLOTS[view.kind](Scene(study.core, theme), view, Surface(*size), Memo())
     image = QImage(*size, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
         plot.paint(painter)
@@ -75,5 +75,5 @@ def test_convergence_has_lines_and_passes_over_a_design_that_did_not_hold(study,
     assert drawn(study, view)[0].verdict == "Best so far: 0.1 (not verified), design 50"
     study.verify().verify([1])
     assert drawn(study, view)[0].verdict == "Best so far: 0.4 (not verified), design 0"
-    save_picture(study.evaluate({"x": 0.3}), view, tmp_path / "c.svg")
+    save_picture(study.evaluate({"x": 0.3}).core, view, tmp_path / "c.svg")
     assert "Bound 2" in (tmp_path / "c.svg").read_text()

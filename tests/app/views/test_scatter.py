@@ -22,7 +22,7 @@ CONTOURS = View("scatter", "x", "y", color="f", options={"shading": "contours"})
 
 
 def drawn(study, view, size=(640, 480)):
-    plot = PLOTS[view.kind](Scene(study, LIGHT), view, Surface(*size), Memo())
+    plot = PLOTS[view.kind](Scene(study.core, LIGHT), view, Surface(*size), Memo())
     image = QImage(*size, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
         plot.paint(painter)
@@ -138,7 +138,7 @@ def test_a_flipped_axis_shows_what_the_negated_column_would(kind):
     for sign, flipped in ((1, "xy"), (-1, ""), (1, "")):
         study = Study.from_frame(sign * frame).mark([1])
         plot, image = drawn(
-            study, completed(study, View(**vars(plain) | {"flipped": frozenset(flipped)}))
+            study, completed(study.core, View(**vars(plain) | {"flipped": frozenset(flipped)}))
         )
         rect = plot.cells[0].rect.united(plot.cells[-1].rect)
         small = image.copy(rect.toRect()).scaled(600, 400)
@@ -189,7 +189,7 @@ def test_awkward_columns_draw_under_every_option(rows):
 def test_a_pictures_key_names_just_the_symbols_that_are_shown():
     def named(width=600):
         key = Sketch(LIGHT)
-        symbol_key(key, Scene(study, LIGHT), View("scatter", "f1", "f2"), width, 1)
+        symbol_key(key, Scene(study.core, LIGHT), View("scatter", "f1", "f2"), width, 1)
         return [text.words for text in key.texts]
 
     study = Study.from_model("zdt1").run("random", 50, seed=1)

@@ -213,7 +213,7 @@ def test_a_group_is_made_edited_and_deleted_and_all_is_undone(user, grid):
     user.type(QApplication.focusWidget(), "light")
     assert step().ids == {11, 22}
     assert has_ink(canvas, COLORS["Orange"])
-    user.choose(panel.buttons["Colour"].menu(), "Vermilion")
+    user.choose(panel.buttons["color"].menu(), "Vermilion")
     step()
     assert has_ink(canvas, COLORS["Vermilion"]) and not has_ink(canvas, COLORS["Orange"])
     QTest.keyClicks(panel.note, "<b>cheap")
@@ -225,14 +225,14 @@ def test_a_group_is_made_edited_and_deleted_and_all_is_undone(user, grid):
     step()
     page = from_tools(user, "&Compare").comparison
     assert compared(page)["light"] == ["✓ <b>cheap", None]
-    user.click(panel.buttons["Add"])
+    user.click(panel.buttons["add"])
     assert step().ids == {11, 22, 33}
-    user.click(panel.buttons["Remove"])
+    user.click(panel.buttons["remove"])
     assert step().ids == {11}
-    user.click(panel.buttons["Mark"])
+    user.click(panel.buttons["mark"])
     step()
     assert study.state.marks == {11}
-    user.click(panel.buttons["Delete"])
+    user.click(panel.buttons["delete"])
     assert not study.state.groups
     for state in reversed(states):
         window.study_actions.undo.trigger()
@@ -311,6 +311,6 @@ def test_renaming_a_group_that_is_being_renamed_upsets_nothing(user, grid, qtlog
     user.open_table(grid).mark([1])
     user.window.left_tabs.setCurrentWidget(panel := user.window.groups)
     panel.make()
-    panel.buttons["Rename"].click()
+    panel.buttons["rename"].click()
     assert not [record.message for record in qtlog.records if "edit" in record.message]
     assert list(user.study.state.groups) == ["Group 1"]

@@ -22,7 +22,7 @@ def test_suggest_pause_narrow_resume_and_export_the_script(user, tmp_path):
     study, steering = user.study, window.steering
     steering.sampler.setCurrentText("guided")
     user.type(steering.budget, "5,000,000")
-    user.click(steering.editors["guided"].buttons["Suggest…"])
+    user.click(steering.editors["guided"].buttons["suggest"])
     user.until(lambda: window.findChild(SuggestionsDialog))
     dialog = window.findChild(SuggestionsDialog)
     items = [dialog.list.topLevelItem(k) for k in range(dialog.list.topLevelItemCount())]
@@ -40,7 +40,7 @@ def test_suggest_pause_narrow_resume_and_export_the_script(user, tmp_path):
     best = study.to_frame()["f"].nsmallest(5).index
     study.mark(best)
     user.until(lambda: window.context.frames.idle)
-    for button in ("Use marks", "Narrow"):
+    for button in ("use_marks", "narrow"):
         user.click(steering.editors["guided"].buttons[button])
     narrowed = len(study)
     user.click(steering.pause_button)
@@ -51,7 +51,7 @@ def test_suggest_pause_narrow_resume_and_export_the_script(user, tmp_path):
     assert set(range(narrowed, len(study))) <= set(study.ids(visible=True))
 
     user.will_save_as(path := tmp_path / "history.py")
-    window.runs.buttons["Script…"].click()
+    window.runs.buttons["script"].click()
     user.until(path.exists)
     made = {"__name__": "history"}
     exec(path.read_text(), made)
@@ -80,11 +80,11 @@ def test_runs_and_generations_are_listed_shown_hidden_and_coloured(user):
     second.child(len(told) - 1).setExpanded(True)
 
     third = frame.query("run == 2 and generation == 3").index
-    assert select(RunPart(1), "Hide").visible.tolist() == list(range(100, 500))
-    assert select(RunPart(2, 3), "Hide").visible.tolist() == sorted({*range(100, 500)} - {*third})
-    assert select(RunPart(2, 3), "Only").visible.tolist() == third.tolist()
+    assert select(RunPart(1), "hide").visible.tolist() == list(range(100, 500))
+    assert select(RunPart(2, 3), "hide").visible.tolist() == sorted({*range(100, 500)} - {*third})
+    assert select(RunPart(2, 3), "only").visible.tolist() == third.tolist()
     study.unbrush()
-    assert select(RunPart(2, 3), "Colour").highlights[0].ids.tolist() == third.tolist()
+    assert select(RunPart(2, 3), "color").highlights[0].ids.tolist() == third.tolist()
 
 
 def test_marked_designs_are_overlaid_and_a_path_turns(user):

@@ -28,7 +28,7 @@ windows = shell().windows
 
 def step():
     if len(study.runs) == 1:
-        windows[0].desk.drive(study.brush("x2 <= 0.5").start("pareto", 10**8))
+        windows[0].context.drive(study.brush("x2 <= 0.5").start("pareto", 10**8))
     elif study.path and (saved := len(tradespace.Study.open(study.path))) > 1000:
         print(saved, flush=True)
 

@@ -155,7 +155,7 @@ windows = shell().windows
 
 def step():
     if len(study.runs) == 1:
-        windows[0].desk.drive(study.start("pareto", 10**8))
+        windows[0].context.drive(study.start("pareto", 10**8))
     elif len(study) > 2000:
         timer.stop()
         windows[0].close()
