@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from .engine.errors import TradespaceError
     from .models.external.function import model
 
+__version__ = "0.1.0"
+
 __all__ = ["Study", "TradespaceError", "explore", "model"]
 
 # Imported on first use, so that `tradespace --help` loads neither NumPy nor numba.
@@ -27,4 +29,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -13,7 +13,12 @@ from .variable import Floats, Variable
 
 
 class Labels(NamedTuple):
-    """A column of words without a Python object per design: indices into `levels`."""
+    """A column of words, without a Python object for each design.
+
+    Args:
+        codes: For each design, an index into `levels`. -1 is a missing value.
+        levels: The words.
+    """
 
     codes: ArrayLike
     levels: Sequence[str]

@@ -60,9 +60,14 @@ class Preset(NamedTuple):
 
 @dataclass(frozen=True)
 class Model(ABC):
-    """A frozen dataclass whose fields are its settings. Its docstring's first line describes it."""
+    """The base of every model. It turns inputs into outputs, a batch of designs at a time.
+
+    A subclass is a frozen dataclass whose fields are its settings. It must have `name`, `inputs`,
+    `outputs` and `evaluate`. The first line of its docstring describes it to users.
+    """
 
     name: ClassVar[str]
+    """What users call it."""
     lanes: ClassVar[int] = 1
     """How many designs it evaluates side by side. A smaller batch is hardly quicker."""
     bounded: ClassVar[bool] = False
@@ -78,15 +83,16 @@ class Model(ABC):
     @property
     @abstractmethod
     def inputs(self) -> Sequence[Variable]:
-        """Each has the role `input`, a default, and bounds or levels."""
+        """Its input variables. Each has the role `Role.INPUT`, a default, and bounds or levels."""
 
     @property
     @abstractmethod
-    def outputs(self) -> Sequence[Variable]: ...
+    def outputs(self) -> Sequence[Variable]:
+        """Its output variables."""
 
     @property
     def preferences(self) -> Preferences:
-        """What applies until the user states any."""
+        """The weights by name that apply until the user states any, such as `{"mass": -1}`."""
         return {}
 
     @property
@@ -96,7 +102,7 @@ class Model(ABC):
 
     @property
     def constraints(self) -> Sequence[str]:
-        """The brushes that a new study starts with."""
+        """The brushes that a new study starts with, such as `stress <= 250`."""
         return ()
 
     @property
@@ -111,7 +117,7 @@ class Model(ABC):
 
     @property
     def sampler(self) -> str:
-        """The one that suits it best, which is offered first."""
+        """The name of the sampler that suits it best, which is offered first."""
         return "random"
 
     @property
@@ -157,15 +163,26 @@ class Model(ABC):
 
     @abstractmethod
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
-        """Every output's column and, if a design can fail, `Labels` under "status".
+        """Return each output's column by name. If designs can fail, add `Labels` under `status`.
 
-        Several threads call this at once, and a design's result may not depend on its batch.
+        Several threads call this at once. A design's result must not depend on its batch.
+
+        Args:
+            inputs: One array for each input, with one element for each design.
         """
 
     def details(self, design: Mapping[str, Any]) -> Sequence[Detail]:
-        """Pictures of one design that evaluated well, given its `Table.design`."""
+        """Return figures and listings of one design, for the Design panel.
+
+        Args:
+            design: Its stored values by name.
+        """
         return ()
 
     def trace(self, design: Mapping[str, Any]) -> Mapping[str, ArrayLike]:
-        """The time history of one design that evaluated well, as columns of numbers or words."""
+        """Return the time history of one design, as columns of numbers or words.
+
+        Args:
+            design: Its stored values by name.
+        """
         raise TradespaceError(f"'{self.name}' has no time history. Trace a trajectory model.")

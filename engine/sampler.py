@@ -15,14 +15,22 @@ from .preference import Preferences
 from .sampling.fingerprints import Fingerprints
 from .sampling.space import Space
 from .table import Table
-from .variable import Floats, Ids
+from .variable import Floats, Ids, Variable
 
 LARGEST_BATCH = 65_536
 EXHAUSTED = "Every design inside the bounds and brushes has been evaluated."
 
 
 class Steering(NamedTuple):
-    """The part of a study's state that a sampler follows."""
+    """What the user has asked of a sampler. Fields that it does not follow are empty.
+
+    Args:
+        brushes: The brushes. Those on inputs are already part of `Search.space`.
+        preferences: The weights by variable, from -1 (minimise) to 1 (maximise).
+        attractor: The attractor's values by variable.
+        guides: The ids of the guides.
+        derived: The formula of each derived column.
+    """
 
     brushes: Mapping[str, Brush]
     preferences: Preferences
@@ -37,7 +45,23 @@ class Steering(NamedTuple):
 
 
 class Search:
-    """A sampler's view of its run, which the run keeps current."""
+    """What a sampler knows about its run. The run makes it, and keeps it up to date.
+
+    Designs are arrays with one row for each design and one column for each input.
+    """
+
+    inputs: Sequence[Variable]
+    """The model's inputs, in the order of the columns."""
+    table: Table
+    """The study's designs so far. `table[name]` is a column, and a design's id is its row."""
+    space: Space
+    """The box of inputs that may be proposed."""
+    steering: Steering
+    """What the user has asked for."""
+    rng: np.random.Generator
+    """The only source of random numbers, so that a seed repeats the run."""
+    remaining: int
+    """How many more designs the run may evaluate."""
 
     def __init__(
         self,
@@ -69,11 +93,16 @@ class Search:
         vars(self).pop("_evaluated", None)
 
     def known(self) -> Ids:
-        """The study's designs in the box, less those that a verified copy has replaced."""
+        """Return the ids of the designs in the box, except any that a verified copy replaces."""
         return find_verified_copies(self.table).without_replaced(self.space.inside(self.table))
 
     def claim(self, values: Floats, most: int | None = None) -> Ids:
-        """Which rows, up to `most`, are new and allowed. The sampler must then propose them."""
+        """Return the rows that are new and pass the brushes. The sampler must then propose them.
+
+        Args:
+            values: Candidate designs.
+            most: The most rows to return. The default is `remaining`.
+        """
         most = self.remaining if most is None else most
         if not self._filters:
             return self._evaluated.add(self._canonical(values), most)
@@ -83,9 +112,11 @@ class Search:
         return allowed[self._evaluated.add(self._canonical(values[allowed]), most)]
 
     def fill(self, count: int, wanted: Floats | None = None) -> Floats:
-        """Claim `count` designs: the new ones among `wanted`, then random ones.
+        """Claim and return designs: the new ones among `wanted`, and then random ones.
 
-        There are fewer only when the space is exhausted.
+        Args:
+            count: How many. There are fewer only if the box has no more new designs.
+            wanted: The designs to prefer.
         """
         values = self.space.draw(self.rng, count) if wanted is None else wanted
         new = self.claim(values, count)
@@ -120,19 +151,21 @@ class Search:
 
 @dataclass
 class Sampler(ABC):
-    """A dataclass whose fields are its settings; an instance serves one run.
+    """The base of every sampler. It proposes designs, and learns from their results.
 
-    Its docstring's first line describes it.
+    A subclass is a dataclass whose fields are its settings. It must have `name` and `ask`. The
+    first line of its docstring describes it to users. One object serves one run.
     """
 
     name: ClassVar[str]
+    """What users call it."""
     follows: ClassVar[tuple[str, ...]] = ("brushes",)
     """The fields of `Steering` that it is given. A run records changes to these alone."""
 
     ending: str = field(default=EXHAUSTED, init=False)
     """What it means when `ask` has nothing more to propose."""
     generation: int = field(default=0, init=False)
-    """Of the designs last asked for: 0 unless they were evolved from others."""
+    """The generation of the designs last asked for. It is 0 unless they come from others."""
 
     stalls: int = field(default=0, init=False)
     """How often it has stopped improving and started again."""
@@ -140,11 +173,24 @@ class Sampler(ABC):
     """Guides that it chose for itself."""
 
     def check(self, search: Search) -> None:  # noqa: B027
-        """Raise a `TradespaceError` if the steering lacks what is needed. It must be quick."""
+        """Raise a `TradespaceError` if the steering lacks what is needed. It must be quick.
+
+        Args:
+            search: The run, at its start and after each change of the steering.
+        """
 
     @abstractmethod
     def ask(self, search: Search) -> Floats:
-        """At most `search.remaining` new designs, one column per input; none ends the run."""
+        """Return at most `search.remaining` new designs. Returning none ends the run.
+
+        Args:
+            search: The run. Its `fill` or `claim` makes sure that the designs are new.
+        """
 
     def tell(self, search: Search, ids: Ids) -> None:  # noqa: B027
-        """The designs last asked for are now these rows of `search.table`, in the same order."""
+        """Learn from the designs that `ask` last returned.
+
+        Args:
+            search: The run.
+            ids: Their rows in `search.table`, in the same order.
+        """

@@ -41,9 +41,17 @@ FORMS = {
 def setting(
     default: Any, help: str, *, unit: str = "", low: float = -math.inf, high: float = math.inf
 ) -> Any:
-    """Declare a field of type bool, int, float, str, date or Literal, or of a type above.
+    """Declare a field of a model or a sampler as a setting, which users can then change.
 
-    A number may be optional: None, written `auto`, leaves the choice to its owner.
+    The field's type is `bool`, `int`, `float`, `str`, `date` or a `Literal` of words. A number may
+    also be `None`, which users write as `auto`.
+
+    Args:
+        default: The value if the user gives none.
+        help: One line that explains it, in forms and in `tradespace models`.
+        unit: Its unit.
+        low: The least value allowed.
+        high: The greatest value allowed.
     """
     notes = {"help": help, "unit": unit, "low": low, "high": high}
     return dataclasses.field(default=default, metadata=notes)

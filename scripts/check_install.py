@@ -18,8 +18,9 @@ WINDOW = """
 import sys
 from PySide6.QtCore import QTimer
 import tradespace
-from tradespace.app.examples import open_example
+from tradespace.app.api.examples import open_example
 from tradespace.app.window.launch import show_window
+from tradespace.app.window.manual import FIRST_PAGE, Manual, pages
 
 assert tradespace.__file__.startswith(sys.prefix), tradespace.__file__
 assert len(open_example("flyby:neptune")) and len(open_example("lowthrust:deimos"))
@@ -30,6 +31,10 @@ def use(window):
         if window.context and window.context.frames.scene and window.context.frames.idle:
             drawn.append(not window.windowIcon().pixmap(32).isNull())
             drawn.extend(dock.canvas.plot for dock in window.views.docks.values())
+            window.show_manual()
+            drawn.append("Pareto front" in window.findChild(Manual).browser.toPlainText())
+            drawn.append(all(page.is_file() for page in pages()))
+            drawn.append(any(FIRST_PAGE.parent.glob("docs/images/*.png")))
             window.close()
 
     window.start_page.cards["cars.csv"].click()

@@ -31,7 +31,7 @@ make_venv() {
 fingerprint() {
     (
         cd "$root" && pwd && cat pyproject.toml &&
-            find app engine models resources samplers -name __pycache__ -prune -o \
+            find app docs engine models resources samplers -name __pycache__ -prune -o \
                 -type f ! -name '.*' -print | LC_ALL=C sort
     ) | cksum
 }

@@ -13,7 +13,7 @@ from tradespace.app.cli import main
 from tradespace.app.window import launch, splash
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = re.MULTILINE | re.DOTALL
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```(?:\n\nOutput:\n\n```text\n(.*?)^```)?", FLAGS)
 """Commands or code, and their output if the page shows it."""

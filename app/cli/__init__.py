@@ -8,6 +8,7 @@ from pathlib import Path
 
 import typer
 
+from ... import __version__
 from ...engine.errors import TradespaceError, unknown
 from . import evaluate, export, info, models, plot, run, trace, verify, window
 from .console import INTERRUPTED, say
@@ -30,6 +31,8 @@ Without a command, the window opens:
 tradespace                  on the start page
 tradespace FILE             on a table, a saved study or a model file
 tradespace --model MODEL    on a model, such as porkchop:mars-2005
+
+tradespace --version prints the version.
 """
 HELP_OPTIONS = ["--help", "-h"]
 
@@ -46,6 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         match words:  # Typer takes a fifth of a second, which the usual launches are spared
             case []:
                 window.open_window()
+            case ["--version"]:
+                print("tradespace", __version__)
             case ["--model", model]:
                 window.open_window(model=model)
             case [file] if Path(file).suffix and not file.startswith("-"):

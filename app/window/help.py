@@ -1,5 +1,6 @@
 """The texts of the Help menu."""
 
+from ... import __version__
 from ..views.drawing.plaintext import tip_table
 
 GESTURES = tip_table(
@@ -23,6 +24,6 @@ GESTURES = tip_table(
     ],
 )
 ABOUT = (
-    "Tradespace is an open trade-space explorer. It is an independent implementation of the ideas "
-    "of Penn State's ARL Trade Space Visualizer (ATSV)."
+    f"Tradespace {__version__} is a trade-space explorer. It is an independent implementation of "
+    "the ideas of Penn State's ARL Trade Space Visualizer (ATSV)."
 )

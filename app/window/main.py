@@ -38,6 +38,8 @@ from .view_area import ViewArea
 
 Keys, Side = QKeySequence.StandardKey, Qt.DockWidgetArea
 LARGEST, FRAME = QSize(1680, 1000), QSize(4, 32)
+DOCK_NAMES = {"left": "Brushes and preferences", "steering": "Steering", "design": "Design"}
+"""Saved layouts know the docks by these names, so they stay even if the titles change."""
 
 
 class MainWindow(OpeningWindow):
@@ -104,6 +106,14 @@ class MainWindow(OpeningWindow):
             self.steering.survey()
         return None
 
+    def show_manual(self) -> None:
+        from .manual import Manual
+
+        manual = self.findChild(Manual) or Manual(self)
+        manual.show()
+        manual.raise_()
+        manual.activateWindow()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if self in self.shell.windows:
             self.shell.windows.remove(self)
@@ -123,15 +133,17 @@ class MainWindow(OpeningWindow):
         self.left_tabs.addTab(self.brushes, "Brushes")
         self.groups = GroupsPanel(context)
         self.left_tabs.addTab(self.groups, "Groups")
-        left = self._dock("Brushes and preferences", self.left_tabs, Side.LeftDockWidgetArea)
+        left = self._dock(
+            "left", "Brushes and preferences", self.left_tabs, Side.LeftDockWidgetArea
+        )
         right = []
         if context.study.model:
             self.steering, self.runs = SteeringPanel(context), RunsPanel(context)
             self.steering_tabs = tabs = QTabWidget(documentMode=True)
             tabs.addTab(self.steering, "Sampler")
             tabs.addTab(self.runs, "Runs")
-            right.append(self._dock("Steering", tabs, Side.RightDockWidgetArea))
-        design = self._dock("Design", self.design, Side.RightDockWidgetArea)
+            right.append(self._dock("steering", "Steering", tabs, Side.RightDockWidgetArea))
+        design = self._dock("design", "Design", self.design, Side.RightDockWidgetArea)
         self._right = [*right, design]
         self.design.windowTitleChanged.connect(design.setWindowTitle)
         letter = self.fontMetrics().averageCharWidth()
@@ -176,9 +188,9 @@ class MainWindow(OpeningWindow):
         self.resizeDocks(self._right, heights, Qt.Orientation.Vertical)
         self.views.tile()
 
-    def _dock(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
+    def _dock(self, key: str, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
-        dock.setObjectName(title)
+        dock.setObjectName(DOCK_NAMES[key])
         dock.setWidget(panel)
         self.addDockWidget(side, dock)
         self._menus["view"].addAction(dock.toggleViewAction())
@@ -209,6 +221,7 @@ class MainWindow(OpeningWindow):
         for name in THEMES:
             choose = partial(self.shell.choose_theme, name)
             group.addAction(add_action(themes, name, choose, checked=name == self.shell.theme_name))
+        add_action(help, "Ma&nual", self.show_manual)
         add_action(
             help,
             "&Mouse and keys",

@@ -149,6 +149,11 @@ class Space:
         self._categories = [k for k, axis in enumerate(axes) if axis.codes]
 
     def values(self, unit: Floats) -> Floats:
+        """Return the designs at points of the unit cube. Integers and categories are rounded.
+
+        Args:
+            unit: One row for each design, with a number from 0 to 1 for each input.
+        """
         values = unit * self._width
         values += self._start
         for k in self._logs:
@@ -161,7 +166,11 @@ class Space:
         return values
 
     def unit(self, values: Floats) -> Floats:
-        """The inverse of `values`, with NaN for each value outside the box."""
+        """Return the points of the unit cube for designs, with NaN for a value outside the box.
+
+        Args:
+            values: One row for each design.
+        """
         unit = np.array(values, float)
         for k, axis in enumerate(self.axes):
             position = np.searchsorted(axis.codes, unit[:, k]) if axis.codes else unit[:, k]
@@ -180,7 +189,12 @@ class Space:
         return self.values(unit)
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        """Designs drawn from each input's distribution, truncated to the box."""
+        """Return designs drawn from each input's distribution, inside the box.
+
+        Args:
+            rng: The run's random numbers.
+            count: How many.
+        """
         return self.distributed(rng.random((len(self.axes), count)).T)
 
     def distinct(self, rng: np.random.Generator, count: int) -> Floats:

@@ -48,9 +48,11 @@ class RunRecord:
     sampler: Sampler
     budget: int
     seed: int
+    """The seed that repeats it."""
     first_id: int
     changes: list[Change]
     done: int = 0
+    """How many designs it has evaluated."""
     seconds: float = 0.0
     phase: Phase = Phase.RUNNING
     note: str = ""
@@ -70,7 +72,7 @@ class RunRecord:
 
 
 class Run(RunRecord):
-    """A sampler at work on a study. One thread advances it; any may pause, resume or stop it."""
+    """What `Study.start` returns. One thread advances it, and any may pause, resume or stop it."""
 
     def __init__(
         self,
@@ -109,13 +111,19 @@ class Run(RunRecord):
         sampler.check(self._search)
 
     def pause(self) -> None:
+        """Let the designs under way end, and begin no more until `resume`."""
         self._enter(Phase.PAUSED)
 
     def resume(self) -> None:
+        """Go on after `pause`."""
         self._enter(Phase.RUNNING)
 
     def stop(self, at: int = 0) -> None:
-        """End the run now or, to repeat one that was stopped, once it has made `at` evaluations."""
+        """End the run.
+
+        Args:
+            at: End it only when it has made exactly so many evaluations.
+        """
         self._limit = min(at, self._limit)
         if at <= self.done:
             self._enter(Phase.STOPPED)
@@ -130,10 +138,13 @@ class Run(RunRecord):
         *,
         cluster: Where = None,
     ) -> None:
-        """Work until the run ends or, in whole generations, has made `until` evaluations.
+        """Evaluate designs until the run ends. The rows do not depend on where that is done.
 
-        The rows depend on neither `cluster` nor `workers`. If the model is evaluated on threads,
-        `executor` may supply them.
+        Args:
+            until: Return after the generation in which it reaches so many evaluations.
+            workers: As for `Study.run`.
+            executor: Threads to use, if the model is evaluated on threads.
+            cluster: As for `Study.run`.
         """
         check_choice(workers, cluster)
         self._advancing = True

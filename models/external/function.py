@@ -32,11 +32,15 @@ def model(
 ) -> Callable[[Function], "FunctionModel"]:
     """Make a model of a function that takes the inputs by name and returns a dict of outputs.
 
-    An input is `(low, high)` for real numbers or dates, a `range` for integers, a list of
-    choices, or a dict such as `{"bounds": (1, 9), "unit": "m", "distribution": "normal"}`.
-    The outputs are names, or a dict such as `{"mass": {"unit": "kg", "prefer": "min"}}`.
-    With `vectorized`, the function takes and returns arrays, one element per design.
-    `time_limit` is in seconds a design, and `files` are data to send to a cluster with it.
+    Use it as a decorator, and give the result to `Study.from_model`.
+
+    Args:
+        inputs: For each input: `(low, high)` for real numbers or dates, a `range` for integers,
+            a list of choices, or a dict such as `{"bounds": (1, 9), "unit": "m"}`.
+        outputs: Their names, or a dict such as `{"mass": {"unit": "kg", "prefer": "min"}}`.
+        vectorized: Whether the function takes and returns arrays, with one element a design.
+        time_limit: The seconds that one design may take.
+        files: Data files that it needs, which are sent to a cluster with it.
     """
     if not isinstance(outputs, Mapping):
         outputs = [outputs] if isinstance(outputs, str) else list(outputs)

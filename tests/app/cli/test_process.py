@@ -4,9 +4,12 @@ import os
 import signal
 import subprocess
 import sys
+from importlib import metadata
 from subprocess import PIPE
 
 import pytest
+
+import tradespace
 
 COMMAND = [sys.executable, "-P", "-m", "tradespace.app.cli"]
 SLOW = """
@@ -95,3 +98,9 @@ def test_a_noisy_broken_model_spoils_no_table_and_stops_early(tmp_path, where):
     assert (header, len(rows)) == ("id,x,y,status,run,sampler,generation", 100)
     assert b"from C" in done.stderr
     assert b"all failed, most often with 'OSError: no licence'" in done.stderr
+
+
+def test_the_version_is_that_of_the_package():
+    printed = subprocess.check_output([*COMMAND, "--version"], text=True)
+    assert printed.split() == ["tradespace", tradespace.__version__]
+    assert tradespace.__version__ == metadata.version("tradespace")
