@@ -41,7 +41,7 @@ class Designs:
     """
 
     def __init__(self, table: Table) -> None:
-        self.constants: dict[str, Labels] = {}
+        self.constants: dict[str, float | Labels] = {}
         """What columns hold where new designs do not say."""
         self.restart(table)
 
@@ -51,6 +51,14 @@ class Designs:
         self._buffers = {name: table[name] for name in table.variables}
         self._capacity = len(table)
         self._codes: dict[str, dict[str, int]] = {}
+
+    def snapshot(self) -> tuple[Table, Table | None]:
+        """The table and, at the same moment, any finished designs that wait for an earlier one.
+
+        Those are as they would be appended now: with all columns, the next ids, and levels that
+        start with the table's.
+        """
+        return self.table, None
 
     def append(self, rows: int, columns: Columns) -> None:
         """Add designs. A single value fills its column, and an absent column is missing."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -50,6 +51,17 @@ class Reference(NamedTuple):
 
     label: str
     values: Mapping[str, float]
+
+
+class SourceFile(NamedTuple):
+    """A file or a text that a model's results depend on, as it was when the model was made."""
+
+    content: bytes
+    kind: Literal["python", "template", "data"] = "data"
+    path: Path | None = None
+    """The file to watch for edits."""
+    variable: str = ""
+    """The one input or output that it matters to, if it matters to no other."""
 
 
 class Preset(NamedTuple):
@@ -160,6 +172,15 @@ class Model(ABC):
     def time_limit(self) -> float | None:
         """The seconds that a design may take. Then its worker is killed, with all it started."""
         return None
+
+    @property
+    def revision_sources(self) -> Mapping[str, SourceFile]:
+        """All that its results depend on, besides its variables and its settings.
+
+        A key is what messages call it, such as `'beam.py'` or `the command`. It stays the same
+        if the model's folder is moved.
+        """
+        return {}
 
     @abstractmethod
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:

@@ -74,7 +74,7 @@ class Variable:
         shares: How often each level is drawn. Without it, they are equally likely.
         hidden: Whether it is a text that only the model needs. Panels do not show it.
         formula: What a derived column is calculated from. Tradespace sets it.
-        names_source: Whether it tells stacked tables apart. Tradespace sets it.
+        tag: Which of its own optional records this is, whatever its name. Tradespace sets it.
     """
 
     name: str
@@ -90,7 +90,7 @@ class Variable:
     shares: tuple[int, ...] = ()
     hidden: bool = False
     formula: str = ""
-    names_source: bool = False
+    tag: str = ""
 
     def __post_init__(self) -> None:
         low, high = self.bounds

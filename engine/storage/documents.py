@@ -25,7 +25,7 @@ from ..view import Camera, View
 Json = dict[str, Any]
 CHANNELS = ("kind", "x", "y", "z", "color", "size", "label", "orientation")
 OLD_SOURCE = "The table that the design came from"
-"""In files without `names_source`, only this description marks that column."""
+"""In files without tags, only this description marks that column."""
 
 
 def text_of(data: Any) -> str:
@@ -63,7 +63,7 @@ def dump_variable(v: Variable) -> Json:
         "shares": v.shares,
         "hidden": v.hidden,
         "formula": v.formula,
-        "names_source": v.names_source,
+        "tag": v.tag,
     }
 
 
@@ -84,7 +84,7 @@ def load_variable(d: Json) -> Variable:
         tuple(d.get("shares", ())),
         d.get("hidden", False),
         d.get("formula", "") or d["description"] * (role is Role.DERIVED),
-        d.get("names_source", d["description"] == OLD_SOURCE),
+        d.get("tag", "source" if d["description"] == OLD_SOURCE else ""),
     )
 
 

@@ -1,19 +1,19 @@
 """From a study's file to its parts, all of them checked. No code is run."""
 
 import json
-import os
 from collections.abc import Callable, Mapping
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..sampler import Sampler
 from ..study.core import SavedStudy
-from ..study.provenance import OpenedFile, Origin, Provenance
+from ..study.provenance import OpenedFile
 from ..table import Table
 from ..variable import Variable
-from .documents import Json, load_run, load_state, load_variable
+from .about import load_provenance
+from .documents import load_run, load_state, load_variable
 from .study_file import damaged, read_study
 
 MakeSampler = Callable[[str, Mapping[str, Any]], Sampler]
@@ -33,33 +33,11 @@ def load_study(path: Path, make_sampler: MakeSampler) -> SavedStudy:
             load_state(documents["state"], table),
             sorted(runs, key=lambda run: run.number),
             dict(about["layout"]),
-            _provenance(about, OpenedFile(path.resolve(), texts["revision"], table)),
+            load_provenance(about, OpenedFile(path.resolve(), texts["revision"], table)),
             dict(about["model"]["preferences"]) if about["model"] else {},
         )
     except DAMAGE as error:
         raise damaged(path, f"{type(error).__name__}: {error}") from None
-
-
-def _provenance(about: Json, file: OpenedFile) -> Provenance:
-    folder, model = file.path.parent, about["model"]
-    code = model and model["file"] and _beside(folder, model["file"])
-    return Provenance(
-        origin=model and Origin(model["name"], code, model["settings"]),
-        notes=[*map(str, about["notes"])],
-        folders={int(id): _beside(folder, name) for id, name in about["folders"].items()},
-        stacks={
-            range(start, stop): (_beside(folder, name), dict(options))
-            for start, stop, name, options in about["stacks"]
-        },
-        read_from=file,
-    )
-
-
-def _beside(folder: Path, name: str) -> Path:
-    """A path from the study's folder. Merely looking at a network path would contact its host."""
-    if PureWindowsPath(name).anchor:
-        raise ValueError("a path is not relative")
-    return Path(os.path.normpath(folder / name))
 
 
 def _table(variables: list[Variable], columns: dict[str, Any], rows: int) -> Table:

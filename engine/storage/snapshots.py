@@ -1,6 +1,5 @@
 """A study as the table and the documents that its file holds."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,8 @@ import numpy as np
 from ..study.core import StudyCore
 from ..table import Table
 from . import documents
-from .documents import Json, text_of
+from .about import dump_about
+from .documents import text_of
 from .study_file import Documents
 
 
@@ -32,7 +32,7 @@ class Snapshots:
             )
         variables = tuple(table.variables.values())
         return table, {
-            "study": text_of(self._about(len(table))),
+            "study": text_of(dump_about(study, len(table), self._folder)),
             "variables": self._text(
                 "variables", variables, lambda: [*map(documents.dump_variable, variables)]
             ),
@@ -53,32 +53,3 @@ class Snapshots:
         if known is None or (known[0] is not version and known[0] != version):
             known = self._texts[name] = version, text_of(dump())
         return known[1]
-
-    def _about(self, rows: int) -> Json:
-        study, origin = self._study, self._study.provenance.origin
-        model = origin and {
-            "name": origin.name,
-            "file": origin.file and self._relative(origin.file),
-            "settings": origin.settings,
-            "preferences": dict(study.model.preferences) if study.model else {},
-        }
-        return {
-            "title": study.title,
-            "rows": rows,
-            "model": model,
-            "notes": study.provenance.notes,
-            "folders": {
-                id: self._relative(folder) for id, folder in study.provenance.folders.items()
-            },
-            "stacks": [
-                [ids.start, ids.stop, self._relative(path), options]
-                for ids, (path, options) in study.provenance.stacks.items()
-            ],
-            "layout": dict(study.layout),
-        }
-
-    def _relative(self, path: Path) -> str:
-        try:
-            return Path(os.path.relpath(path, self._folder)).as_posix()
-        except ValueError:  # on another drive
-            return path.name

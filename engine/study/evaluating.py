@@ -1,5 +1,6 @@
 """Evaluating designs that no sampler proposed: given ones, and those that are to be verified."""
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from threading import Event
@@ -45,8 +46,12 @@ def add_designs(
     cluster: Where = None,
     threads: Executor | None = None,
     stop: Event | None = None,
+    extra: Mapping[str, Floats] | None = None,
 ) -> None:
-    """Evaluate one design a row, and append the results as they come."""
+    """Evaluate one design a row, and append the results as they come.
+
+    `extra` has more columns of the record, with a value for each row of `values`.
+    """
     model, designs = model_of(study, verify), study.designs
     sampler = Labels(0, [VERIFY if verify else "given"])
     record: dict[str, Any] = {"run": 0, "sampler": sampler, "generation": 0}
@@ -58,8 +63,10 @@ def add_designs(
             open_workers(model, workers, cluster, threads) as opened,
             closing(Evaluator(opened)(values, (stop or Event()).is_set)) as batches,
         ):
+            done = 0
             for batch in batches:
-                batch.append_to(designs, record)
+                rows = slice(done, done := done + batch.rows)
+                batch.append_to(designs, record | {k: v[rows] for k, v in (extra or {}).items()})
                 study.notify()
                 if stop and stop.is_set():
                     break

@@ -16,14 +16,14 @@ SOURCE = Variable(
     Role.RECORD,
     "",
     "The table that the design came from",
-    names_source=True,
+    tag="source",
 )
 
 
 def source_of(table: Table) -> Variable:
     """The table's column of sources, or a new one under a name that is free."""
     for variable in table.variables.values():
-        if variable.names_source:
+        if variable.tag == SOURCE.tag:
             return variable
     names = (SOURCE.name + f"_{k}" * (k > 1) for k in range(1, len(table.variables) + 2))
     return replace(SOURCE, name=next(name for name in names if name not in table.variables))
