@@ -10,12 +10,14 @@ import numpy as np
 
 from .analysis.verification import find_verified_copies
 from .brushes.brush import Brush, passing
+from .brushes.text import brush_text
 from .model import Model
 from .preference import Preferences
 from .sampling.fingerprints import Fingerprints
 from .sampling.space import Space
 from .table import Table
 from .variable import Floats, Ids, Variable
+from .wording import listed
 
 LARGEST_BATCH = 65_536
 EXHAUSTED = "Every design inside the bounds and brushes has been evaluated."
@@ -81,7 +83,7 @@ class Search:
 
     def steer(self, steering: Steering) -> None:
         self.space = Space(self.inputs, steering.brushes)
-        self.steering = steering
+        self.steering, self._searched = steering, 0
         names = set(self.space.names)
         self._filters = [
             b for key, b in steering.brushes.items() if key not in names and {*b.names} <= names
@@ -93,7 +95,7 @@ class Search:
         vars(self).pop("_evaluated", None)
 
     def known(self) -> Ids:
-        """Return the ids of the designs in the box, except any that a verified copy replaces."""
+        """Return the ids of the designs in the box, except outdated and replaced ones."""
         return find_verified_copies(self.table).without_replaced(self.space.inside(self.table))
 
     def claim(self, values: Floats, most: int | None = None) -> Ids:
@@ -135,9 +137,22 @@ class Search:
             )
             found.append(values[self.claim(values, lacking)])
             if certain:
+                self._searched = len(values)
                 break
             tries *= 2
         return np.concatenate(found)
+
+    @property
+    def shortage(self) -> str:
+        """Why no design was found, if the brushes are so narrow that random ones miss them."""
+        if not (self._filters and 0 < self._searched < self.space.size):
+            return ""
+        rules = listed(brush_text(brush, self.table) for brush in self._filters)
+        return (
+            f"No new design passed {rules} among {self._searched:,} random ones. Widen that brush. "
+            "Random numbers never meet an equation, so give it a range, or have the model "
+            "calculate one input from the others."
+        )
 
     @cached_property
     def _evaluated(self) -> Fingerprints:
@@ -145,7 +160,10 @@ class Search:
         known = Fingerprints(len(self.table) + min(self.remaining, 16 * LARGEST_BATCH))
         for start in range(0, len(self.table), LARGEST_BATCH):
             columns = [self.table[name][start : start + LARGEST_BATCH] for name in self.space.names]
-            known.add(self._canonical(np.array(columns).T), LARGEST_BATCH)
+            values = np.array(columns).T
+            if len(self.table.stale):  # those may be evaluated again
+                values = values[self.table.current(start + np.arange(len(values))) - start]
+            known.add(self._canonical(values), LARGEST_BATCH)
         return known
 
 

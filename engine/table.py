@@ -129,17 +129,47 @@ class Table:
         return float(low), float(high - low or np.ptp(values) or abs(low) or 1.0)
 
     def failed(self) -> int:
-        """How many designs have a status other than `ok`."""
+        """How many current designs have a status other than `ok`."""
         if not self._records("status"):
             return 0
         levels = self.variables["status"].levels
-        return int((self["status"] != levels.index(OK)).sum()) if OK in levels else len(self)
+        failed = self["status"] != (levels.index(OK) if OK in levels else -1)
+        return int(failed.sum() - failed[self.stale].sum())
+
+    def tagged(self, tag: str) -> Floats | None:
+        """The optional record with this tag, if the table has it."""
+        return next((self[v.name] for v in self.variables.values() if v.tag == tag), None)
+
+    @cached_property
+    def outdated(self) -> Ids:
+        """The designs whose model has changed since, in a way that may change their results."""
+        for variable in self.variables.values():
+            if variable.tag == "outdated" and "yes" in variable.levels:
+                return np.flatnonzero(self[variable.name] == variable.levels.index("yes"))
+        return np.empty(0, np.intp)
+
+    @cached_property
+    def replaced(self) -> Ids:
+        """The designs that have been evaluated again, in a later row."""
+        if (earlier := self.tagged("replaces")) is None or "id" not in self.variables:
+            return np.empty(0, np.intp)
+        return np.flatnonzero(np.isin(self["id"], earlier[~np.isnan(earlier)]))
+
+    @cached_property
+    def stale(self) -> Ids:
+        """The outdated and the replaced designs. They are shown, but their results do not count."""
+        return np.union1d(self.outdated, self.replaced) if len(self.replaced) else self.outdated
+
+    def current(self, ids: Ids) -> Ids:
+        """Those of the designs that are not stale."""
+        return ids[~np.isin(ids, self.stale)] if len(self.stale) else ids
 
     @cached_property
     def unevolved(self) -> Ids:
         """A sample of the designs that no search has drawn toward anything."""
         evolves = self._records("generation")
-        return thinned(np.flatnonzero(self["generation"] == 0) if evolves else np.arange(len(self)))
+        ids = np.flatnonzero(self["generation"] == 0) if evolves else np.arange(len(self))
+        return thinned(self.current(ids))
 
     def _records(self, name: str) -> bool:
         return name in self.variables and self.variables[name].role is Role.RECORD

@@ -43,7 +43,7 @@ class Manual(Sampler):
             self.ending = f"The sweep of '{self.sweep}' is complete." if self.sweep else ""
         elif self.sweep:
             self.ending = "Every design of this sweep has already been evaluated."
-        elif len(same := passing(search.table, brushes.values())):
+        elif len(same := search.table.current(passing(search.table, brushes.values()))):
             self.ending = f"These inputs have already been evaluated, as design {same[0]}."
         else:
             self.ending = "A brush rules these inputs out."

@@ -320,7 +320,7 @@ class Study(LegacyMembers):
             raise TradespaceError("Guides are suggested for a model with a preference. State one.")
         selection, rng = self.core.selection(), np.random.default_rng(seed)
         table, preferences = selection.table, selection.preferences
-        found = suggest(table, selection.visible, preferences, self.model.terms, rng)
+        found = suggest(table, table.current(selection.visible), preferences, self.model.terms, rng)
         if not found:
             raise TradespaceError(
                 "No visible design has results. Sample some, or widen the brushes."

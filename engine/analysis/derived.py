@@ -107,9 +107,7 @@ def _column(name: str, text: str, table: Table, preferences: Preferences) -> _Co
         if text == SCORE:
             return scorer(table, preferences)(table, ids)
         signed = costs(table, preferences, ids)
-        signed[find_verified_copies(table).replaced] = (
-            np.nan
-        )  # as on the front, their verified copies count instead
+        signed[find_verified_copies(table).replaced] = signed[table.stale] = np.nan  # off the front
         return ranks(signed)
 
     if text in RANKINGS:

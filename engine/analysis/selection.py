@@ -75,4 +75,4 @@ def sampled(
 ) -> Selection:
     """The selection among some designs only."""
     visible = passing(table, brushes.values(), ids)
-    return Selection(table, brushes, preferences, visible, visible)
+    return Selection(table, brushes, preferences, visible, table.current(visible))

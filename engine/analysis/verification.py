@@ -25,6 +25,8 @@ class VerifiedCopies(NamedTuple):
     """The designs that a verified copy has replaced."""
 
     def without_replaced(self, ids: Ids) -> Ids:
+        """The designs whose results count: neither replaced by a verified copy, nor stale."""
+        ids = self.table.current(ids)
         return ids[~np.isin(ids, self.replaced)] if len(self.replaced) else ids
 
 
@@ -34,7 +36,7 @@ def find_verified_copies(table: Table, earlier: VerifiedCopies | None = None) ->
         return earlier
     if not (is_verifiable(table) and VERIFY in table.variable("sampler").levels):
         return VerifiedCopies(table, {}, {}, np.empty(0, np.intp))
-    own = np.flatnonzero(_has(table, "sampler", VERIFY, slice(None)))
+    own = table.current(np.flatnonzero(_has(table, "sampler", VERIFY, slice(None))))
     inputs = [v.name for v in table.variables.values() if v.role is Role.INPUT]
     names = [name for name in inputs if not np.isnan(table[name][own]).any()]
     if not (names and len(own)):

@@ -1,15 +1,22 @@
-"""Taking a model's inputs from a table that someone else wrote."""
+"""Taking a model's inputs and outputs from a table that someone else wrote."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ..designs import Columns, Labels
 from ..errors import TradespaceError
-from ..table import Table
-from ..variable import Floats, Kind, Variable
+from ..model import Model
+from ..study.stacking import words_of
+from ..table import OK, Table
+from ..variable import Floats, Kind, Role, Variable
 from ..wording import counted, listed
 from .columns import bare_name
+
+NO_RESULTS = "no results were given"
 
 
 def input_values(table: Table, inputs: Sequence[Variable], notes: list[str]) -> Floats:
@@ -28,6 +35,49 @@ def input_values(table: Table, inputs: Sequence[Variable], notes: list[str]) -> 
     if others := [name for name in table.variables if name not in used]:
         notes.append(f"Ignored the columns that are not inputs: {listed(others)}.")
     return values
+
+
+def result_columns(table: Table, model: Model, notes: list[str]) -> Columns:
+    """The inputs, outputs and status of designs that are already evaluated."""
+    given = {wanted.name: _column_for(wanted, table) for wanted in model.outputs}
+    if not any(given.values()):
+        raise TradespaceError(
+            f"The table has none of the model's outputs, which are {listed(given)}. Rename its "
+            "columns, or use eval to evaluate its designs."
+        )
+    if not any(_column_for(wanted, table) for wanted in model.inputs):
+        names = listed(each.name for each in model.inputs)
+        raise TradespaceError(f"The table has none of the model's inputs, which are {names}.")
+    used = {column.name for column in given.values() if column}
+    others = [n for n, v in table.variables.items() if n not in used and v.role is not Role.RECORD]
+    values = input_values(table.take(slice(None), others), model.inputs, notes)
+    columns: dict[str, Any] = {v.name: values[:, k] for k, v in enumerate(model.inputs)}
+    empty = np.ones(len(table), bool)
+    for wanted in model.outputs:
+        if column := given[wanted.name]:
+            stored = table[column.name]
+            empty &= np.isnan(stored)
+            is_word = wanted.has_levels
+            columns[wanted.name] = (
+                words_of(stored, column) if is_word else _converted(stored, column, wanted)
+            )
+    if absent := [name for name, column in given.items() if column is None]:
+        notes.append(f"The added designs lack these outputs: {listed(absent)}.")
+    status = table.variables.get("status")
+    if status and status.role is Role.RECORD and status.has_levels:
+        return columns | {"status": words_of(table["status"], status)}
+    return columns | {"status": Labels(empty.astype(int), [OK, NO_RESULTS][: 1 + empty.any()])}
+
+
+def with_model_names(table: Table, model: Model) -> Table:
+    """The table, with each column that stands for a variable of the model under that name."""
+    variables = (*model.inputs, *model.outputs)
+    names = {found.name: v.name for v in variables if (found := _column_for(v, table))}
+    return Table(
+        [replace(v, name=names.get(name, name)) for name, v in table.variables.items()],
+        {names.get(name, name): table[name] for name in table.variables},
+        len(table),
+    )
 
 
 def _column_for(wanted: Variable, table: Table) -> Variable | None:

@@ -4,8 +4,8 @@ import os
 from pathlib import Path, PureWindowsPath
 
 from ..study.core import StudyCore
-from ..study.provenance import OpenedFile, Origin, Provenance
-from .documents import Json
+from ..study.provenance import OpenedFile, Origin, Provenance, Revision
+from .documents import Json, dump_variable, load_variable
 
 
 def dump_about(study: StudyCore, rows: int, folder: Path) -> Json:
@@ -27,6 +27,7 @@ def dump_about(study: StudyCore, rows: int, folder: Path) -> Json:
             [ids.start, ids.stop, _relative(path, folder), options]
             for ids, (path, options) in provenance.stacks.items()
         ],
+        "revisions": [*map(_dump_revision, provenance.revisions)],
         "layout": dict(study.layout),
     }
 
@@ -42,7 +43,30 @@ def load_provenance(about: Json, file: OpenedFile) -> Provenance:
             range(start, stop): (_beside(folder, name), dict(options))
             for start, stop, name, options in about["stacks"]
         },
+        revisions=[*map(_load_revision, about.get("revisions", ()))],
         read_from=file,
+    )
+
+
+def _dump_revision(revision: Revision) -> Json:
+    return {
+        "variables": [*map(dump_variable, revision.variables)],
+        "sources": revision.sources,
+        "constraints": revision.constraints,
+        "results": revision.results,
+        "keepable": revision.keepable,
+        "summary": revision.summary,
+    }
+
+
+def _load_revision(d: Json) -> Revision:
+    return Revision(
+        tuple(map(load_variable, d["variables"])),
+        {name: (str(digest), str(variable)) for name, (digest, variable) in d["sources"].items()},
+        tuple(map(str, d["constraints"])),
+        int(d["results"]),
+        int(d["keepable"]),
+        str(d["summary"]),
     )
 
 

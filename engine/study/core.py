@@ -4,6 +4,7 @@ import math
 import secrets
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -28,7 +29,7 @@ from ..view import View
 from .idset import IdSet, in_order
 from .provenance import Provenance
 from .run import Run, RunRecord
-from .stacking import source_of, stacked, with_record
+from .stacking import stacked, with_record
 from .state import History, State
 
 
@@ -111,9 +112,12 @@ class StudyCore:
         table, (earlier, known) = self.table_of(state), self._selection or (None, None)
         selection = select(table, state.brushes, self.preferences(state), earlier)
         copies = self.copies(table)
-        if selection is not earlier and len(copies.replaced):
+        if selection is not earlier and (len(copies.replaced) or len(table.stale)):
             # A design gives its place on the front to its copy, and those it beat may return.
-            same = known is not None and known.replaced is copies.replaced
+            same = known is not None and (
+                np.array_equal(known.replaced, copies.replaced)
+                and len(known.table.stale) == len(table.stale)
+            )
             candidates = copies.without_replaced(
                 selection.candidates if same else selection.visible
             )
@@ -266,17 +270,36 @@ class StudyCore:
         for other, text in state.derived.items():
             if text not in RANKINGS and name in Expression(text, table).names:
                 raise TradespaceError(f"'{other}' is derived from '{name}'. Remove that first.")
-        fields: dict[str, Any] = {
-            field: {key: value for key, value in getattr(state, field).items() if key != name}
-            for field in ("derived", "preferences", "attractor")
-        }
-        views = {key: view.without(name) for key, view in state.views.items()}
-        return self.change(
-            "Remove column",
-            brushes={key: brush for key, brush in state.brushes.items() if name not in brush.names},
-            views={key: view for key, view in views.items() if view},
-            **fields,
-        )
+        rest = state.without(name)
+        fields = "derived", "preferences", "attractor", "brushes", "views"
+        return self.change("Remove column", **{field: getattr(rest, field) for field in fields})
+
+    def use(self, model: Model, table: Table | None = None) -> None:
+        """Evaluate with this model from now on. `table` has the same designs in other columns."""
+        self.model = model
+        if table is None:
+            return self._restart(self.designs.table)
+        before, state = self.designs.table, self.state
+        self._places = {name: k for k, name in enumerate(table.variables)}
+        for name in before.variables.keys() - table.variables.keys():
+            state = state.without(name)
+        for name, formula in dict(state.derived).items():
+            if name in table.variables:  # the model now calculates it
+                state = replace(
+                    state, derived={k: v for k, v in state.derived.items() if k != name}
+                )
+            elif not self._can_derive(table, state, name, formula):
+                state = state.without(name)
+        self.history = History(state)  # earlier states may name columns that are gone
+        return self._restart(table)
+
+    def _can_derive(self, table: Table, state: State, name: str, formula: str) -> bool:
+        earlier = dict(takewhile(lambda pair: pair[0] != name, state.derived.items()))
+        try:
+            Deriver()(table, earlier | {name: formula}, {})
+        except TradespaceError:
+            return False
+        return True
 
     def stack(
         self, added: Table, path: Path, notes: Iterable[str], options: Mapping[str, Any]
@@ -284,7 +307,8 @@ class StudyCore:
         """Add the designs of a table that was read from `path`, with these notes and options."""
         self.require_idle()
         base = self.designs.table if self.state.stacked is None else self.state.stacked
-        added = added.take(slice(None), [n for n in added.variables if n not in self.state.derived])
+        names = [n for n, v in added.variables.items() if n not in self.state.derived]
+        added = added.take(slice(None), names)
         table = stacked(
             base, with_record(added, len(base)) if self.model else added, (self.title, path.name)
         )
@@ -302,8 +326,13 @@ class StudyCore:
     def _restart(self, table: Table) -> None:
         """Take these designs, after which the model's own follow."""
         self.provenance.use_model_folder(len(table))
-        if self.provenance.stacks:
-            self.designs.constants[source_of(table).name] = Labels(0, [self.title])
+        constants: dict[str, float | Labels] = {
+            "source": Labels(0, [self.title]),
+            "revision": len(self.provenance.revisions),
+            "outdated": Labels(0, ["no"]),
+        }
+        tagged = [each for each in table.variables.values() if each.tag in constants]
+        self.designs.constants = {each.name: constants[each.tag] for each in tagged}
         self.designs.restart(table)
 
     def steering(self) -> Steering:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..table import Table
+from ..variable import Variable
 
 
 class Origin(NamedTuple):
@@ -21,6 +22,21 @@ class Origin(NamedTuple):
         if self.file is None:
             return self.name
         return str(self.file) if self.file.suffix.lower() == ".toml" else f"{self.file}:{self.name}"
+
+
+class Revision(NamedTuple):
+    """One version of a study's model. Revisions are numbered from 1, by their places."""
+
+    variables: tuple[Variable, ...]
+    sources: Mapping[str, tuple[str, str]]
+    """Each source's digest, and the one variable that it matters to, if any."""
+    constraints: tuple[str, ...]
+    results: int = 1
+    """Revisions with the same number here give the same results."""
+    keepable: int = 0
+    """The `results` that the last change outdated, or -1 if they cannot hold any more."""
+    summary: str = ""
+    """What changed since the revision before."""
 
 
 class OpenedFile(NamedTuple):
@@ -42,6 +58,8 @@ class Provenance:
     """Where the model keeps its designs' files, if it has any."""
     stacks: dict[range, tuple[Path, dict[str, Any]]] = field(default_factory=dict)
     """By their ids, the tables stacked on a model's designs, and how each was read."""
+    revisions: list[Revision] = field(default_factory=list)
+    """The last is the present one."""
     read_from: OpenedFile | None = None
     trusted: bool = False
     """Whether the user has agreed to run the model that the file names."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..designs import Designs, Labels
 from ..errors import TradespaceError
-from ..records import ID, RECORDS
+from ..records import ID, RECORDS, under_free_name
 from ..table import Table
 from ..variable import Floats, Kind, Role, Variable
 
@@ -25,8 +25,7 @@ def source_of(table: Table) -> Variable:
     for variable in table.variables.values():
         if variable.tag == SOURCE.tag:
             return variable
-    names = (SOURCE.name + f"_{k}" * (k > 1) for k in range(1, len(table.variables) + 2))
-    return replace(SOURCE, name=next(name for name in names if name not in table.variables))
+    return under_free_name(SOURCE, table.variables)
 
 
 def stacked(upper: Table, lower: Table, titles: tuple[str, str]) -> Table:
@@ -85,6 +84,11 @@ def _as(wanted: Variable, given: Variable, values: Floats) -> Floats | Labels:
         return values
     if given.has_levels:
         return Labels(np.nan_to_num(values, nan=-1), given.levels)
+    return words_of(values, given)
+
+
+def words_of(values: Floats, given: Variable) -> Labels:
+    """A column of any kind as words."""
     distinct, codes = np.unique(values, return_inverse=True)
     levels = [given.format(value, None) for value in distinct[~np.isnan(distinct)]]
     return Labels(np.where(np.isnan(values), -1, codes), levels)

@@ -44,6 +44,26 @@ class State:
     stacked: Table | None = None
     """In place of a loaded table, that table with others stacked on it."""
 
+    def unsteered_by(self, names: Set[str]) -> "State":
+        """Without the brushes, preferences and attractor values on these variables."""
+        return replace(
+            self,
+            brushes={
+                k: brush for k, brush in self.brushes.items() if names.isdisjoint(brush.names)
+            },
+            preferences={k: v for k, v in self.preferences.items() if k not in names},
+            attractor={k: v for k, v in self.attractor.items() if k not in names},
+        )
+
+    def without(self, name: str) -> "State":
+        """Once a column is gone: without its formula, and all that needs it."""
+        views = {key: view.without(name) for key, view in self.views.items()}
+        return replace(
+            self.unsteered_by({name}),
+            derived={key: text for key, text in self.derived.items() if key != name},
+            views={key: view for key, view in views.items() if view},
+        )
+
 
 class Step(NamedTuple):
     label: str
