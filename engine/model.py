@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from .code import code_of
 from .designs import Columns
 from .errors import TradespaceError
 from .preference import Preferences
@@ -62,6 +63,13 @@ class SourceFile(NamedTuple):
     """The file to watch for edits."""
     variable: str = ""
     """The one input or output that it matters to, if it matters to no other."""
+
+
+def code_sources(subject: object) -> dict[str, SourceFile]:
+    """The user's own code that a function or a model in memory uses."""
+    return {
+        name: SourceFile(code, "python", path) for name, (code, path) in code_of(subject).items()
+    }
 
 
 class Preset(NamedTuple):
@@ -178,9 +186,10 @@ class Model(ABC):
         """All that its results depend on, besides its variables and its settings.
 
         A key is what messages call it, such as `'beam.py'` or `the command`. It stays the same
-        if the model's folder is moved.
+        if the model's folder is moved. Unless a subclass says otherwise, these are the user's
+        own code that the model uses.
         """
-        return {}
+        return code_sources(self)
 
     @abstractmethod
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:

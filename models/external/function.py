@@ -4,6 +4,7 @@ import inspect
 import os
 import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,11 +13,11 @@ import numpy as np
 
 from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError
-from ...engine.model import Curve, Figure
+from ...engine.model import Curve, Figure, SourceFile, code_sources
 from ...engine.variable import Floats
 from .base import External, Failure, word
 from .declaration import FIGURE, FILE, VALUES, Entries, declared_input, declared_output, texts
-from .folders import Folders, digest
+from .folders import Folders, digest, pack_files
 
 Function = Callable[..., Any]
 FOLDER = "folder"
@@ -93,6 +94,23 @@ class FunctionModel(External):
     def isolated(self) -> bool:
         """It may be a closure with side effects. But only a process can be held to a time limit."""
         return self.seconds is not None
+
+    @property
+    def has_figures(self) -> bool:
+        return bool(self._figures)
+
+    @property
+    def revision_sources(self) -> Mapping[str, SourceFile]:
+        """Data files are looked for beside the function, and then in the working folder."""
+        sources, code = code_sources(self.function), getattr(self.function, "__code__", None)
+        home = Path(code.co_filename if code else "").absolute().parent
+        for name in self.files:
+            folder = home if code and (home / name).exists() else Path.cwd()
+            with suppress(TradespaceError):  # the function says so itself, if it needs the file
+                for key, file in pack_files(folder, [name]).items():
+                    path = folder / key if (folder / key).is_file() else None
+                    sources[f"'{key}'"] = SourceFile(file.content, "data", path)
+        return sources
 
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         if not self._vectorized:

@@ -2,20 +2,21 @@
 
 import inspect
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...engine.errors import TradespaceError, unknown
-from ...engine.model import Model
+from ...engine.model import Model, SourceFile
 from .declaration import Entries, text
 from .folders import Folders, digest
 from .function import FunctionModel
 from .source import Namespace, Source
 
 Found = Model | type[Model]
+CHOICE = "the choice of the function"
 
 
 def is_model(value: object) -> bool:
@@ -45,7 +46,7 @@ def model_in_file(path: Path, name: str) -> Found:
 def python_model(path: Path, document: Entries) -> Model:
     """A model file's function. What the file leaves out may come from a decorator."""
     file, name = function_named(text(document, "python"))
-    source, namespace = Source.load(path.parent / Path(file).expanduser())
+    source, namespace = Source.load(path.parent / Path(file).expanduser(), path.parent)
     functions = [k for k, v in namespace.items() if callable(v) and not inspect.isclass(v)]
     if name not in functions:
         raise unknown(f"function in '{file}' called", name, functions)
@@ -65,7 +66,7 @@ def function_named(spec: str) -> tuple[str, str]:
     return file, name
 
 
-def portable(found: Found, fetch: Callable[[], Found]) -> Found:
+def portable(found: Found, fetch: Callable[[], Found], **members: Any) -> Found:
     """The same, but isolated, and pickled as `fetch`, which makes it again on a worker."""
     kind = found if isinstance(found, type) else type(found)
 
@@ -76,7 +77,8 @@ def portable(found: Found, fetch: Callable[[], Found]) -> Found:
 
     own = {"__reduce__": reduce, "__doc__": kind.__doc__, "__module__": kind.__module__}
     decided = kind.isolated not in (Model.isolated, FunctionModel.isolated)
-    subclass: Any = type(kind.__name__, (kind,), own | ({} if decided else {"isolated": True}))
+    members |= own | ({} if decided else {"isolated": True})
+    subclass: Any = type(kind.__name__, (kind,), members)
     if found is kind:
         return subclass
     copy = object.__new__(subclass)
@@ -105,9 +107,33 @@ def _made(
     document: Entries | None,
     namespace: Namespace | None = None,
 ) -> Found:
-    found = (namespace or source.run())[name]
+    """Without the `namespace` of the file as it was first run, this is a worker."""
+    placed = source if namespace else source.as_loaded()
+    importer = placed.importer()
+    found = (namespace or placed.run())[name]
     found = found if document is None else _declared(path.stem, found, document)
-    found = portable(found, partial(_made, source, name, path, document))
+    kind: Any = found if isinstance(found, type) else type(found)
+
+    def revision_sources(model: Model) -> Mapping[str, SourceFile]:
+        usual = kind.revision_sources in (Model.revision_sources, FunctionModel.revision_sources)
+        own = {} if usual else kind.revision_sources
+        own = own.__get__(model) if hasattr(own, "__get__") else own
+        return {**source.revision_sources, CHOICE: SourceFile(name.encode()), **own}
+
+    def evaluate(model: Model, inputs: Any) -> Any:
+        if not namespace and source.as_loaded().root != placed.root:
+            return pickle.loads(pickle.dumps(model)).evaluate(inputs)
+        with importer.active() if namespace else placed.entered(importer):
+            return kind.evaluate(model, inputs)
+
+    def details(model: Model, design: Any) -> Any:
+        with placed.entered(importer):
+            return kind.details(model, design)
+
+    members = {"revision_sources": property(revision_sources), "evaluate": evaluate}
+    if getattr(found, "has_figures", kind.details is not Model.details):
+        members["details"] = details
+    found = portable(found, partial(_made, source, name, path, document), **members)
     if isinstance(found, FunctionModel) and found.folders:
         version = digest(source.files, name, found.inputs)
         found.folders = Folders(path.parent, path.stem, version)

@@ -1,141 +1,199 @@
-"""Running a user's Python file, here or on a computer that does not have it."""
+"""A user's Python file as it was loaded, to be run here or on a computer that does not have it."""
 
 import ast
+import os
 import sys
 import threading
-import traceback
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from importlib import invalidate_caches
-from importlib.util import find_spec, module_from_spec, spec_from_file_location
-from pathlib import Path
+from contextlib import chdir, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 from ...engine.errors import TradespaceError
+from ...engine.imports import nodes
+from ...engine.model import SourceFile
 from .folders import PackedFile, digest, pack_files, unpack
+from .loading import Importer, forget, root_of
 
 Namespace = dict[str, Any]
+Modules = Mapping[str, tuple[str, bytes]]
 
 _lock = threading.RLock()
-_folders: list[str] = []
-"""What has been added to `sys.path`, the latest first."""
-_imported: set[str] = set()
-"""The last model's neighbours. The next may have others of the same names, or edited ones."""
 _latest: dict[tuple[Path, str], Namespace] = {}
-_unpacked: list[TemporaryDirectory[str]] = []
+_copies: dict[tuple[Path, str], TemporaryDirectory[str]] = {}
+_stamps: dict[tuple[Path, str], object] = {}
+"""The times and sizes that a model's data files had when they were last seen to be unchanged."""
 
 
-class Source(NamedTuple):
-    """A Python file with the modules and data beside it, as they were when it was loaded."""
+@dataclass(frozen=True)
+class Source:
+    """A Python file with the user's modules that it imports, and its data files."""
 
     path: Path
+    root: Path
+    """Where imports start: the file's folder, or the one above its package."""
+    modules: Modules
+    """Each one's file and code, under its path as it is imported."""
     files: Mapping[str, PackedFile]
+    """All that a worker needs, by the paths from `root`."""
+    data: Mapping[str, Path] = field(default_factory=dict)
+    working: Path | None = None
+    """The working folder, if it matters."""
 
     @classmethod
-    def load(cls, path: Path) -> tuple["Source", Namespace]:
+    def find(cls, path: Path, home: Path | None = None) -> Self:
+        """Only the file itself, which is not run. `home` is the folder of a model file."""
         if not path.is_file():
             raise TradespaceError(f"There is no file '{path}'. Check the name and the folder.")
         path = path.resolve()
-        files = pack_files(path.parent, [path.name])
-        with _lock:
-            namespace, known = _run(path, files[path.name].content, [path.parent])
-            files = _neighbours(path.parent, files, _tops(sys.modules) - known)
-            _imported.update(_modules(files) - known)
-        return cls(path, files), namespace
+        code = pack_files(path.parent, [path.name])[path.name].content
+        root = root_of(path, code)
+        key = path.relative_to(root).as_posix()
+        return cls(path, root, {}, {}).with_modules({key: (str(path), code)}, home)
 
-    def with_data(self, folder: Path, names: Iterable[str]) -> "Source":
-        data = pack_files(self.path.parent, [str(folder / name) for name in names])
-        return self._replace(files={**data, **self.files})
+    @classmethod
+    def load(cls, path: Path, home: Path | None = None) -> tuple[Self, Namespace]:
+        source = cls.find(path, home)
+        importer = source.importer()
+        if importer.package in sys.stdlib_module_names & sys.modules.keys():
+            raise TradespaceError(
+                f"The package '{importer.package}' has the name of a module of Python. Rename it."
+            )
+        with _lock:
+            _latest.clear()
+            importer.prepare()
+            source = source.with_modules(importer.modules(), home)
+            if _edited_since_launch(source.modules):  # the user's script may have imported them
+                own = [key for key in source.modules if key != source.path.name]
+                forget(key.removesuffix(".py").replace("/", ".") for key in own)
+            with source.entered(importer):
+                namespace = _run(importer)
+                modules = importer.modules()
+        return source.with_modules(modules, home), namespace
+
+    def with_modules(self, modules: Modules, home: Path | None) -> Self:
+        """A worker gets whole packages, since a function may import by a name that it makes."""
+        tops = {key.partition("/")[0] for key in modules if "/" in key}
+        spare = [file for top in tops for file in (self.root / top).rglob("*.py") if file.is_file()]
+        files = pack_files(self.root, map(str, spare))
+        files |= {key: PackedFile(code) for key, (_, code) in modules.items()}
+        folders = [Path.cwd(), self.path.parent, self.root, home or self.root]
+        return replace(self, modules=modules, files=files, working=_working(modules, folders))
+
+    def with_data(self, folder: Path, names: Iterable[str]) -> Self:
+        paths = [Path(os.path.normpath(folder / name)) for name in names]
+        if not paths:
+            return self
+        files, data = pack_files(self.root, map(str, paths)), dict[str, Path]()
+        for path in paths:
+            start = self.root if path.is_relative_to(self.root) else path.parent
+            data |= {key: start / key for key in files if (start / key).is_relative_to(path)}
+        working = _working(self.modules, [folder, self.working or folder]) or folder
+        return replace(self, files={**files, **self.files}, data=data, working=working)
+
+    @property
+    def revision_sources(self) -> dict[str, SourceFile]:
+        data = {k: SourceFile(self.files[k].content, "data", path) for k, path in self.data.items()}
+        code = {k: SourceFile(code, "python", Path(f)) for k, (f, code) in self.modules.items()}
+        return {f"'{key}'": source for key, source in (data | code).items()}
+
+    def importer(self) -> Importer:
+        read = {str(self.root / k): f.content for k, f in self.files.items() if k.endswith(".py")}
+        return Importer(self.path, self.root, read | dict(self.modules.values()))
+
+    @contextmanager
+    def entered(self, importer: Importer) -> Iterator[None]:
+        """The working folder belongs to the whole process, so a run on threads cannot have it."""
+        moves = self.working and self.working.is_dir() and self.working != Path.cwd()
+        with importer.active(), chdir(self.working or "") if moves else nullcontext():
+            yield
 
     def run(self) -> Namespace:
         """As on a worker, which may be given the same model many times."""
         with _lock:
-            if (key := (self.path, digest(self.files))) not in _latest:
-                folders = [self.path.parent]
-                if not self._is_on_disk():
-                    _unpacked.append(TemporaryDirectory(prefix="tradespace-"))
-                    folders.insert(0, Path(_unpacked[-1].name))
-                    unpack(self.files, folders[0])
-                # A file that was only edited meanwhile still finds all that lies beside it.
-                path = self.path if self.path.is_file() else folders[0] / self.path.name
-                namespace, known = _run(path, self.files[self.path.name].content, folders)
-                _imported.update(_modules(self.files) - known)
-                _latest[key] = namespace
-            return _latest[key]
+            if self._key not in _latest:
+                _latest.clear()
+                (importer := self.importer()).prepare()
+                with self.entered(importer):
+                    _latest[self._key] = _run(importer)
+            return _latest[self._key]
+
+    def as_loaded(self) -> Self:
+        """Itself or, if its files are gone or its data has been edited, the same in a copy."""
+        if self._key not in _copies and self._is_on_disk():
+            return self
+        with _lock:
+            if self._key not in _copies:
+                copy = TemporaryDirectory(prefix="tradespace-", ignore_cleanup_errors=True)
+                unpack(self.files, Path(copy.name))
+                _link_the_rest(self.root, Path(copy.name), self.files)
+                _copies[self._key] = copy
+        root = Path(_copies[self._key].name).resolve()
+
+        def moved(path: Path) -> Path:
+            return root / path.relative_to(self.root) if path.is_relative_to(self.root) else root
+
+        working = self.working and moved(self.working)
+        return replace(self, path=moved(self.path), root=root, data={}, working=working)
+
+    @cached_property
+    def _key(self) -> tuple[Path, str]:
+        return self.path, digest(self.files)
 
     def _is_on_disk(self) -> bool:
+        """Edited code does not matter, since the importer has it as it was."""
         try:
-            return pack_files(self.path.parent, self.files) == self.files
-        except TradespaceError:
+            stamps = [(s.st_mtime_ns, s.st_size) for s in map(os.stat, self.data.values())]
+            if _stamps.get(self._key) == stamps:
+                return True
+            same = all(path.read_bytes() == self.files[k].content for k, path in self.data.items())
+        except OSError:
             return False
+        if same := same and all(Path(file).is_file() for file, _ in self.modules.values()):
+            _stamps[self._key] = stamps
+        return same
 
 
-def _run(path: Path, code: bytes, folders: list[Path]) -> tuple[Namespace, set[str]]:
-    """The file's names, and the modules that had been imported before it ran."""
-    for name in [name for name in sys.modules if name.partition(".")[0] in _imported]:
-        del sys.modules[name]
-    _imported.clear()
-    _latest.clear()
-    # At the end of the path and under a name of its own, a `random.py` replaces no other module.
-    others = [each for each in sys.path if each not in _folders]
-    _folders[:] = [f for f in dict.fromkeys([*map(str, folders), *_folders]) if f not in others]
-    sys.path[:] = others + _folders
-    invalidate_caches()
-    spec = spec_from_file_location(f"tradespace_model_{path.stem}", path)
-    assert spec is not None
-    module = sys.modules[spec.name] = module_from_spec(spec)
-    known = _tops(sys.modules)
+def _run(importer: Importer) -> Namespace:
     try:
-        # Compiled afresh: cached bytecode can miss an edit made within a second.
-        exec(compile(code, path, "exec"), vars(module))
+        return importer.run()
     except (Exception, SystemExit) as error:
-        _imported.update(n for n in _tops(sys.modules) - known if _beside(path.parent, n))
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-        place = f" on line {lines[-1]}" if lines else ""
         cause = error if isinstance(error, TradespaceError) else f"{type(error).__name__}: {error}"
-        raise TradespaceError(f"Correct '{path}', which fails{place}. {cause}") from error
-    return vars(module), known
+        raise TradespaceError(
+            f"Correct '{importer.path}', which fails{importer.place(error)}. {cause}"
+        ) from error
 
 
-def _tops(names: Iterable[str]) -> set[str]:
-    return {name.partition(".")[0] for name in list(names)}
+def _edited_since_launch(modules: Modules) -> bool:
+    import psutil
+
+    launch = psutil.Process().create_time()
+    return any(Path(file).stat().st_mtime > launch for file, _ in modules.values())
 
 
-def _modules(files: Iterable[str]) -> set[str]:
-    return _tops(name.partition("/")[0] for name in files if name.endswith(".py"))
+def _working(modules: Modules, folders: list[Path]) -> Path | None:
+    """The first folder with the most of the files that the code names by a relative path."""
+    names = {
+        node.value
+        for _, code in modules.values()
+        if b"__file__" not in code
+        for node in nodes(code)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+        if node.value.strip("./\\ ") and len(node.value) < 256 and not Path(node.value).anchor
+    }
+    # Unlike `Path.exists`, this takes any text.
+    counts = {each: sum(os.path.exists(each / n) for n in names) for each in folders}  # noqa: PTH110
+    best = max(counts, key=counts.__getitem__)
+    return best if counts[best] else None
 
 
-def _neighbours(
-    folder: Path, files: dict[str, PackedFile], seen: set[str]
-) -> dict[str, PackedFile]:
-    """With the modules beside them that were seen to be imported, or that a function may import."""
-    wanted, done = seen.union(*(_imports(file.content) for file in files.values())), set[str]()
-    while wanted := wanted - done:
-        done.add(name := wanted.pop())
-        found = pack_files(folder, map(str, _beside(folder, name)))
-        wanted.update(*(_imports(file.content) for file in found.values()))
-        files = found | files
-    return files
-
-
-def _beside(folder: Path, name: str) -> list[Path]:
-    """The source files of a module or package, if importing it finds it in this folder."""
-    module, package = folder / f"{name}.py", folder / name
-    with suppress(ImportError, OSError, ValueError):
-        if (module.is_file() or package.is_dir()) and (spec := find_spec(name)):
-            if spec.origin and Path(spec.origin).resolve() == module.resolve():
-                return [module]
-            if package in [Path(each).resolve() for each in spec.submodule_search_locations or ()]:
-                return sorted(package.rglob("*.py"))
-    return []
-
-
-def _imports(code: bytes) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError):
-        for node in ast.walk(ast.parse(code)):
-            if isinstance(node, ast.Import):
-                yield from _tops(each.name for each in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                yield node.module.partition(".")[0]
+def _link_the_rest(original: Path, copy: Path, files: Iterable[str]) -> None:
+    """So that the copy still has the files beside it that the model did not declare."""
+    for folder in {parent for name in files for parent in PurePosixPath(name).parents}:
+        with suppress(OSError):  # the folder may be gone, and Windows may allow no links
+            for entry in (original / folder).iterdir():
+                if entry.name != "__pycache__" and not (copy / folder / entry.name).exists():
+                    (copy / folder / entry.name).symlink_to(entry, entry.is_dir())
