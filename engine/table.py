@@ -157,8 +157,11 @@ class Table:
 
     @cached_property
     def stale(self) -> Ids:
-        """The outdated and the replaced designs. They are shown, but their results do not count."""
+        """The outdated and the replaced designs. They are kept, but their results do not count."""
         return np.union1d(self.outdated, self.replaced) if len(self.replaced) else self.outdated
+
+    def not_replaced(self, ids: Ids) -> Ids:
+        return ids[~np.isin(ids, self.replaced)] if len(self.replaced) else ids
 
     def current(self, ids: Ids) -> Ids:
         """Those of the designs that are not stale."""

@@ -81,7 +81,8 @@ class Guided(Pareto):
         guides = guides[best(self.scorer(search)(table, guides), places)]
         unit = space.unit(table.matrix(space.names, guides))
         # A guide outside the box enters as a new design, with the offending inputs drawn afresh.
-        outside = np.isnan(unit).any(axis=1)
+        # So does an outdated one, whose results must not steer.
+        outside = np.isnan(unit).any(axis=1) | np.isin(guides, table.stale)
         unit = np.where(np.isnan(unit), search.rng.random(unit.shape), unit)
         # Too few guides are repeated to fill their places.
         founders = np.resize(guides, places)[~np.resize(outside, places)]

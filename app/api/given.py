@@ -1,33 +1,95 @@
-"""The inputs of designs that a program gives, in any of the usual forms."""
+"""Designs that a program gives, in any of the usual forms."""
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...engine import formats
 from ...engine.errors import TradespaceError
+from ...engine.formats.options import Options, checked
 from ...engine.model import Model
+from ...engine.storage.study_file import is_study
+from ...engine.study.adding import add_results
+from ...engine.study.core import StudyCore
+from ...engine.study.evaluating import model_of
+from ...engine.study.provenance import Provenance
 from ...engine.table import Table
-from ...engine.variable import Floats
+from ...engine.variable import Floats, Ids
+from ...engine.wording import counted
+from . import opening
 
 
 def given_values(model: Model, designs: Any, notes: list[str]) -> Floats:
     """The inputs of designs in any form that `Study.evaluate` takes. It adds to the notes."""
     if designs is None:
         return np.array([[variable.default for variable in model.inputs]])
-    table, said = _reading(designs)
-    values = formats.input_values(table, model.inputs, said)
+    source, said = _as_study(designs, {})
+    values = formats.input_values(source.table, model.inputs, said)
     notes += said
     return values
 
 
+def add(study: StudyCore, designs: Any, options: Options) -> None:
+    """Add designs with their results, as `Study.add` does."""
+    model_of(study)
+    add_study(study, *_as_study(designs, options))
+
+
+def add_study(study: StudyCore, source: StudyCore, notes: list[str]) -> None:
+    study.require_idle()
+    model = model_of(study)
+    table, ids = _current(source.table, notes)
+    columns = formats.result_columns(table, model, notes)
+    folders = {int(ids.searchsorted(id)): each for id, each in source.provenance.folders.items()}
+    study.provenance.notes += notes
+    add_results(study, len(ids), columns, folders, *source.provenance.revisions[-1:])
+
+
+def stack(study: StudyCore, designs: Any, options: Options) -> None:
+    """Stack designs, as `Study.stack` does."""
+    is_table = isinstance(designs, str | os.PathLike) and not is_study(designs)
+    if study.model and not is_table:
+        return add(study, designs, options)
+    source, notes = _as_study(designs, options)
+    path = Path(designs if isinstance(designs, str | os.PathLike) else source.title or "DataFrame")
+    return stack_table(study, path, formats.Reading(source.table, notes), options)
+
+
+def stack_table(study: StudyCore, path: Path, reading: "formats.Reading", options: Options) -> None:
+    table, _ = _current(reading.table, notes := list(reading.notes))
+    if study.model:
+        table = formats.with_model_names(table, study.model)
+    study.stack(table, path, notes, checked(options))
+
+
+def _current(table: Table, notes: list[str]) -> tuple[Table, Ids]:
+    """Without its stale designs, and the records that mean something only in its own study."""
+    ids = table.current(np.arange(len(table)))
+    if stale := len(table) - len(ids):
+        notes.append(f"Left out {counted(stale, 'outdated or replaced design')}.")
+    names = [name for name, each in table.variables.items() if each.tag in ("", "source")]
+    return table.take(ids if stale else slice(None), names), ids
+
+
+def _as_study(designs: Any, options: Options) -> tuple[StudyCore, list[str]]:
+    """With the notes on how it was read."""
+    is_path = isinstance(designs, str | os.PathLike)
+    if is_path and not is_study(designs):
+        reading = formats.read_table(designs, **options)
+        return opening.of_table(Path(designs), reading), list(reading.notes)
+    opening.require_no_options(options)
+    if is_path:
+        return opening.of_file(Path(designs).expanduser(), trust=False), []
+    if isinstance(core := getattr(designs, "core", None), StudyCore):
+        return core, []
+    table, notes = (designs, []) if isinstance(designs, Table) else _reading(designs)
+    return StudyCore(table, "", Provenance()), notes
+
+
 def _reading(designs: Any) -> "formats.Reading":
-    if isinstance(designs, Table):
-        return formats.Reading(designs, [])
-    if isinstance(designs, str | os.PathLike):
-        return formats.read_table(designs)
     import pandas as pd
 
     if isinstance(designs, pd.Series):

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ...engine import formats
-from ...engine.formats.options import Options, checked
-from . import opening
+from ...engine.formats.options import Options
+from . import given, opening
 
 OF_THE_CORE = """
 active_run can_verify change designs evaluating guides history ids is_on_verified known layout
@@ -49,7 +49,7 @@ class LegacyMembers:
             return cls(opening.of_table(path, reading))
 
         def _stack_read(self, path: Path, reading: "formats.Reading", options: Options) -> Self:
-            self.core.stack(reading.table, path, reading.notes, checked(options))
+            given.stack_table(self.core, path, reading, options)
             return self
 
 

@@ -2,17 +2,15 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
-
-import numpy as np
 
 from ...engine import formats
 from ...engine.errors import TradespaceError
 from ...engine.executors.choice import Where, check_choice
 from ...engine.formats import Options
-from ...engine.formats.options import Progress, checked, no_progress
+from ...engine.formats.options import Progress, no_progress
 from ...engine.model import Model
 from ...engine.sampler import Sampler
 from ...engine.storage.saver import Saver
@@ -20,6 +18,8 @@ from ...engine.storage.study_file import is_study
 from ...engine.study.core import StudyCore
 from ...engine.study.evaluating import add_designs, model_of
 from ...engine.study.provenance import Provenance
+from ...engine.study.rerun import rerun, to_rerun
+from ...engine.study.revisions import keep_results
 from ...engine.study.run import Phase, Run, RunRecord
 from ...engine.study.verifying import pending_values, to_verify
 from ...engine.table import Table
@@ -27,11 +27,10 @@ from ...models import find_model, origin_of
 from ...models.external.base import External
 from ...models.modelfile import is_model_file
 from ...samplers import make_sampler
-from ...samplers.suggestion import suggest
-from . import opening
-from .given import given_values
+from . import given, opening
 from .legacy import LegacyMembers
 from .script import script
+from .steering import SteeringMethods
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +38,7 @@ if TYPE_CHECKING:
 FilePath = str | os.PathLike[str]
 
 
-class Study(LegacyMembers):
+class Study(SteeringMethods, LegacyMembers):
     """Designs from a model or a table, with the brushes, preferences and marks on them.
 
     Make one with `from_model`, `open` or `from_frame`. `len(study)` is the number of designs.
@@ -86,21 +85,30 @@ class Study(LegacyMembers):
         path: FilePath,
         *,
         trust: bool = False,
-        model: Model | None = None,
+        model: FilePath | Model | None = None,
+        keep_results: bool = False,
         **options: Unpack[Options],
     ) -> Self:
         """Open a saved study, or make a study of the table in a file. The file is not changed.
 
+        If the model has changed so that designs are outdated, there is a `RuntimeWarning`.
+
         Args:
             path: A `.study` file, or a table.
             trust: Whether a saved study may run the user's file that holds its model.
-            model: The model of a saved study, if it has no file.
+            model: The model of a saved study, if it has moved or has no file.
+            keep_results: Whether the earlier results still hold, though the model has changed.
             options: How to read a table, such as `sheet` or `separator`.
         """
-        if is_study(path):
-            _require_none(options)
-            return cls(opening.of_file(Path(path).expanduser(), trust, model))
-        return cls(opening.of_table(Path(path), formats.read_table(path, **options)))
+        if not is_study(path):
+            return cls(opening.of_table(Path(path), formats.read_table(path, **options)))
+        opening.require_no_options(options)
+        study = cls(opening.of_file(Path(path).expanduser(), trust, model))
+        if keep_results:
+            study.keep_results()
+        if len(study.core.table.outdated) and (news := opening.news(study.core)):
+            warnings.warn(" ".join(news), RuntimeWarning, stacklevel=2)
+        return study
 
     @classmethod
     def from_frame(cls, frame: "pd.DataFrame") -> Self:
@@ -215,7 +223,8 @@ class Study(LegacyMembers):
         model = model_of(self.core, verify)
         check_choice(workers, cluster)
         self.core.require_idle()
-        add_designs(self.core, given_values(model, designs, self.notes), verify, workers, cluster)
+        values = given.given_values(model, designs, self.notes)
+        add_designs(self.core, values, verify, workers, cluster)
         return self
 
     def verify(
@@ -232,136 +241,72 @@ class Study(LegacyMembers):
         add_designs(self.core, values, True, workers, cluster)
         return self
 
-    def stack(self, path: FilePath, **options: Unpack[Options]) -> Self:
-        """Add the designs of a table, with a column `source` that tells them apart.
+    def add(self, designs: Any, **options: Unpack[Options]) -> Self:
+        """Add designs that are already evaluated. Their columns match as they do for `evaluate`.
 
         Args:
-            path: The table's file.
-            options: How to read it, as for `open`.
+            designs: Inputs and outputs, in any form that `evaluate` takes, or another study.
+            options: How to read a table's file, as for `open`.
         """
-        reading = formats.read_table(path, **options)
-        self.core.stack(reading.table, Path(path), reading.notes, checked(options))
+        given.add(self.core, designs, options)
         return self
 
-    # Brushing and steering
-
-    def brush(self, rule: str) -> Self:
-        """Keep only the designs that also meet a rule. It applies to later designs too.
+    def stack(self, path: Any, **options: Unpack[Options]) -> Self:
+        """Add the designs of a table with all its columns, and a column `source`.
 
         Args:
-            rule: A rule such as `mass <= 20`, or a formula.
+            path: The table's file, a DataFrame or a study. A model's study takes the last two
+                as `add` does.
+            options: How to read the file, as for `open`.
         """
-        self.core.brush(rule)
+        given.stack(self.core, path, options)
         return self
 
-    def unbrush(self, *names: str) -> Self:
-        """Remove brushes.
+    # When the model changes
+
+    def reload(self, model: FilePath | Model | None = None) -> str:
+        """Read the model again, and return what has changed, or an empty text.
+
+        Designs whose results may have changed become outdated.
 
         Args:
-            names: The variables whose brushes are removed. Without any, all brushes are.
+            model: The model, if it has moved or has no file.
         """
-        self.core.unbrush(*names)
+        self.core.require_idle()
+        return opening.link(self.core, *opening.load_again(self.core.provenance.origin, model))
+
+    def keep_results(self) -> Self:
+        """Say that the designs which the model's last change made outdated still hold."""
+        keep_results(self.core)
         return self
 
-    def prefer(self, weights: Mapping[str, float] | None = None, /, **named: float) -> Self:
-        """State preferences, from -1 (minimise) through 0 (none) to 1 (maximise).
+    def rerun(
+        self,
+        *,
+        failed: bool = False,
+        outdated: bool = False,
+        pareto: bool = False,
+        workers: int | None = None,
+        cluster: Where = None,
+    ) -> Self:
+        """Evaluate designs again. Each new design takes the place of the old one.
+
+        Without a choice, these are the outdated designs and those that lack a new output.
 
         Args:
-            weights: The weights by variable, for names that are not Python identifiers.
-            named: The weights as keywords, such as `mass=-1`.
+            failed: Evaluate the failed designs again.
+            outdated: Evaluate the outdated designs again.
+            pareto: Evaluate the Pareto front of the outdated designs again or, if there are
+                none, the present front.
+            workers: As for `run`.
+            cluster: As for `run`.
         """
-        self.core.prefer(weights, **named)
+        check_choice(workers, cluster)
+        ids, note = to_rerun(self.core, failed=failed, outdated=outdated, pareto=pareto)
+        if note:
+            warnings.warn(note, RuntimeWarning, stacklevel=2)
+        rerun(self.core, ids, workers, cluster)
         return self
-
-    def attract(self, point: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
-        """Place the attractor. Without any values, remove it.
-
-        Args:
-            point: Values of any inputs or outputs, by name.
-            named: The values as keywords, such as `mass=12`.
-        """
-        self.core.attract(point, **named)
-        return self
-
-    def mark(self, ids: Iterable[int]) -> Self:
-        """Mark designs. Unless there are guides, they also guide the `guided` sampler.
-
-        Args:
-            ids: The designs, as in the index of `to_frame`.
-        """
-        self.core.mark(ids)
-        return self
-
-    def unmark(self, ids: Iterable[int] | None = None) -> Self:
-        """Remove marks.
-
-        Args:
-            ids: The designs. The default is all of them.
-        """
-        self.core.unmark(ids)
-        return self
-
-    def guide(self, ids: Iterable[int]) -> Self:
-        """Choose the designs that the `guided` sampler starts from.
-
-        Args:
-            ids: The guides. They replace any earlier ones.
-        """
-        self.core.guide(ids)
-        return self
-
-    def suggest_guides(self, seed: int | None = None) -> dict[int, str]:
-        """Return visible designs that would be good guides, as a dict from id to reason.
-
-        Args:
-            seed: Makes the random part of the choice repeatable.
-        """
-        if self.model is None or not self.core.preferences():
-            raise TradespaceError("Guides are suggested for a model with a preference. State one.")
-        selection, rng = self.core.selection(), np.random.default_rng(seed)
-        table, preferences = selection.table, selection.preferences
-        found = suggest(table, table.current(selection.visible), preferences, self.model.terms, rng)
-        if not found:
-            raise TradespaceError(
-                "No visible design has results. Sample some, or widen the brushes."
-            )
-        return found
-
-    def narrow(self, ids: Iterable[int] | None = None) -> Self:
-        """Brush every input to a box around some designs, with a margin of a tenth on each side.
-
-        Args:
-            ids: The designs. The default is the marked ones.
-        """
-        self.core.narrow(ids)
-        return self
-
-    def derive(self, name: str, formula: str) -> Self:
-        """Add a column that is calculated from others, also for later designs.
-
-        Args:
-            name: The new column's name.
-            formula: A formula such as `cost / mass`.
-        """
-        self.core.derive(name, formula)
-        return self
-
-    def underive(self, name: str) -> Self:
-        """Remove a derived column, with the brushes, the preference and the views that need it.
-
-        Args:
-            name: The column's name.
-        """
-        self.core.underive(name)
-        return self
-
-    def undo(self) -> None:
-        """Take back the last change of brushes, preferences, marks or the like. Designs stay."""
-        self.core.undo()
-
-    def redo(self) -> None:
-        """Repeat the change that `undo` took back."""
-        self.core.redo()
 
     # Results
 
@@ -482,17 +427,12 @@ def explore(
         if reading.doubts:
             return show_window(None, lambda window: window.ask_how_to_read(path, options, reading))
         return show_window(Study(opening.of_table(path, reading)))
-    _require_none(options)
+    opening.require_no_options(options)
     if isinstance(source, str | os.PathLike):
-        source = Study.open(source)
+        source = Study(opening.of_file(Path(source).expanduser(), trust=False))
     elif not (source is None or isinstance(source, Study)):
         source = Study.from_frame(source)
     return show_window(source)
-
-
-def _require_none(options: Options) -> None:
-    if given := list(checked(options)):
-        raise TradespaceError(f"The option '{given[0]}' is for a table's file. Leave it out.")
 
 
 def _columns(columns: Iterable[str] | None) -> list[str] | None:

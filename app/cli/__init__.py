@@ -10,7 +10,7 @@ import typer
 
 from ... import __version__
 from ...engine.errors import TradespaceError, unknown
-from . import evaluate, export, info, models, plot, run, trace, verify, window
+from . import add, evaluate, export, info, models, plot, rerun, run, trace, verify, window
 from .console import INTERRUPTED, say
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -18,6 +18,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "info": info.info,
     "eval": evaluate.evaluate,
     "run": run.run,
+    "rerun": rerun.rerun,
+    "add": add.add,
     "verify": verify.verify,
     "export": export.export,
     "plot": plot.plot,

@@ -4,12 +4,13 @@ import csv
 import inspect
 from collections.abc import Callable, Container, Sequence
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ...engine.errors import TradespaceError
-from .console import prints_to_stderr, say_notes
+from .console import prints_to_stderr, say, say_notes
 
 if TYPE_CHECKING:
     from ..api.study import Study
@@ -40,6 +41,11 @@ Weights = Annotated[
 Trust = Annotated[
     bool,
     typer.Option("--trust", help="Run the Python file, program or workbook that a study names."),
+]
+Moved = Annotated[str | None, option("--model", "MODEL", "A study's model, if it has moved.")]
+KeepResults = Annotated[
+    bool,
+    typer.Option("--keep-results", help="The model has changed, but the earlier results hold."),
 ]
 Workers = Annotated[
     int | None,
@@ -123,21 +129,43 @@ def open_model(spec: str, settings: Repeated) -> "Study":
         return Study.from_model(spec, **pairs("--set", settings))
 
 
-def open_to_continue(spec: str, settings: Repeated, trust: bool) -> "Study":
+def open_to_continue(
+    spec: str, settings: Repeated, trust: bool, moved: str | None = None, keep: bool = False
+) -> "Study":
     """A saved study with its model, or else a new study of a model."""
     from ...engine.storage.study_file import is_study
+    from ...engine.study.revisions import keep_results
+    from ...engine.wording import counted
+    from ..api import opening
     from ..api.study import Study
 
     if not is_study(spec):
+        if moved or keep:
+            flag = "--model" if moved else "--keep-results"
+            raise TradespaceError(f"{flag} is for a saved study, which '{spec}' is not.")
         return open_model(spec, settings)
     if settings:
         raise TradespaceError("A study keeps its model's settings. Leave out --set.")
     with prints_to_stderr():
-        study = Study.open(spec, trust=trust)
+        study = Study(opening.of_file(Path(spec).expanduser(), trust, moved))
     if study.model is None:
         why = study.without_model or "It holds a table, and no model."
         raise TradespaceError(f"'{spec}' cannot be continued. {why}")
+    for news in opening.news(study.core):  # now, and not among the notes at the end
+        say(news, style="bold")
+        study.notes.remove(news)
+    if keep and (kept := keep_results(study.core)):
+        say(f"Kept the results of {counted(kept, 'earlier design')}.")
     return study
+
+
+def say_outdated(study: "Study") -> None:
+    from ...engine.study.rerun import outdated_note
+
+    if note := outdated_note(study.core):
+        remedy = "Evaluate them again with tradespace rerun"
+        can_keep = any(each.keepable > 0 for each in study.core.provenance.revisions[-1:])
+        say_notes([f"{note} {remedy}{', or keep them with --keep-results' * can_keep}."])
 
 
 def check_out(out: str) -> None:
@@ -153,6 +181,7 @@ def open_file(path: str, **reading: Any) -> "Study":
 
     study = Study.open(path, **reading)
     say_notes(study.notes)
+    say_outdated(study)
     return study
 
 

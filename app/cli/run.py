@@ -34,6 +34,8 @@ def run(
     workers: options.Workers = None,
     cluster: options.Cluster = None,
     trust: options.Trust = False,
+    moved: options.Moved = None,
+    keep_results: options.KeepResults = False,
 ) -> None:
     """Run a sampler on a model or a saved study, and write every design."""
     from ...engine.study.evaluating import model_of
@@ -41,7 +43,7 @@ def run(
     from ...samplers import make_sampler
 
     options.check_out(out)
-    study = options.open_to_continue(model, settings, trust)
+    study = options.open_to_continue(model, settings, trust, moved, keep_results)
     options.steer(study, brushes, minimised, maximised, weights)
     if attractor:
         study.attract(pairs("--attract", attractor, columns=True))
@@ -68,5 +70,6 @@ def run(
             say(f"Running {sampler} on {study.title} with seed {begun.seed}.")
             begun.advance(cluster=ready)
             say_notes([begun.note] if begun.note else [])
+    options.say_outdated(study)
     if study.core.can_verify and (warning := front_warning(study.core)):
         say_notes([f"{warning} Use tradespace verify on a study, or eval --verify on a table."])

@@ -81,7 +81,9 @@ def _sections(study: StudyCore, columns: Sequence[str] | None) -> Iterator[Html]
     shown = [table.variable(name) for name in names]
     counts = {"designs": len(table), "visible": len(selection.visible)}
     counts |= {"Pareto": len(selection.pareto)} if preferences else {}
-    counts |= {k: n for k, n in (("marked", len(state.marks)), ("failed", table.failed())) if n}
+    outdated = len(selection.visible) - len(selection.current)
+    others = {"marked": len(state.marks), "failed": table.failed(), "outdated": outdated}
+    counts |= {name: count for name, count in others.items() if count}
     yield tag(
         "ul", *(tag("li", tag("b", f"{n:,}"), f" {k}") for k, n in counts.items()), id="counts"
     )

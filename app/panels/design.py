@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from ...engine.analysis.verification import is_verifiable, verification_note, verified
 from ...engine.model import Detail, Figure, Listing
+from ...engine.records import REPLACES
 from ...engine.study.evaluating import has_details
 from ...engine.study.idset import IdSet
 from ...engine.study.state import State
@@ -224,6 +225,10 @@ def _verdict(scene: Scene, id: int | None) -> str:
     table = scene.table
     if id is None or id >= len(table):
         return ""
+    if id in table.replaced and (earlier := table.tagged(REPLACES.tag)) is not None:
+        return f"Evaluated again, as design {np.flatnonzero(earlier == id)[-1]}"
+    if id in table.outdated:
+        return "Outdated: the model has changed since it was evaluated"
     copy = scene.copies.of.get(id)
     status = table.variable("status").format(table["status"][id if copy is None else copy])
     if copy not in (None, id):

@@ -35,7 +35,7 @@ class Subset(NamedTuple):
 
 
 SUBSETS = (
-    Subset("Visible", lambda scene: scene.visible, "No design is visible."),
+    Subset("Visible", lambda scene: scene.selection.visible, "No design is visible."),
     Subset("All", lambda scene: np.arange(len(scene.table)), "There are no designs yet."),
     Subset(
         "Pareto",

@@ -19,6 +19,7 @@ class Shape(IntEnum):
     DIAMOND = 1
     FRAME = 2
     RING = 3
+    CROSS = 4
 
 
 def radius_for(count: int, area: float) -> float:
@@ -115,6 +116,8 @@ def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
     if shape == Shape.FRAME.value:
         return radius * 0.16 - abs(max(abs(dx), abs(dy)) - radius * 0.84)
     distance = math.sqrt(dx * dx + dy * dy)
+    if shape == Shape.CROSS.value:
+        return min(radius * 0.16 - abs(abs(dx) - abs(dy)) * math.sqrt(0.5), radius - distance)
     if shape == Shape.RING.value:
         return radius * 0.11 - abs(distance - radius * 0.89)
     return radius - distance

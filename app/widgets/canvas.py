@@ -260,7 +260,7 @@ def _values(plot: Plot, id: int) -> list[tuple[str, str]]:
 
 
 def _hint(study: StudyCore, scene: Scene) -> str:
-    if len(scene.visible):
+    if len(scene.selection.visible):
         return ""
     if len(scene.table):
         return "No design passes the brushes."

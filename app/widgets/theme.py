@@ -15,6 +15,7 @@ STYLE = """
 QMainWindow::separator {{ background: {window}; width: 5px; height: 5px; }}
 QMainWindow::separator:hover {{ background: {line}; }}
 QToolBar {{ border: 0; border-bottom: 1px solid {line}; padding: 2px 4px; spacing: 2px; }}
+QToolBar#Revisions {{ background: {paper}; border-left: 4px solid {warning}; spacing: 6px; }}
 QStatusBar {{ border-top: 1px solid {line}; }}
 QStatusBar::item {{ border: 0; }}
 QToolTip {{ background: {paper}; color: {ink}; border: 1px solid {line}; padding: 4px; }}
@@ -70,7 +71,7 @@ def apply_theme(application: QApplication, theme: Theme) -> None:
     application.setPalette(palette)
     names = {name: getattr(theme, name) for name in ("paper", "window", "ink", "quiet", "line")}
     names |= {"grid": theme.grid, "accent": theme.accent, "hover": theme.brushed_out}
-    names["error"] = theme.pareto.color
+    names |= {"error": theme.pareto.color, "warning": theme.attractor}
     application.setStyleSheet(STYLE.format(**{k: color(v).name() for k, v in names.items()}))
 
 

@@ -1,17 +1,23 @@
 """The main window: its menus, and the views and panels of one study."""
 
+from concurrent.futures import Future
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QKeySequence
 from PySide6.QtWidgets import (
     QDockWidget,
+    QMessageBox,
     QSizePolicy,
     QTabWidget,
     QToolButton,
     QWidget,
 )
 
+from ...engine.errors import TradespaceError
+from ...engine.model import Model
+from ...engine.study.provenance import Origin
+from ..api.opening import link, load_again, of_file
 from ..api.study import Study
 from ..panels.brushes import BrushesPanel
 from ..panels.design import DesignPanel
@@ -31,6 +37,7 @@ from .animation import AnimationBar
 from .application import THEMES, Shell
 from .help import ABOUT, GESTURES
 from .opening import OpeningWindow
+from .revisions import RevisionBar
 from .saving import Saving
 from .status import Compiling, Counts, next_step
 from .verifying import Verification
@@ -79,6 +86,8 @@ class MainWindow(OpeningWindow):
             self.verification = Verification(context, self._menus["steer"])
             self.statusBar().addWidget(self.verification)
             self.design.offer_verifying(self.verification.action)
+        if study.model:
+            self._add_revision_bar(context)
         self.drawer.setObjectName("Drawer")
         self.study_actions.toolbar.setObjectName("Tools")
         self.animation = AnimationBar(self, context, self.views, self.design, self._menus["tools"])
@@ -86,6 +95,7 @@ class MainWindow(OpeningWindow):
         self.counts = Counts(can_fail=study.model is not None)
         context.frames.clients.append(self.counts)
         self._stack.setEnabled(True)
+        self._add.setVisible(study.model is not None)
         self.saving = Saving(
             self, self.views, context, self._menus["file"], self._menus["export"].menuAction()
         )
@@ -125,6 +135,44 @@ class MainWindow(OpeningWindow):
                 self.context.close()
                 self.saving.finish()
 
+    def _add_revision_bar(self, context: WindowContext) -> None:
+        self.revisions = RevisionBar(context, self._menus["steer"])
+        self.addToolBarBreak()
+        self.addToolBar(self.revisions)
+        self.statusBar().addWidget(self.revisions.progress)
+        self.revisions.reload_wanted.connect(self._reload_model)
+        self.revisions.follow()
+
+    def _reload_model(self) -> None:
+        """The panels are made for one model, so a new window takes this one's place."""
+        context = self.context
+        assert context is not None
+
+        def loaded(future: Future[tuple[Model, Origin]]) -> None:
+            if not context.succeeded(future):
+                return None
+            if context.running:
+                return self.show_error("A run is under way. Stop it, and reload the model then.")
+            self.saving.hand_over()
+            context.close()
+            self.context = None
+            window = MainWindow(self.shell)
+            window.restoreGeometry(self.saveGeometry())
+            try:
+                summary = link(context.study, *future.result())
+            except TradespaceError as error:
+                summary = "The model is as it was."
+                window.show_error(str(error))
+            window.show_study(context.api)
+            window.show()
+            if not summary:
+                window.statusBar().showMessage("Reloaded. The earlier results still hold.", 8000)
+            self.close()
+            return None
+
+        origin = context.study.provenance.origin
+        self.loader.call("Reloading the model…", lambda _: load_again(origin, None), loaded)
+
     def _add_panels(self, context: WindowContext) -> None:
         self.variables, self.design = VariablesPanel(context), DesignPanel(context)
         self.brushes = BrushesPanel(context)
@@ -150,7 +198,8 @@ class MainWindow(OpeningWindow):
         self.resizeDocks([left, design], [40 * letter, 44 * letter], Qt.Orientation.Horizontal)
 
     def _follow(self) -> None:
-        assert self.context is not None
+        if self.context is None:
+            return
         study = self.context.study
         self.hint.setText(next_step(study))
         brushes = sum(brush.on for brush in study.state.brushes.values())
@@ -164,22 +213,36 @@ class MainWindow(OpeningWindow):
     def _offer_model(self, study: Study) -> None:
         origin, opened = study.core.provenance.origin, study.core.provenance.read_from
         file = origin and origin.file
-        if not (file and file.is_file() and opened and not study.core.provenance.trusted):
-            self.show_error(f"The study is open for viewing only. {study.without_model}")
-            return
+        viewing = f"The study is open for viewing only. {study.without_model}"
+        if not (file and opened):
+            return self.show_error(viewing)
         path = opened.path
 
-        def reopen() -> None:
+        def reopen(moved: str | None = None) -> None:
             window = MainWindow(self.shell)
             window.show()
             self.close()
-            window._load(path.name, partial(Study.open, path, trust=True))
+            window._load(path.name, lambda: Study(of_file(path, True, moved)))
 
-        self._with_consent(file, "Only view the study", reopen)
+        def find() -> None:
+            if origin and (found := ask_what_to_open(self)):
+                moved = origin._replace(file=found).spec()
+                self._with_consent(found, "Only view the study", partial(reopen, moved))
+
+        if file.is_file() and not study.core.provenance.trusted:
+            return self._with_consent(file, "Only view the study", reopen)
+        box = tell(self, "Tradespace", viewing, QMessageBox.Icon.Warning)
+        box.addButton("Find the model…", QMessageBox.ButtonRole.ActionRole).clicked.connect(find)
+        return None
 
     def _arrange(self) -> None:
+        if self.context is None:  # another window has taken its place
+            return
         self.views.setFocus()
-        if self.saving.restore_layout():
+        restored = self.saving.restore_layout()
+        if self.context.study.model:
+            self.revisions.follow()  # a layout also says whether the bar was shown
+        if restored:
             self.animation.hide()  # a sweep is not saved
             return
         height = self.views.height()
@@ -210,6 +273,10 @@ class MainWindow(OpeningWindow):
             lambda: self.stack_file(ask_what_to_open(self)),
             enabled=False,
         )
+        self._add = add_action(
+            file, "Add e&valuated designs…", lambda: self.add_file(ask_what_to_open(self))
+        )
+        self._add.setVisible(False)
         export = file.addMenu("&Export")
         export.setEnabled(False)
         file.addSeparator()

@@ -14,11 +14,13 @@ from PySide6.QtWidgets import (
 from ...engine import formats
 from ...engine.errors import TradespaceError
 from ...engine.formats import Options
-from ...engine.formats.options import checked
 from ...engine.storage.study_file import is_study
+from ...engine.study.core import StudyCore
+from ...engine.wording import counted
 from ...models.modelfile import is_model_file, what_runs
 from ..api.examples import open_example
-from ..api.opening import of_table
+from ..api.given import add_study, stack_table
+from ..api.opening import of_file, of_table
 from ..api.study import Study
 from ..raster.warm import warm_up_steps
 from ..views.kinds import with_views
@@ -99,11 +101,28 @@ class OpeningWindow(QMainWindow):
             return
 
         def stack(reading: "formats.Reading", options: Options) -> None:
-            context.attempt(
-                context.study.stack, reading.table, path, reading.notes, checked(options)
-            )
+            context.attempt(stack_table, context.study, path, reading, options)
 
         self._read(path, stack)
+
+    def add_file(self, path: Path | None) -> None:
+        if (context := self.context) is None or path is None:
+            return
+
+        def add_read(source: StudyCore, notes: list[str]) -> None:
+            first = len(context.study)
+            context.attempt(add_study, context.study, source, notes)
+            if added := len(context.study) - first:
+                self.statusBar().showMessage(f"Added {counted(added, 'design')}.", 6000)
+
+        def opened(future: Future[StudyCore]) -> None:
+            if context.succeeded(future):
+                add_read(future.result(), [])
+
+        if is_study(path):
+            self.loader.call(f"Opening {path.name}…", lambda _: of_file(path, False), opened)
+        else:
+            self._read(path, lambda read, _: add_read(of_table(path, read), list(read.notes)))
 
     def open_example(self, spec: str) -> None:
         self._load(spec, partial(open_example, spec))

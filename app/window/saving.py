@@ -72,6 +72,11 @@ class Saving(QObject):
         except TradespaceError as error:
             print(f"The latest changes were not saved. {error}", file=sys.stderr)
 
+    def hand_over(self) -> None:
+        """Another window goes on with the study and its file."""
+        self._note_layout()
+        self._timer.stop()
+
     @property
     def _has_work(self) -> bool:
         return bool(self._study.core.history.past) or len(self._study.runs) > self._runs

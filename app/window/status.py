@@ -22,7 +22,7 @@ from ..widgets.controls import Waiting
 Counted = tuple[Theme, dict[str, int], bool, dict[str, Image]]
 SIDE = 16
 VISIBLE_RANGE = "Point at a histogram on the left for its visible range."
-NAMES = ("designs", "visible", "Pareto", "marked", "guides", "failed")
+NAMES = ("designs", "visible", "Pareto", "marked", "guides", "outdated", "failed")
 
 
 class Compiling(Waiting):
@@ -61,7 +61,7 @@ class Counts(QWidget):
         super().__init__()
         self._can_fail = can_fail
         self.labels = {name: QLabel() for name in NAMES}
-        self._symbols = {name: QLabel() for name in ("Pareto", "marked", "guides")}
+        self._symbols = {name: QLabel() for name in ("Pareto", "marked", "guides", "outdated")}
         self._theme: Theme | None = None
         self._failed: tuple[Table | None, int] = None, 0
         row = QHBoxLayout(self)
@@ -89,8 +89,9 @@ class Counts(QWidget):
         for label in self.labels.values():  # or else each new count would lay out the whole window
             label.setFixedSize(label.fontMetrics().size(0, label.text()) + QSize(16, 2))
         self.labels["failed"].setVisible(self._can_fail or counts["failed"] > 0)
-        for widget in (self.labels["guides"], self._symbols["guides"]):
-            widget.setVisible(counts["guides"] > 0)
+        for name in ("guides", "outdated"):
+            for widget in (self.labels[name], self._symbols[name]):
+                widget.setVisible(counts[name] > 0)
         for name, image in symbols.items():
             pixmap = QPixmap.fromImage(to_qimage(image).copy())
             pixmap.setDevicePixelRatio(2)
@@ -102,16 +103,18 @@ class Counts(QWidget):
             self._failed = scene.table, scene.table.failed()
         groups: tuple[Sized, ...] = (
             scene.table,
-            scene.visible,
+            scene.selection.visible,
             scene.selection.pareto,
             state.marks,
             state.guides,
+            scene.outdated,
         )
         counts = dict(zip(NAMES, (*map(len, groups), self._failed[1]), strict=True))
         counts["visible"] = round(counts["visible"] * scene.weight)
         if counts["Pareto"] and is_verifiable(scene.table):
             counts["verified"] = int(verified(scene.table, scene.selection.pareto).sum())
         styles = {"Pareto": theme.pareto, "marked": theme.marked, "guides": theme.guides}
+        styles["outdated"] = theme.outdated
         symbols = {} if theme is self._theme else {k: _symbol(v) for k, v in styles.items()}
         return theme, counts, scene.weight > 1, symbols
 

@@ -69,7 +69,7 @@ def view_menu(context: WindowContext, canvas: Canvas, point: QPointF) -> QMenu:
 
 def zoomed_to_visible(canvas: Canvas) -> View:
     view, limits = canvas.view, {}
-    if canvas.plot and len(visible := canvas.plot.scene.visible):
+    if canvas.plot and len(visible := canvas.plot.scene.selection.visible):
         table = canvas.plot.scene.table
         for name in set(view.axes) & table.variables.keys():
             unbounded = replace(table.variable(name), bounds=(-np.inf, np.inf))

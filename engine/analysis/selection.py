@@ -1,6 +1,7 @@
 """Which designs are visible and which are on the Pareto front."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from threading import Lock
 
 import numpy as np
@@ -30,6 +31,11 @@ class Selection:
         self.candidates = candidates
         """The designs that may be on the front, and just those once it has been asked for."""
         self._is_exact, self._lock = False, Lock()
+
+    @cached_property
+    def current(self) -> Ids:
+        """The visible designs that are not outdated."""
+        return self.table.current(self.visible)
 
     @property
     def pareto(self) -> Ids:
@@ -74,5 +80,5 @@ def sampled(
     table: Table, brushes: Mapping[str, Brush], preferences: Preferences, ids: Ids
 ) -> Selection:
     """The selection among some designs only."""
-    visible = passing(table, brushes.values(), ids)
+    visible = table.not_replaced(passing(table, brushes.values(), ids))
     return Selection(table, brushes, preferences, visible, table.current(visible))

@@ -8,7 +8,7 @@ from .options import Options
 if TYPE_CHECKING:
     from .columns import Reading
     from .frames import from_frame, to_frame
-    from .inputs import input_values
+    from .inputs import input_values, result_columns, with_model_names
     from .reading import read_table
     from .writing import check_destination, clipboard_text, write_table
 
@@ -20,7 +20,9 @@ __all__ = [
     "from_frame",
     "input_values",
     "read_table",
+    "result_columns",
     "to_frame",
+    "with_model_names",
     "write_table",
 ]
 

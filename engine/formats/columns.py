@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..records import RECORDS
+from ..records import OPTIONAL_RECORDS, RECORDS
 from ..table import Table
 from ..variable import Floats, Kind, Role, Variable
 from .options import Doubt
@@ -99,16 +100,25 @@ def assemble(
         bool(named["status"].levels) or not len(named["status"].values)
     )
     variables, roles = [], {**_roles_by_convention(names), **(roles or {})}
+    tags = _optional_records(names) if is_study else {}
     for name, column in named.items():
         kind, role = column.kind, Role.OUTPUT
-        if is_study and name in RECORD_KINDS:
+        if is_study and (name in RECORD_KINDS or name in tags):
             role, kind = Role.RECORD, Kind.CATEGORY if column.levels else kind
         elif (prefix := PREFIX.match(name)) and prefix[1].lower() == "in":
             role = Role.INPUT
         unit = column.unit or unit_in(name)
         role = Role(roles.get(name, role))
-        variables.append(Variable(name, kind, role, unit, column.description, column.levels))
+        variable = Variable(name, kind, role, unit, column.description, column.levels)
+        variables.append(replace(variable, tag=tags[name]) if name in tags else variable)
     return Table(variables, {name: column.values for name, column in named.items()})
+
+
+def _optional_records(names: Sequence[str]) -> dict[str, str]:
+    """Their tags by name. They follow the other records, and a model's own variables do not."""
+    pattern = re.compile(rf"({'|'.join(each.name for each in OPTIONAL_RECORDS)})(_\d+)?")
+    found = map(pattern.fullmatch, names[names.index(RECORDS[-1].name) :])
+    return {each[0]: each[1] for each in found if each}
 
 
 def _roles_by_convention(names: Sequence[str]) -> dict[str, Role]:

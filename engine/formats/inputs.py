@@ -7,19 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ..designs import Columns, Labels
+from ..designs import Columns, Labels, labels
 from ..errors import TradespaceError
 from ..model import Model
 from ..study.stacking import words_of
 from ..table import OK, Table
-from ..variable import Floats, Kind, Role, Variable
+from ..variable import Floats, Kind, Mask, Role, Variable
 from ..wording import counted, listed
 from .columns import bare_name
 
 NO_RESULTS = "no results were given"
+WORKED = {OK, "success", "successful", "succeeded", "done", "complete", "completed", "converged"}
+WORKED |= {"finished", "pass", "passed"}
 
 
-def input_values(table: Table, inputs: Sequence[Variable], notes: list[str]) -> Floats:
+def input_values(
+    table: Table, inputs: Sequence[Variable], notes: list[str], wanted_as: str = "inputs"
+) -> Floats:
     """One row per design and one column per input. What is not given takes its default."""
     values = np.empty((len(table), len(inputs)))
     given = {wanted.name: _column_for(wanted, table) for wanted in inputs}
@@ -33,7 +37,7 @@ def input_values(table: Table, inputs: Sequence[Variable], notes: list[str]) -> 
         notes.append(f"Used the default of each input not given: {listed(absent)}.")
     used = {column.name for column in given.values() if column}
     if others := [name for name in table.variables if name not in used]:
-        notes.append(f"Ignored the columns that are not inputs: {listed(others)}.")
+        notes.append(f"Ignored the columns that are not {wanted_as}: {listed(others)}.")
     return values
 
 
@@ -48,31 +52,53 @@ def result_columns(table: Table, model: Model, notes: list[str]) -> Columns:
     if not any(_column_for(wanted, table) for wanted in model.inputs):
         names = listed(each.name for each in model.inputs)
         raise TradespaceError(f"The table has none of the model's inputs, which are {names}.")
-    used = {column.name for column in given.values() if column}
+    outputs, stated = [column.name for column in given.values() if column], _status_column(table)
+    used = {*outputs, stated and stated.name}
     others = [n for n, v in table.variables.items() if n not in used and v.role is not Role.RECORD]
-    values = input_values(table.take(slice(None), others), model.inputs, notes)
+    values = input_values(table.take(slice(None), others), model.inputs, notes, "inputs or outputs")
+    status = _status(
+        table, stated, np.logical_and.reduce([np.isnan(table[name]) for name in outputs])
+    )
+    failed = np.array([reason != OK for reason in status.levels], bool)[np.asarray(status.codes)]
     columns: dict[str, Any] = {v.name: values[:, k] for k, v in enumerate(model.inputs)}
-    empty = np.ones(len(table), bool)
     for wanted in model.outputs:
         if column := given[wanted.name]:
-            stored = table[column.name]
-            empty &= np.isnan(stored)
-            is_word = wanted.has_levels
+            stored = np.where(failed & (wanted.name != model.miss), np.nan, table[column.name])
             columns[wanted.name] = (
-                words_of(stored, column) if is_word else _converted(stored, column, wanted)
+                words_of(stored, column)
+                if wanted.has_levels
+                else _converted(stored, column, wanted)
             )
     if absent := [name for name, column in given.items() if column is None]:
         notes.append(f"The added designs lack these outputs: {listed(absent)}.")
-    status = table.variables.get("status")
-    if status and status.role is Role.RECORD and status.has_levels:
-        return columns | {"status": words_of(table["status"], status)}
-    return columns | {"status": Labels(empty.astype(int), [OK, NO_RESULTS][: 1 + empty.any()])}
+    return columns | {"status": status}
+
+
+def _status_column(table: Table) -> Variable | None:
+    """Ours, or another tool's if it has a word for success."""
+    for column in (v for v in table.variables.values() if v.name.lower() in ("status", "state")):
+        words = {each.lower() for each in column.levels}
+        if words and (column.role is Role.RECORD or words & WORKED):
+            return column
+    return None
+
+
+def _status(table: Table, stated: Variable | None, empty: Mask) -> Labels:
+    reasons = [OK if each.lower() in WORKED else each for each in stated.levels] if stated else []
+    words = np.array([*reasons, OK], object)
+    codes = np.nan_to_num(table[stated.name], nan=-1) if stated else np.full(len(table), -1)
+    found = words[codes.astype(np.intp)]
+    found[empty & (found == OK)] = NO_RESULTS
+    return labels(found.tolist())
 
 
 def with_model_names(table: Table, model: Model) -> Table:
     """The table, with each column that stands for a variable of the model under that name."""
-    variables = (*model.inputs, *model.outputs)
-    names = {found.name: v.name for v in variables if (found := _column_for(v, table))}
+    own, names = {v.name: v for v in (*model.inputs, *model.outputs)}, {}
+    for name, wanted in own.items():
+        with suppress(TradespaceError):  # in another unit, it is a column of its own
+            if (found := _column_for(wanted, table)) and found.name not in own:
+                names[found.name] = name
     return Table(
         [replace(v, name=names.get(name, name)) for name, v in table.variables.items()],
         {names.get(name, name): table[name] for name in table.variables},

@@ -121,9 +121,8 @@ class StudyCore:
             candidates = copies.without_replaced(
                 selection.candidates if same else selection.visible
             )
-            selection = Selection(
-                table, state.brushes, selection.preferences, selection.visible, candidates
-            )
+            visible = table.not_replaced(selection.visible)
+            selection = Selection(table, state.brushes, selection.preferences, visible, candidates)
         self._selection = selection, copies
         return selection
 
@@ -290,7 +289,8 @@ class StudyCore:
                 )
             elif not self._can_derive(table, state, name, formula):
                 state = state.without(name)
-        self.history = History(state)  # earlier states may name columns that are gone
+        if state != self.state or not before.variables.keys() <= table.variables.keys():
+            self.history = History(state)  # earlier states may name columns that are gone
         return self._restart(table)
 
     def _can_derive(self, table: Table, state: State, name: str, formula: str) -> bool:

@@ -26,6 +26,7 @@ def to_rerun(
 
     With no choice, they are the outdated designs and those that lack a new output.
     """
+    model_of(study)
     table = study.designs.table
     left = np.setdiff1d(np.flatnonzero(~_has(table, "sampler", VERIFY)), table.replaced)
     old = outdated_to_do(study)
@@ -77,7 +78,9 @@ def rerun(
         study.use(model, Table([*table.variables.values(), record], columns))
     values = table.matrix([each.name for each in model.inputs], ids)
     try:
-        add_designs(study, values, False, workers, cluster, threads, stop, {record.name: ids * 1.0})
+        add_designs(
+            study, values, False, workers, cluster, threads, stop, {record.name: ids.astype(float)}
+        )
     finally:
         earlier = study.designs.table[record.name][len(table) :].astype(np.intp)
         _move_marks(study, dict(zip(earlier.tolist(), range(len(table), len(study)), strict=True)))

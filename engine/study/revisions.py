@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..brushes.brush import Brush
 from ..errors import TradespaceError
 from ..model import Model, SourceFile
 from ..records import OUTDATED, REPLACES, REVISION, under_free_name
@@ -18,6 +19,7 @@ from .columns import Fitted, fit_columns
 from .core import StudyCore
 from .digests import Additions, argument_default, digest, earlier_digests
 from .provenance import Revision
+from .state import History
 
 SETTING = "the setting "
 UNRECORDED = (
@@ -39,6 +41,10 @@ def take_model(study: StudyCore, model: Model) -> str:
     if not revisions:
         revisions.append(new._replace(variables=_declared_in(table, model)))
     old = revisions[-1]
+    if len(table) and {v.name for v in old.variables}.isdisjoint(v.name for v in new.variables):
+        raise TradespaceError(
+            f"'{model.name}' shares no input or output with the study. Start a new study of it."
+        )
     if (old.sources, old.constraints, repr(old.variables)) == (
         new.sources,
         new.constraints,
@@ -50,12 +56,21 @@ def take_model(study: StudyCore, model: Model) -> str:
     edited = _edited(old, model)
     fitted = fit_columns(table, old.variables, model, _usual_values(old, model))
     made_by = _made_by(table, len(revisions))
+    if not (edited or fitted.changes or old.constraints != new.constraints):
+        # Only a description, a default, an order or the like is different.
+        revisions[-1] = old._replace(variables=new.variables, sources=new.sources)
+        _rebuild(study, model, fitted, made_by)
+        _fit_state(study, fitted, table)
+        study.notify()
+        return " ".join(said)
     new = _numbered(new, revisions, made_by, fitted, bool(edited))
     said += [f"{_joined(edited)} changed."] * bool(edited) + fitted.changes
     revisions.append(new)
     _rebuild(study, model, fitted, made_by)
-    said += _fit_state(study, fitted, table, set(new.constraints) - set(old.constraints))
+    said += _fit_state(study, fitted, table)
+    said += _fit_constraints(study, old.constraints, new.constraints)
     said.append(_verdict(study, table))
+    study.history = History(study.state)  # earlier states may use another unit or level
     summary = f"The model is now at revision {len(revisions)}. {' '.join(said)}".strip()
     revisions[-1] = new._replace(summary=summary)
     study.notify()
@@ -75,11 +90,29 @@ def keep_results(study: StudyCore) -> int:
         )
     now = revisions[-1].results
     revisions[:] = [r._replace(results=now) if r.results == kept else r for r in revisions]
+    notes = study.provenance.notes
+    notes[:] = [note for note in notes if note != revisions[-1].summary]
     revisions[-1] = revisions[-1]._replace(keepable=0)
     fitted = fit_columns(table, revisions[-1].variables, study.model, {})
     _rebuild(study, study.model, fitted, _made_by(table, len(revisions)))
     study.notify()
     return len(table.outdated) - len(study.designs.table.outdated)
+
+
+def adopt_revision(study: StudyCore, other: Revision, first_id: int) -> str:
+    """Outdate the designs from `first_id` on, if the revision that made them gave other results."""
+    model, revisions, table = study.model, study.provenance.revisions, study.designs.table
+    if not (model and other.sources and (edited := _edited(other, model))):
+        return ""
+    present, made_by = revisions[-1], _made_by(table, len(revisions))
+    made_by[first_id:] = number = len(revisions) + 1
+    summary = f"The added designs are outdated. {_joined(edited)} changed since they were made."
+    revisions += [
+        other._replace(results=number, keepable=0, summary=""),
+        present._replace(keepable=number, summary=summary),
+    ]
+    _rebuild(study, model, fit_columns(table, present.variables, model, {}), made_by)
+    return summary
 
 
 def _sources(model: Model) -> dict[str, SourceFile]:
@@ -183,7 +216,7 @@ def _rebuild(study: StudyCore, model: Model, fitted: Fitted, made_by: Floats) ->
     results = np.array([0, *(each.results for each in revisions)])
     outdated = results[made_by.astype(np.intp)] != results[-1]
     for variable, values in (
-        (REVISION, made_by if len(table) else None),
+        (REVISION, made_by if len(table) and len(revisions) > 1 else None),
         (OUTDATED, outdated.astype(float) if outdated.any() else None),
         (REPLACES, table.tagged(REPLACES.tag)),
     ):
@@ -192,10 +225,8 @@ def _rebuild(study: StudyCore, model: Model, fitted: Fitted, made_by: Floats) ->
     study.use(model, Table(fitted.variables.values(), fitted.columns, len(table)))
 
 
-def _fit_state(
-    study: StudyCore, fitted: Fitted, before: Table, constraints: Iterable[str]
-) -> list[str]:
-    """Take away what would steer by a variable that is gone, and add the new constraints."""
+def _fit_state(study: StudyCore, fitted: Fitted, before: Table) -> list[str]:
+    """Take away what would steer by a variable that is gone."""
     state, table = study.state, study.designs.table
     fitting = state.unsteered_by(fitted.dropped)
     attractor: Mapping[str, float] = {
@@ -205,12 +236,33 @@ def _fit_state(
         for name, at in fitting.attractor.items()
     }
     study.history.amend(**{**vars(fitting), "attractor": attractor})
-    said = ["Brushes and preferences on the changed variables are removed."] * (fitting != state)
-    for rule in sorted(constraints):
+    return ["Brushes and preferences on the changed variables are removed."] * (fitting != state)
+
+
+def _fit_constraints(study: StudyCore, old: Sequence[str], new: Sequence[str]) -> list[str]:
+    """The brushes follow the model's constraints, except those that the user has changed."""
+    gone, said = [rule for rule in old if rule not in new], []
+    stated, left = _brushes(study, old), _brushes(study, [rule for rule in old if rule in new])
+    for rule in gone:
+        own = [key for key in _brushes(study, [rule]) if study.state.brushes.get(key)]
+        if own and all(study.state.brushes[key] == stated[key] for key in own):
+            study.rebrush("Brush", {key: left.get(key) for key in own})
+            said.append(f"The constraint '{rule}' is gone, with its brush.")
+        elif own:
+            said.append(f"The constraint '{rule}' is gone. Your changed brush stays.")
+    for rule in (each for each in new if each not in old):
         study.brush(rule)
         said.append(f"The constraint '{rule}' is a new brush.")
-    study.history.past.clear()
     return said
+
+
+def _brushes(study: StudyCore, rules: Iterable[str]) -> Mapping[str, Brush]:
+    """The brushes that these rules alone would make."""
+    blank = StudyCore(study.table)
+    for rule in rules:
+        with suppress(TradespaceError):  # its variable is gone
+            blank.brush(rule)
+    return blank.state.brushes
 
 
 def _verdict(study: StudyCore, before: Table) -> str:

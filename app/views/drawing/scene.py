@@ -72,7 +72,8 @@ class Scene:
             self.weight = len(table) / len(self._sample[1])
         else:
             self.selection = study.selection(self.state)
-        self.table, self.visible = self.selection.table, self.selection.visible
+        self.table, self.visible = self.selection.table, self.selection.current
+        """Outdated designs are drawn apart, so that no summary mixes them with current ones."""
         self.guides, self.runs = study.guides(), tuple(study.runs)
         self.copies = study.copies(table)
         self.references = study.model.references if study.model else ()
@@ -102,12 +103,19 @@ class Scene:
         )
 
     @cached_property
+    def outdated(self) -> Ids:
+        """Those that pass the brushes."""
+        passing = self.selection.visible
+        return NO_IDS if passing is self.visible else np.setdiff1d(passing, self.visible, True)
+
+    @cached_property
     def highlights(self) -> list[Highlight]:
         theme, state = self.theme, self.state
         tinted: dict[int, list[RunPart]] = {}
         for run_part, tint in state.tints.items():
             tinted.setdefault(tint, []).append(run_part)
         groups = [
+            Highlight(theme.outdated, self.outdated),
             *(
                 Highlight(
                     theme.tint(tint), self.visible[members(self.table, run_parts, self.visible)]

@@ -116,7 +116,7 @@ def attracting(study: StudyCore, cell: Cell) -> Drag:
 
 def enclosed(plot: Plot, cell: Cell, box: QRectF) -> Ids:
     """The visible designs inside a box drawn on a cell."""
-    ids = plot.scene.visible
+    ids = plot.scene.selection.visible
     for span, axis in zip(cell.spans, filter(None, (cell.x, cell.y)), strict=True):
         low, high = sorted(
             span.place(corner) * STEPS for corner in (box.topLeft(), box.bottomRight())

@@ -60,8 +60,11 @@ def _symbols(scene: Scene, greys: bool) -> list[Style]:
             _named(c) for c, tint in scene.state.tints.items() if theme.tint(tint) == style
         ]
         styles.append(style._replace(label=", ".join(run_parts) or style.label))
-    if scene.shows_brushed_out and greys:
-        styles.append(Style("brushed out", Shape.DISC, 4.2, theme.brushed_out))
+    replaced = len(scene.table.replaced)
+    others = len(scene.table) - replaced - len(scene.selection.visible)
+    words = " or ".join(["brushed out"] * (others > 0) + ["replaced"] * (replaced > 0))
+    if scene.shows_brushed_out and greys and words:
+        styles.append(Style(words, Shape.DISC, 4.2, theme.brushed_out))
     return styles
 
 
