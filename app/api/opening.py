@@ -48,8 +48,12 @@ def of_file(path: Path, trust: bool, given: ModelSpec | None = None) -> StudyCor
     study = StudyCore.restored(saved, model)
     for old in news(study):
         provenance.notes.remove(old)
-    if model and origin:
-        link(study, model, origin)
+    try:
+        if model and origin:
+            link(study, model, origin)
+    except TradespaceError as error:
+        provenance.without_model = str(error)
+        return StudyCore.restored(saved, None)
     return study
 
 

@@ -38,13 +38,12 @@ def take_model(study: StudyCore, model: Model) -> str:
     study.require_idle()
     table, new, revisions = study.designs.table, revision_of(model), study.provenance.revisions
     said = [UNRECORDED] * bool(not revisions and model.revision_sources and len(table))
-    if not revisions:
-        revisions.append(new._replace(variables=_declared_in(table, model)))
-    old = revisions[-1]
+    old = revisions[-1] if revisions else new._replace(variables=_declared_in(table, model))
     if len(table) and {v.name for v in old.variables}.isdisjoint(v.name for v in new.variables):
         raise TradespaceError(
             f"'{model.name}' shares no input or output with the study. Start a new study of it."
         )
+    revisions += [] if revisions else [old]
     if (old.sources, old.constraints, repr(old.variables)) == (
         new.sources,
         new.constraints,
@@ -276,4 +275,4 @@ def _verdict(study: StudyCore, before: Table) -> str:
 
 def _joined(names: Sequence[str]) -> str:
     text = ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
-    return text[0].upper() + text[1:]
+    return text[:1].upper() + text[1:]

@@ -216,8 +216,7 @@ def test_a_moved_model_is_linked_again(tmp_path):
     assert "--model" in again().without_model
     Study.open("rod.study", model="new/rod.py:rod").save("rod.study")
     assert not outdated(again().run("random", 1, **HERE))
-    with pytest.raises(TradespaceError, match="shares no input or output"):
-        Study.open("rod.study", model="zdt1")
+    assert "shares no input or output" in Study.open("rod.study", model="zdt1").without_model
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet", "json"])
