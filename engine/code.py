@@ -7,32 +7,37 @@ launches of the same code is left out: addresses, counters, caches, and what cal
 
 import ast
 import dis
-import linecache
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from copy import copy
 from dataclasses import fields, is_dataclass
 from enum import Enum
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from hashlib import sha256
 from pathlib import Path, PurePath
 from textwrap import indent
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from .imports import imported, is_local, local_modules, name_of
+from .inspection import (
+    bytecode_digest,
+    changed_names,
+    definition_of,
+    is_calculated,
+    lines_that_make,
+    nested_codes,
+    passing_names,
+    tree_of,
+)
 
 OWN = "the model's code"
-MUTATORS = {"append", "appendleft", "extend", "add", "update", "setdefault", "insert", "fill"}
-MUTATORS |= {"pop", "popleft", "popitem", "remove", "discard", "clear"}
 INSIDE = "fget", "func", "__func__"
 """Where a property and its like keep their function."""
-DEEPEST, MOST_ITEMS = 8, 10_000
-Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+DEEPEST, MOST_ITEMS, LONGEST = 12, 100_000, 20_000
 
 
 def code_of(subject: object) -> dict[str, tuple[bytes, Path | None]]:
@@ -58,7 +63,7 @@ class _Walk:
     def __init__(self, home: str) -> None:
         self.home = home
         self._state: set[str] = set()
-        """The names of counters, caches and logs."""
+        """The names of counters, caches and logs. Those of attributes start with a dot."""
         self.restart()
 
     def restart(self) -> None:
@@ -66,19 +71,29 @@ class _Walk:
         self.imports: set[str] = set()
         """Modules that are not in memory to be followed, or that a constant was copied from."""
         self._seen: set[object] = set()
+        self._texts: dict[int, tuple[object, str]] = {}
 
     def add(self, module: str, text: str) -> None:
         self.parts[self.home if module == "__main__" else module].add(text)
 
     def value(self, value: Any, depth: int = 0) -> str:
         """An expression that stands for it. The user's functions and classes are followed."""
+        if id(value) not in self._texts and depth <= DEEPEST:
+            self._texts[id(value)] = value, "..."  # it may hold itself
+            with suppress(Exception):  # any object at all may be in use
+                text = self._expression(value, depth)
+                short = text if len(text) < LONGEST else repr(sha256(ascii(text).encode()).digest())
+                self._texts[id(value)] = value, short
+        return self._texts.get(id(value), (value, "..."))[1]
+
+    def _expression(self, value: Any, depth: int) -> str:
         inner = partial(self.value, depth=depth + 1)
-        if depth > DEEPEST or isinstance(value, PurePath):
+        if isinstance(value, PurePath):
             return "..."
         if isinstance(value, Enum):
             return f"({inner(type(value))}, {inner(value.value)})"
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
-            return f"({value.shape}, {sha256(value.tobytes()).hexdigest()!r})"
+            return f"({value.shape}, {sha256(np.asarray(value).tobytes()).hexdigest()!r})"
         if value is None or isinstance(value, int | float | complex | bytes | range):
             return repr(value)
         if isinstance(value, str):
@@ -97,17 +112,16 @@ class _Walk:
         members = getattr(value, "__dict__", {})
         if "__wrapped__" in members:  # by a cache or a compiler
             return inner(members["__wrapped__"])
-        if isinstance(members.get("function"), FunctionType | partial):  # by the decorator `model`
+        if "function" in members and type(value).__module__.startswith("tradespace."):
             return inner(members["function"])
         if isinstance(value, np.vectorize):
             return inner(value.pyfunc)
         if not self._is_own(type(value).__module__):
             return repr(getattr(value, "__name__", "") if callable(value) else type(value).__name__)
         if is_dataclass(value):  # settings have their own record, and the rest may be caches
-            members = {
-                f.name: getattr(value, f.name, None) for f in fields(value) if not f.metadata
-            }
-        kept = {k: v for k, v in members.items() if k not in self._state}
+            own = [f.name for f in fields(value) if depth or "help" not in f.metadata]
+            members = {name: getattr(value, name, None) for name in own}
+        kept = {k: v for k, v in members.items() if f".{k}" not in self._state}
         return f"({inner(type(value))}, {inner(kept)})"
 
     def _is_own(self, module: str | None) -> bool:
@@ -142,7 +156,9 @@ class _Walk:
             if isinstance(member, FunctionType):
                 if member.__code__.co_filename != "<string>" or not name.startswith("__"):
                     lines.append(self._function(member))
-            elif not (name.startswith(("__", "_abc")) or name in self._state | settings):
+            elif not (
+                name.startswith(("__", "_abc")) or name in settings or f".{name}" in self._state
+            ):
                 lines.append(f"{name} = {self.value(member, 1)}")
         bases = ", ".join(map(self.value, kind.__bases__))
         body = indent("\n".join(lines), " ")
@@ -155,19 +171,22 @@ class _Walk:
         if not self._is_own(module):
             self.value(getattr(function, "__wrapped__", None))
             return ""
-        steps = [step for each in _codes(code) for step in dis.get_instructions(each)]
+        steps = [step for each in nested_codes(code) for step in dis.get_instructions(each)]
         if code.co_name not in ("__init__", "__post_init__"):
-            self._state |= _changed(steps, code.co_freevars)
-        attributes = frozenset(name for each in _codes(code) for name in each.co_names)
-        for name in {s.argval for s in steps if s.opname in ("LOAD_GLOBAL", "LOAD_NAME")}:
+            self._state |= changed_names(steps, code.co_freevars)
+        attributes = frozenset(name for each in nested_codes(code) for name in each.co_names)
+        for name in sorted({s.argval for s in steps if s.opname in ("LOAD_GLOBAL", "LOAD_NAME")}):
             self._global(space, name, attributes, code.co_filename)
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # it may have no value yet
-                self._variable(module, name, cell.cell_contents, attributes)
+                if name not in passing_names(tree_of(code.co_filename)):
+                    self._variable(module, name, cell.cell_contents, attributes)
         defaults = function.__defaults__ or (), function.__kwdefaults__ or {}
-        if (node := _node_of(code, code.co_filename)) is None:
+        if (node := definition_of(code, code.co_filename)) is None:
             self.imports.update(s.argval + ".*" for s in steps if s.opname == "IMPORT_NAME")
-            return f"{_identifier(code.co_name)} = [{_bytecode(code)!r}, {self.value(defaults)}]"
+            return (
+                f"{_identifier(code.co_name)} = [{bytecode_digest(code)!r}, {self.value(defaults)}]"
+            )
         self.imports.update(imported(ast.walk(node), space.get("__package__") or ""))
         written = filter(None, [*node.args.defaults, *node.args.kw_defaults])
         if any(isinstance(part, ast.Name) for each in written for part in ast.walk(each)):
@@ -180,9 +199,13 @@ class _Walk:
                 space, file = vars(value), getattr(value, "__file__", None) or ""
                 used = attributes & space.keys()
                 self.imports.update([value.__name__] * (not used or "getattr" in attributes))
-                for each in used:
+                for each in sorted(used):
+                    if f".{each}" in self._state:
+                        self._state.add(each)
                     self._global(space, each, attributes, file)
-        elif name not in self._state and (text := self.value(value)) != repr(name):
+        elif name in self._state:
+            self.value(type(value))
+        elif (text := self.value(value)) != repr(name):
             self.add(module, f"{name} = {text}")
 
     def _global(
@@ -196,11 +219,11 @@ class _Walk:
             return
         is_object = hasattr(value, "__dict__")
         is_code = isinstance(value, FunctionType | type | ModuleType)
-        lines = [] if is_code else list(_lines_that_make(_tree(file), name, is_object))
-        calculated = any(_is_calculated(line) for line in lines)
-        if not calculated or (callable(value) and is_object):
+        lines = [] if is_code else list(lines_that_make(tree_of(file), name, is_object))
+        calculated = name in self._state or any(map(is_calculated, lines))
+        if not calculated or name in self._state or (callable(value) and is_object):
             self._variable(module, name, value, attributes)
-        if calculated:
+        if calculated and lines:
             self.add(module, "\n".join(map(ast.unparse, lines)))
         for line in lines if calculated else ():
             self.imports.update(imported([line], space.get("__package__") or ""))
@@ -212,101 +235,3 @@ class _Walk:
 
 def _identifier(name: str) -> str:
     return name if name.isidentifier() else "_"
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for each in code.co_consts:
-        if isinstance(each, CodeType):
-            yield from _codes(each)
-
-
-def _bytecode(code: CodeType) -> str:
-    """A digest of what it does, without its place, its comments and its docstring."""
-
-    def argument(value: Any) -> Any:
-        if isinstance(value, CodeType):
-            return _bytecode(value)
-        return sorted(map(repr, value)) if isinstance(value, frozenset) else value
-
-    steps = [
-        (s.opname, argument(s.argval)) for s in dis.get_instructions(code) if s.opname != "NOP"
-    ]
-    return sha256(repr((steps, code.co_varnames)).encode()).hexdigest()
-
-
-def _changed(steps: list[dis.Instruction], free: tuple[str, ...]) -> set[str]:
-    """The names in `calls += 1`, `self.cache[x] = y` and `log.append(x)`."""
-    found, chains = set(), defaultdict[object, list[str]](list)
-    for step in steps:
-        start = step.positions and (step.positions.lineno, step.positions.col_offset)
-        is_member = step.opname in ("LOAD_ATTR", "LOAD_METHOD")
-        if step.opname in ("STORE_GLOBAL", "STORE_ATTR") or (
-            step.opname == "STORE_DEREF" and step.argval in free
-        ):
-            found.add(step.argval)
-        elif step.opname == "STORE_SUBSCR" or (is_member and step.argval in MUTATORS):
-            found.update(chains[start][-1:])
-        elif is_member or step.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
-            chains[start].append(step.argval)
-    return found
-
-
-def _tree(file: str) -> ast.Module:
-    linecache.checkcache(file)
-    return _parsed("".join(linecache.getlines(file)))
-
-
-@lru_cache(16)
-def _parsed(text: str) -> ast.Module:
-    with suppress(SyntaxError, ValueError, RecursionError):
-        return ast.parse(text)
-    return ast.Module([], [])
-
-
-@lru_cache(4096)
-def _node_of(code: CodeType, file: str) -> Definition | None:
-    """Its definition without decorators, unless the file has been edited since it was run."""
-    tree, wanted = _tree(file), _bytecode(code)
-    for statement in tree.body:
-        nodes = [
-            node
-            for node in ast.walk(statement)
-            if isinstance(node, Definition) and getattr(node, "name", "<lambda>") == code.co_name
-            if [*getattr(node, "decorator_list", ()), node][0].lineno == code.co_firstlineno
-        ]
-        # A notebook compiles one statement at a time, which gives other bytecode.
-        for body in (tree.body, [statement]) if len(nodes) == 1 else ():
-            with suppress(SyntaxError, ValueError):
-                made = _codes(compile(ast.Module(body, []), file, "exec", dont_inherit=True))
-                if any(each.co_name == code.co_name and _bytecode(each) == wanted for each in made):
-                    bare = copy(nodes[0])
-                    vars(bare)["decorator_list"] = []
-                    return bare
-    return None
-
-
-def _lines_that_make(block: ast.AST, name: str, is_object: bool) -> Iterator[ast.stmt]:
-    """The statements outside functions that set a name or, for an object, call its methods."""
-    for line in ast.iter_child_nodes(block):
-        if isinstance(line, ast.Assign | ast.AugAssign | ast.AnnAssign | ast.Expr):
-            targets = getattr(line, "targets", None) or [getattr(line, "target", line)]
-            parts = [e for each in targets for e in getattr(each, "elts", [each])]
-            if name in map(_first_name, [*parts, *[line.value] * is_object]):
-                yield line
-        elif isinstance(line, ast.ImportFrom):
-            if names := [each for each in line.names if name == (each.asname or each.name)]:
-                yield ast.ImportFrom(line.module, names, line.level)
-        elif not isinstance(line, Definition | ast.ClassDef | ast.expr):
-            yield from _lines_that_make(line, name, is_object)
-
-
-def _first_name(node: ast.AST | None) -> str:
-    while isinstance(node, ast.Attribute | ast.Subscript | ast.Call):
-        node = node.func if isinstance(node, ast.Call) else node.value
-    return node.id if isinstance(node, ast.Name) else ""
-
-
-def _is_calculated(line: ast.stmt) -> bool:
-    parts = ast.walk(getattr(line, "value", None) or line)
-    return any(isinstance(part, ast.Name | ast.ImportFrom) for part in parts)

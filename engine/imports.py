@@ -98,11 +98,11 @@ def _files(name: str, package: str) -> Iterator[tuple[str, str]]:
             yield f"{top}/{file.relative_to(folder).as_posix()}", str(file)
 
 
-def module_file(name: str) -> Path | None:
-    """The source file of a module, such as `pkg.module`, from the working folder or the path."""
+def module_file(name: str, first: Path) -> Path | None:
+    """The source file of a module, such as `pkg.module`, from this folder or from the path."""
     top = name.partition(".")[0]
-    for folder in (str(Path.cwd()), *sys.path):
-        if file := file_under(Path(folder), name):
+    for folder in (first, *map(Path, sys.path)):
+        if file := file_under(folder, name):
             return file
     files = dict(_files(name, top))  # an editable install may have a finder of its own
     stem = name.replace(".", "/")

@@ -177,6 +177,11 @@ class Model(ABC):
         return False
 
     @property
+    def thread_safe(self) -> bool:
+        """Whether threads may call `evaluate` at once. If not, they do only if the user asks."""
+        return True
+
+    @property
     def time_limit(self) -> float | None:
         """The seconds that a design may take. Then its worker is killed, with all it started."""
         return None
@@ -195,7 +200,8 @@ class Model(ABC):
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         """Return each output's column by name. If designs can fail, add `Labels` under `status`.
 
-        Several threads call this at once. A design's result must not depend on its batch.
+        Several threads call this at once, unless `thread_safe` is false. A design's result must
+        not depend on its batch.
 
         Args:
             inputs: One array for each input, with one element for each design.

@@ -10,13 +10,15 @@ from typing import Any
 
 from ..engine import plugins
 from ..engine.errors import TradespaceError, unknown
+from ..engine.imports import module_file
 from ..engine.model import Model, Preset
 from ..engine.settings import configured, plain_settings, settings_of
 from ..engine.study.provenance import Origin
-from .external.python import Found, is_model, model_in_file, portable
+from .external.python import Found, is_model, model_in_file, no_module, portable
 from .modelfile import described, is_model_file, kind_of, own_model, read_model_file
 
 IN_FILE = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
+IN_MODULE = re.compile(r"(\w+(?:\.\w+)*):(\w+)")
 MODELS = {
     "porkchop": "porkchop:Porkchop",
     "costate": "costate:Costate",
@@ -59,7 +61,7 @@ def model_class(name: str) -> type[Model]:
 
 
 def load_model(spec: str, settings: Mapping[str, Any] | None = None) -> Model:
-    """The model `name`, `name:preset`, `file.toml` or `file.py:object`, with these settings."""
+    """The model `name`, `name:preset`, `file.toml`, `file.py:object` or `pkg.module:object`."""
     return find_model(spec, settings)[1]
 
 
@@ -68,6 +70,7 @@ def find_model(
 ) -> tuple[str, Model, Origin]:
     """As `load_model`, with a title and how to make the model again."""
     spec = os.fspath(spec) if isinstance(spec, os.PathLike) else spec
+    spec = _with_file(spec) if isinstance(spec, str) else spec
     if not (isinstance(spec, str) and is_model_file(spec)):
         title, model = _titled(spec, settings)
         return title, model, origin_of(spec, model)
@@ -84,6 +87,18 @@ def find_model(
         given = " with the settings given" if settings else ""
         raise TradespaceError(f"Cannot use the model file '{spec}'{given}. {error}") from None
     return title, model, origin_of(name, model)
+
+
+def _with_file(spec: str) -> str:
+    """`pkg.module:function` as its file, which a study then runs only if it is trusted."""
+    found = IN_MODULE.fullmatch(spec)
+    if not found or IN_FILE.fullmatch(spec) or found[1] in model_names():
+        return spec
+    if file := module_file(found[1], Path.cwd()):
+        return f"{file}:{found[2]}"
+    if "." in found[1]:
+        raise no_module(found[1], Path.cwd())
+    return spec
 
 
 def built_in(spec: str, settings: Mapping[str, Any]) -> Model:

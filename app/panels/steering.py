@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from ...engine.analysis.verification import verification_note
 from ...engine.errors import TradespaceError
-from ...engine.executors.choice import NAMES, check_choice, usual_choice
+from ...engine.executors.choice import NAMES, THREADS, check_choice, usual_choice
 from ...engine.model import Model
 from ...engine.settings import AUTO, Setting, settings_of, summary_of
 from ...engine.study.run import Phase, RunRecord
@@ -30,6 +30,10 @@ from .steering_editors import AttractorEditor, GuidesEditor
 BUDGET = Setting("evaluations", int, (), 0, "The most designs to evaluate", "", 1, 1e9)
 SEED = Setting(
     "seed", int, (), 0, "One seed gives one result. Leave it empty for a new one.", "", 0, 2**53
+)
+ONE_AT_A_TIME = (
+    "The function is called by one thread at a time. To go faster, evaluate on processes. "
+    "If it is thread-safe, you can give a number of workers."
 )
 WORKERS = Setting("workers", int, (), 0, "How many designs to evaluate at once", "", 1, 1e5)
 CLUSTER_HELP = (
@@ -142,6 +146,9 @@ class SteeringPanel(QWidget):
         form = form_layout(rows := QWidget())
         add_row(form, "Evaluate on", self.cluster, CLUSTER_HELP)
         add_row(form, "Workers", self.workers, WORKERS.help)
+        self.advice = label(ONE_AT_A_TIME, "quiet", wrap=True)
+        form.addRow(self.advice)
+        self._try_place()
         return rows
 
     def _place(self) -> None:
@@ -153,6 +160,9 @@ class SteeringPanel(QWidget):
     def _try_place(self) -> None:
         with suppress(TradespaceError):  # it may be half typed
             self._place()
+        context = self._context
+        on_threads = (context.cluster or usual_choice(self._model)) == THREADS
+        self.advice.setVisible(on_threads and not (self._model.thread_safe or context.worker_count))
 
     def _buttons(self) -> QHBoxLayout:
         self.start_button = styled(QPushButton("Start"), "primary")

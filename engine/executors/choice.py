@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from ..cores import usable_cores
 from ..errors import TradespaceError
 from ..model import Model
-from .workers import Threads, Workers
+from .workers import OneThread, Threads, Workers
 
 THREADS, PROCESSES, LOCAL = NAMES = "threads", "processes", "local"
 ADDRESS = re.compile(r"([a-z]+://)?(\[[\w:.%]+\]|[\w.-]+):\d{1,5}/?")
@@ -46,6 +46,8 @@ def open_workers(
     if isinstance(cluster, Workers):
         return nullcontext(cluster)
     count, cluster = count and int(count), cluster or usual_choice(model)
+    if cluster == THREADS and not model.thread_safe and count in (None, 1):
+        return OneThread(model, advises=count is None)
     if cluster == THREADS:
         return Threads(model, count or usable_cores(), threads)
     if cluster == PROCESSES:

@@ -14,7 +14,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from io import TextIOWrapper
-from typing import IO, Any
+from typing import IO, Any, NoReturn
 
 import psutil
 
@@ -143,7 +143,12 @@ def _guard(parent_id: int, command: list[str]) -> None:
         if not (left := _kill_descendants(os.getpid())):
             break
         psutil.wait_procs(left, 0.01)
-    os._exit(status if status >= 0 else SIGNALLED - status)
+    exit_with(status)
+
+
+def exit_with(status: int) -> NoReturn:
+    """End at once, with the status that a child ended with. Windows has some above 2**31."""
+    os._exit(ctypes.c_int32(status).value if status >= 0 else SIGNALLED - status)
 
 
 def _lives(parent: psutil.Process) -> bool:

@@ -1,14 +1,19 @@
 """What every executor is, and the simplest: threads."""
 
+import logging
 import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from functools import partial
 from queue import SimpleQueue
 from typing import Any, NamedTuple, Self, TypeVar
+from weakref import finalize
 
+from ..cores import usable_cores
 from ..model import Model
 from ..variable import Floats
 from .evaluation import Batch, evaluate
@@ -19,6 +24,12 @@ T = TypeVar("T")
 Job = tuple[Future[Any], Callable[[], Any]]
 GRACE = 1.0
 """Seconds that workers are given to end by themselves."""
+ADVISE_AFTER = 1.0
+"""Seconds of work on one thread, after which it is worth saying how to use more."""
+ADVICE = (
+    "evaluates one design at a time, because it may not be thread-safe. To go faster, evaluate "
+    "on 'processes', as with cluster='processes'. If it is thread-safe, you can give workers=N."
+)
 
 
 class Result(NamedTuple):
@@ -93,6 +104,49 @@ class Threads(Workers):
 
     def close(self) -> None:
         self._own.shutdown()
+
+
+@dataclass
+class Turns:
+    """What all who call one model share: runs, a stopped run's last design, and figures."""
+
+    lock: AbstractContextManager[object] = field(default_factory=threading.RLock)
+    seconds: float = 0.0
+
+
+_turns: dict[int, Turns] = {}
+
+
+def turns_of(model: Model) -> Turns:
+    """Kept apart from the model, which must be picklable and need not be hashable."""
+    if (turns := _turns.setdefault(id(model), new := Turns())) is new:
+        finalize(model, _turns.pop, id(model))
+    return turns
+
+
+class OneThread(Threads):
+    """For a model that may keep its state between calls."""
+
+    def __init__(self, model: Model, advises: bool) -> None:
+        super().__init__(model, 1)
+        self._advises, self._closed = advises and usable_cores() > 1, False
+
+    def submit(self, values: Floats) -> Future[Result]:
+        return self._executor.submit(self._in_turn, values)
+
+    submit_brief = submit
+
+    def close(self) -> None:
+        self._closed = True
+        super().close()
+
+    def _in_turn(self, values: Floats) -> Result:
+        with (turns := turns_of(self.model)).lock:
+            result = Result() if self._closed else timed(self.model, values)
+            before, turns.seconds = turns.seconds, turns.seconds + result.seconds * self._advises
+        if before < ADVISE_AFTER <= turns.seconds:
+            logging.getLogger("tradespace").warning("Note: '%s' %s", self.model.name, ADVICE)
+        return result
 
 
 class DaemonPool(Executor):

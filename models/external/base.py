@@ -91,10 +91,10 @@ class External(Model):
             # Caught here, a failure does not make the rest of its batch run twice.
             try:
                 results = self.results(dict(zip(arguments, design, strict=True)), numbers)
-                rows.append([form(results[name]) for name, form in forms])
+                rows.append([form(results[name], name) for name, form in forms])
                 statuses.append(OK)
             except (Exception, SystemExit) as error:
-                rows.append([form(None) for _, form in forms])
+                rows.append([form(None, name) for name, form in forms])
                 statuses.append(self.status(error))
         columns: dict[str, Any] = {"status": labels(statuses)}
         for k, (name, form) in enumerate(forms):
@@ -112,17 +112,17 @@ class External(Model):
         return fault(error, self.folders.without_paths(reason) if self.folders else reason)
 
 
-def word(value: Any) -> str | None:
+def word(value: Any, name: str = "") -> str | None:
     return None if value is None else str(value) or None
 
 
-def _real(value: Any) -> float:
+def _real(value: Any, name: str) -> float:
     return math.nan if value is None else float(value)
 
 
-def _integer(value: Any) -> float:
-    if (number := _real(value)) % 1 > 0:
-        raise Failure("an integer output is not a whole number")
+def _integer(value: Any, name: str) -> float:
+    if (number := _real(value, name)) % 1 > 0:
+        raise Failure(f"the integer output '{name}' is not a whole number")
     return number
 
 

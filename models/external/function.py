@@ -13,11 +13,14 @@ import numpy as np
 
 from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError
+from ...engine.executors.workers import turns_of
 from ...engine.model import Curve, Figure, SourceFile, code_sources
 from ...engine.variable import Floats
 from .base import External, Failure, word
 from .declaration import FIGURE, FILE, VALUES, Entries, declared_input, declared_output, texts
 from .folders import Folders, digest, pack_files
+from .interpreter import RemoteFunction
+from .returned import Reader, is_missing
 
 Function = Callable[..., Any]
 FOLDER = "folder"
@@ -30,23 +33,26 @@ def model(
     vectorized: bool = False,
     time_limit: float | None = None,
     files: Sequence[str] = (),
+    constraints: Sequence[str] = (),
 ) -> Callable[[Function], "FunctionModel"]:
-    """Make a model of a function that takes the inputs by name and returns a dict of outputs.
+    """Make a model of a function that takes the inputs by name and returns its outputs.
 
-    Use it as a decorator, and give the result to `Study.from_model`.
+    Use it as a decorator, and give the result to `Study.from_model`. The function may return a
+    dict, a tuple, a named tuple, a dataclass or a Series.
 
     Args:
         inputs: For each input: `(low, high)` for real numbers or dates, a `range` for integers,
-            a list of choices, or a dict such as `{"bounds": (1, 9), "unit": "m"}`.
+            a list of choices, or a dict such as `{"bounds": (1, 9), "step": 0.5, "unit": "m"}`.
         outputs: Their names, or a dict such as `{"mass": {"unit": "kg", "prefer": "min"}}`.
         vectorized: Whether the function takes and returns arrays, with one element a design.
         time_limit: The seconds that one design may take.
-        files: Data files that it needs, which are sent to a cluster with it.
+        files: Data files that it reads. They go to a cluster with it, and count for its revision.
+        constraints: The brushes that a new study starts with, such as `["stress <= 250"]`.
     """
     if not isinstance(outputs, Mapping):
         outputs = [outputs] if isinstance(outputs, str) else list(outputs)
     entries: dict[str, Any] = {"inputs": inputs, "outputs": outputs, "vectorized": vectorized}
-    entries |= {"time_limit": time_limit, "files": files}
+    entries |= {"time_limit": time_limit, "files": files, "constraints": constraints}
     return lambda function: FunctionModel(getattr(function, "__name__", "model"), function, entries)
 
 
@@ -66,6 +72,8 @@ class FunctionModel(External):
         self._vectorized = bool(entries.get("vectorized"))
         self._figures = [each.name for each in gives if each.kind == FIGURE]
         self._linked = [each.name for each in gives if each.kind == FILE]
+        self._wanted = [(each.name, each.kind, each.variable.unit) for each in gives]
+        self._read = Reader(self._wanted, self._vectorized)
         signature = inspect.signature(function)
         self._takes_folder = bool(self._linked) and FOLDER in signature.parameters.keys() - inputs
         if self._vectorized and (self._figures or self._linked):
@@ -96,6 +104,15 @@ class FunctionModel(External):
         return self.seconds is not None
 
     @property
+    def thread_safe(self) -> bool:
+        """A function may use a module's objects, such as a solver that holds the last design."""
+        return False
+
+    @property
+    def one_by_one(self) -> bool:
+        return not self._vectorized
+
+    @property
     def has_figures(self) -> bool:
         return bool(self._figures)
 
@@ -116,18 +133,13 @@ class FunctionModel(External):
         if not self._vectorized:
             return super().evaluate(inputs)
         results, rows = self._call(self.arguments(inputs)), len(next(iter(inputs.values())))
-        return {
-            v.name: labels([*map(word, np.broadcast_to(results[v.name], rows).tolist())])
-            if v.has_levels
-            else results[v.name]
-            for v in self.outputs
-        }
+        return {v.name: _column(results[v.name], rows, v.has_levels) for v in self.outputs}
 
     def results(self, design: dict[str, Any], stored: Sequence[float]) -> Mapping[str, Any]:
         if self.folders is None:
             return self._call(design)
         with self.folders.fresh(stored) as folder:
-            results = dict(self._call(design, folder))
+            results = self._call(design, folder)
             for name in self._linked:
                 if results[name] is not None:
                     results[name] = f"{self.folders.name(stored)}/{_kept(results[name], folder)}"
@@ -139,23 +151,30 @@ class FunctionModel(External):
             return []
         columns = self.arguments({v.name: np.array([design[v.name]]) for v in self.inputs})
         try:
-            with TemporaryDirectory() as folder:
+            with turns_of(self).lock, TemporaryDirectory() as folder:
                 results = self._call({k: v.tolist()[0] for k, v in columns.items()}, Path(folder))
             return [_figure(name, results.get(name)) for name in self._figures]
         except (Exception, SystemExit) as error:
             raise TradespaceError(f"Cannot draw this design: {self.status(error)}") from error
 
-    def _call(self, arguments: dict[str, Any], folder: Path | None = None) -> Mapping[str, Any]:
-        if self._takes_folder:
+    def _call(self, arguments: dict[str, Any], folder: Path | None = None) -> dict[str, Any]:
+        folder = folder if self._takes_folder else None
+        if isinstance(self.function, RemoteFunction):
+            return self.function.results(arguments, folder, self._wanted, self._vectorized)
+        if folder:
             arguments[FOLDER] = folder
-        results = self.function(**arguments)
-        if not isinstance(results, Mapping):
-            example = self.gives[0].name if self.gives else self._figures[0]
-            raise TypeError(f"the model must return a dict, such as {{'{example}': ...}}")
-        for output in self.gives:
-            if output.variable.name not in results:
-                raise ValueError(f"the model gave no '{output.name}'")
-        return results
+        return self._read(self.function(**arguments))
+
+
+def _column(given: Any, rows: int, has_levels: bool) -> Any:
+    """Of a vectorized function, which may give a matrix of one column."""
+    if getattr(given, "shape", ()) == (rows, 1):
+        given = np.asanyarray(given)[:, 0]
+    if not has_levels:
+        return given
+    return labels(
+        [None if is_missing(v) else word(v) for v in np.broadcast_to(given, rows).tolist()]
+    )
 
 
 def _kept(path: str | os.PathLike[str], folder: Path) -> str:

@@ -14,6 +14,7 @@ from contextvars import ContextVar
 from importlib import import_module, invalidate_caches
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
+from itertools import takewhile
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -22,7 +23,7 @@ from ...engine.imports import file_under, imported, is_local, local_modules, nam
 
 _active: ContextVar[Importer | None] = ContextVar("importer", default=None)
 _folders: list[str] = []
-"""What has been added to `sys.path`, the latest first."""
+"""What has been added to `sys.path` for the last model."""
 _imported: set[str] = set()
 """The last model's modules. The next may have others of the same names, or edited ones."""
 
@@ -52,14 +53,17 @@ class Importer:
         _imported.clear()
         if self.package and not self._is_at_home(self.package):
             forget([self.package])
-        # At the end of the path and under a name of its own, a `random.py` replaces no module.
-        others = [each for each in sys.path if each not in _folders]
-        ours = dict.fromkeys([str(self.root), str(self.path.parent), *_folders])
-        _folders[:] = [each for each in ours if each not in others]
-        sys.path[:] = others + _folders
+        others, path = [each for each in sys.path if each not in _folders], self.search_path()
+        _folders[:], sys.path[:] = path[len(others) :], path
         if _Finder not in sys.meta_path:
             sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)
         invalidate_caches()
+
+    def search_path(self) -> list[str]:
+        """Its own folders come last, so that a `random.py` in them replaces no other module."""
+        others = [each for each in sys.path if each not in _folders]
+        own = dict.fromkeys([str(self.root), str(self.path.parent)])
+        return others + [each for each in own if each not in others]
 
     def run(self) -> dict[str, Any]:
         """The file's names."""
@@ -112,9 +116,13 @@ class _Finder:
     def find_spec(name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
         if (importer := _active.get()) is None:
             return None
-        path = [str(importer.root)] if name == importer.package else path
+        folders = [str(importer.root)] if name == importer.package else importer.search_path()
         later = sys.meta_path[sys.meta_path.index(_Finder) + 1 :]
-        specs = (each.find_spec(name, path) for each in later if hasattr(each, "find_spec"))
+        specs = (
+            each.find_spec(name, folders if each is PathFinder and path is None else path)
+            for each in later
+            if hasattr(each, "find_spec")
+        )
         spec = next(filter(None, specs), None)
         if spec and type(spec.loader) is SourceFileLoader:
             if is_local(name, spec.origin, importer.package):
@@ -148,8 +156,11 @@ def root_of(path: Path, code: bytes) -> Path:
     if (path.parent / "__init__.py").is_file():
         depth = max(depth, any(name_of(node) == "__package__" for node in tree))
     folders = list(path.parents)[:-1]
+    packages = len(list(takewhile(lambda each: (each / "__init__.py").is_file(), folders)))
     for name in imported(tree, ""):
         top = name.partition(".")[0]
+        if top != "tradespace" and not file_under(path.parent, top):  # it may be beside the package
+            depth = max(depth, packages * bool(file_under(path.parents[packages], top)))
         for k, folder in enumerate(folders, 1):
             if folder.name == top != "tradespace" and not file_under(path.parent, top):
                 above = folder.parent, name.rpartition(".")[0] or top

@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from ...engine.errors import TradespaceError, unknown
+from ...engine.imports import module_file
 from ...engine.model import Model, SourceFile
 from .declaration import Entries, text
 from .folders import Folders, digest
 from .function import FunctionModel
+from .function import model as declare
+from .interpreter import Python, RemoteFunction, find_interpreter
 from .source import Namespace, Source
 
 Found = Model | type[Model]
-CHOICE = "the choice of the function"
+Run = Callable[[Source], Namespace]
+"""What gives the names in a file on a worker."""
+CHOICE = "the choice of the function or of its interpreter"
 
 
 def is_model(value: object) -> bool:
@@ -40,30 +45,77 @@ def model_in_file(path: Path, name: str) -> Found:
     name = name or next(iter(found))
     if isinstance(model := found[name], FunctionModel):
         source = source.with_data(source.path.parent, model.files)
-    return _made(source, name, source.path, None, namespace)
+    return _made(source, name, source.path, None, Source.run, namespace)
 
 
 def python_model(path: Path, document: Entries) -> Model:
     """A model file's function. What the file leaves out may come from a decorator."""
-    file, name = function_named(text(document, "python"))
-    source, namespace = Source.load(path.parent / Path(file).expanduser(), path.parent)
-    functions = [k for k, v in namespace.items() if callable(v) and not inspect.isclass(v)]
-    if name not in functions:
-        raise unknown(f"function in '{file}' called", name, functions)
+    module, name = function_named(text(document, "python"))
+    home, given = path.parent, text(document, "interpreter")
+    if given:
+        source, namespace, run = _loaded_by(find_interpreter(home, given), home, module, name)
+    else:
+        source, namespace = Source.load(_file_of(module, home, module_file), home)
+        functions = [k for k, v in namespace.items() if callable(v) and not inspect.isclass(v)]
+        if name not in functions:
+            raise unknown(f"function in '{module}' called", name, functions)
+        run = Source.run
     model = _declared(path.stem, namespace[name], document)
-    source = source.with_data(
-        path.parent if "files" in document else source.path.parent, model.files
-    )
-    made = _made(source, name, path, document, namespace)
+    source = source.with_data(home if "files" in document else source.path.parent, model.files)
+    made = _made(source, name, path, document, run, namespace)
     assert isinstance(made, Model)
     return made
 
 
 def function_named(spec: str) -> tuple[str, str]:
+    """A file or a module, and a name in it."""
     file, _, name = spec.rpartition(":")
-    if not (file.lower().endswith(".py") and name.isidentifier()):
-        raise TradespaceError("'python' needs a file and a function, such as \"beam.py:beam\".")
+    if not (
+        (_is_file(file) or all(map(str.isidentifier, file.split(".")))) and name.isidentifier()
+    ):
+        raise TradespaceError(
+            "'python' needs a file and a function, such as \"beam.py:beam\", or a module and a "
+            'function, such as "wing.loads:lift".'
+        )
     return file, name
+
+
+def _is_file(module: str) -> bool:
+    return module.lower().endswith(".py")
+
+
+def _file_of(module: str, home: Path, find: Callable[[str, Path], Path | str | None]) -> Path:
+    if found := home / Path(module).expanduser() if _is_file(module) else find(module, home):
+        return Path(found)
+    raise no_module(module, home)
+
+
+def no_module(module: str, folder: Path) -> TradespaceError:
+    return TradespaceError(
+        f"There is no module '{module}' in '{folder}' or among the installed packages. "
+        "Check the name, or give the path of its file."
+    )
+
+
+def _loaded_by(
+    interpreter: Path, home: Path, module: str, name: str
+) -> tuple[Source, Namespace, Run]:
+    with Python(interpreter) as python:
+        file = _file_of(module, home, lambda name, folder: python.ask("find", name, str(folder)))
+        source = Source.find(file, home)
+        about = python.load(source, name)
+    if "functions" in about:
+        raise unknown(f"function in '{module}' called", name, about["functions"])
+    source = source.with_modules(about.pop("modules"), home)
+    run = partial(_stand_in, interpreter, name, about)
+    return source, run(source, in_worker=False), run
+
+
+def _stand_in(
+    interpreter: Path, name: str, about: dict[str, Any], source: Source, in_worker: bool = True
+) -> Namespace:
+    function = RemoteFunction(interpreter, source, name, about, in_worker)
+    return {name: declare(**about["entries"])(function) if about["entries"] else function}
 
 
 def portable(found: Found, fetch: Callable[[], Found], **members: Any) -> Found:
@@ -105,12 +157,13 @@ def _made(
     name: str,
     path: Path,
     document: Entries | None,
+    run: Run,
     namespace: Namespace | None = None,
 ) -> Found:
     """Without the `namespace` of the file as it was first run, this is a worker."""
     placed = source if namespace else source.as_loaded()
     importer = placed.importer()
-    found = (namespace or placed.run())[name]
+    found = (namespace or run(placed))[name]
     found = found if document is None else _declared(path.stem, found, document)
     kind: Any = found if isinstance(found, type) else type(found)
 
@@ -118,7 +171,8 @@ def _made(
         usual = kind.revision_sources in (Model.revision_sources, FunctionModel.revision_sources)
         own = {} if usual else kind.revision_sources
         own = own.__get__(model) if hasattr(own, "__get__") else own
-        return {**source.revision_sources, CHOICE: SourceFile(name.encode()), **own}
+        chosen = f"{name} {(document or {}).get('interpreter', '')}".encode()
+        return {**source.revision_sources, CHOICE: SourceFile(chosen), **own}
 
     def evaluate(model: Model, inputs: Any) -> Any:
         if not namespace and source.as_loaded().root != placed.root:
@@ -133,7 +187,7 @@ def _made(
     members = {"revision_sources": property(revision_sources), "evaluate": evaluate}
     if getattr(found, "has_figures", kind.details is not Model.details):
         members["details"] = details
-    found = portable(found, partial(_made, source, name, path, document), **members)
+    found = portable(found, partial(_made, source, name, path, document, run), **members)
     if isinstance(found, FunctionModel) and found.folders:
         version = digest(source.files, name, found.inputs)
         found.folders = Folders(path.parent, path.stem, version)

@@ -42,7 +42,7 @@ def test_arguments_have_their_own_types_and_defaults():
     @tradespace.model(inputs=inputs, outputs=["y"])
     def spy(x, n, day, size, on=True):
         seen.append([x, n, day, size, on])
-        return {"y": None}
+        return {"y": 0}
 
     Study.from_model(spy).evaluate().evaluate({"size": 2, "on": False})
     assert seen == [[0.5, 4, datetime(2030, 1, 2), *rest] for rest in ([0.5, True], [2, False])]

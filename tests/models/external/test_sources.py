@@ -107,12 +107,13 @@ def area(x):
     return x * 11
 
 def make(scale):
+    born = time.perf_counter() if START else 0
     @tradespace.model(inputs={"x": (0, 1)}, outputs=["y"])
     def f(x):
         global count  # a remark
         count += 1
-        calls.append(time.time() - START)
-        cache[x] = "a" in WORDS and "b" in {"a", "b", "c"}
+        calls.append(time.time() - START - born)
+        solver.DENSITY = cache[x] = "a" in WORDS and "b" in {"a", "b", "c"}
         return {"y": scale * DENSITY * area(x) + script_helper.g(x) + solver.solve(x)}
     return f
 
@@ -164,8 +165,7 @@ def test_code_without_a_file_has_one_digest_in_every_launch(tmp_path):
     code = SCRIPT.replace(
         "START, calls, count, cache = time.time()", "START, calls, count, cache = 0"
     )
-    code += (
-        "from tradespace.engine.study.revisions import revision_of as r; print(r(whole).sources)"
+    code += "print(whole.revision_sources)"
     )
 
     def launch(seed, code):
@@ -181,3 +181,11 @@ def test_an_edit_that_python_has_not_taken_in_is_not_recorded(tmp_path):
     old = runpy.run_path(str(tmp_path / "f.py"))["f"]
     edit(tmp_path / "f.py", "23", "29")
     assert digests(old) != digests(runpy.run_path(str(tmp_path / "f.py"))["f"])
+
+
+def test_a_model_finds_nothing_in_the_folder_of_an_earlier_one(tmp_path, here):
+    code = f"import tradespace\n{DECLARE % []}\ndef f(x):\n import only_in_a\n return only_in_a.K"
+    write(tmp_path, {"a/f.py": code, "a/only_in_a.py": "K = 7", "b/f.py": code})
+    first, second = (Study.from_model(f"{tmp_path}/{name}/f.py") for name in "ab")
+    assert "ModuleNotFoundError" in here(second).status[0]
+    assert here(first).y[0] == 7
