@@ -166,7 +166,6 @@ def test_code_without_a_file_has_one_digest_in_every_launch(tmp_path):
         "START, calls, count, cache = time.time()", "START, calls, count, cache = 0"
     )
     code += "print(whole.revision_sources)"
-    )
 
     def launch(seed, code):
         env = os.environ | {"PYTHONHASHSEED": seed}
