@@ -62,8 +62,11 @@ def without_settings(source: str) -> str:
 
 
 KINDS = {
-    "python": (python_model, ("vectorized", "files")),
-    "command": (ProgramModel, ("templates", "files", "input_file", "output_file")),
+    "python": (python_model, ("vectorized", "files", "interpreter")),
+    "command": (
+        ProgramModel,
+        ("templates", "files", "stdin", "input_file", "output_file", "fail_if"),
+    ),
     "workbook": (WorkbookModel, ()),
 }
 """Under the key that tells each kind of user's model: what makes it, and its other keys."""
@@ -128,11 +131,13 @@ def what_runs(path: Path) -> str:
         return ""
     if kind == "command":
         words = shlex.join(texts(document, kind))
-        files = ", ".join(texts(document, "templates") + texts(document, "files"))
+        named = *texts(document, "templates"), text(document, "stdin"), *texts(document, "files")
+        files = ", ".join(dict.fromkeys(filter(None, named)))
         lines = ["the command", words, *[f"with {files}"] * bool(files), f"from {path.parent}"]
     else:
         what = "the Python function" if kind == "python" else "the formulas in the workbook"
         lines = [what, str(path.parent / text(document, kind))]
+        lines += [f"with {document['interpreter']}"] if "interpreter" in document else []
     return "\n".join(map(_plain, lines))
 
 

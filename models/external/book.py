@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -110,15 +110,23 @@ class Book:
         letters = _library().column_name_from_number(cell.column)
         return f"{self.sheets[cell.sheet]}!{letters}{cell.row}"
 
+    def cells(self) -> list[Cell]:
+        return [Cell(*each) for each in self.engine.get_all_cells() if each[0] < len(self.sheets)]
+
+    @cached_property
     def formulas(self) -> dict[Cell, str]:
-        cells = (Cell(*each) for each in self.engine.get_all_cells() if each[0] < len(self.sheets))
-        return {cell: text for cell in cells if (text := self.engine.get_cell_formula(*cell))}
+        """As they were when first asked for."""
+        return {c: text for c in self.cells() if (text := self.engine.get_cell_formula(*c))}
+
+    @cached_property
+    def spills(self) -> list[Area]:
+        """What array formulas may fill."""
+        arrays = self._arrays()
+        return [Area(*c, *arrays[c[1:]]) for c in self.formulas if c[1:] in arrays]
 
     def reach(self, cells: Iterable[Cell]) -> Reach:
-        formulas = self.formulas()
-        left, arrays = dict(formulas), self._arrays()
-        spills = [Area(*c, *arrays[c[1:]]) for c in formulas if c[1:] in arrays]
-        places = np.array(list(formulas), int).reshape(-1, 3)
+        left, spills = dict(self.formulas), self.spills
+        places = np.array(list(left), int).reshape(-1, 3)
         waiting = [Area(*cell, *cell[1:]) for cell in cells]
         areas, unsupported, indirect = set[Area](), dict[str, Cell](), False
         while waiting:

@@ -111,6 +111,12 @@ def texts(entries: Entries, key: str) -> list[str]:
     return list(values)
 
 
+def one_or_more(entries: Entries, key: str) -> list[str]:
+    """As `texts`, but a single one needs no list."""
+    value = entries.get(key)
+    return [] if value is None else [value] if isinstance(value, str) else texts(entries, key)
+
+
 def is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 

@@ -97,7 +97,7 @@ def _returned(function: ast.FunctionDef) -> Iterator[str]:
 def _of_workbook(folder: Path, name: str) -> Draft:
     """Named cells: those with a formula are outputs, and the others inputs."""
     book = Book(read_workbook(folder, name), name)
-    formulas, found = book.formulas(), Draft({}, {})
+    formulas, found = book.formulas, Draft({}, {})
     for title, cell in book.named_cells().items():
         value = book.engine.get_cell_value(*cell)
         if cell in formulas:

@@ -20,6 +20,7 @@ POLL_INTERVAL = 0.05
 def run(
     command: Sequence[str],
     folder: Path,
+    given: IO[bytes],
     out: IO[bytes],
     errors: IO[bytes],
     seconds: float,
@@ -34,7 +35,7 @@ def run(
             command,
             cwd=folder,
             env={**os.environ, "PWD": str(folder), mark: "1"},
-            stdin=subprocess.DEVNULL,
+            stdin=given,
             stdout=out,
             stderr=errors,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),

@@ -16,17 +16,31 @@ import numpy as np
 
 from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError, unknown
+from ...engine.model import SourceFile
 from ...engine.variable import Floats, Kind, Variable
 from . import process
 from .base import External, Failure
-from .declaration import FILE, VALUES, Entries, Output, declared_input, declared_output, text, texts
+from .declaration import (
+    FILE,
+    VALUES,
+    Entries,
+    Output,
+    declared_input,
+    declared_output,
+    one_or_more,
+    text,
+    texts,
+)
+from .dependencies import files_in_place, imported, is_python, unchanged
 from .folders import Folders, PackedFile, digest, pack_files, unpack
-from .results import Results, read_end
+from .results import Results, matching_line, read_end
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}:\n]+?)\s*(?::([^{}\n]*?) *)?\}\}")
 OWN_PLACEHOLDERS = "python", "model_folder"
 LOG = Variable("log", Kind.TEXT, description="What the program printed")
 LOG_FILE, ERRORS_FILE = "program.log", "program-errors.log"
+BY_PRODUCT = re.compile(r"-files/[0-9a-f]{16}|\.study(-\w+)?$")
+"""What Tradespace itself may write into a folder that is listed under `files`."""
 USUAL_LIMIT = 3600.0
 GRACE = 10.0
 """Seconds past the program's time limit, after which its worker is taken to be stuck too."""
@@ -46,7 +60,7 @@ class ProgramModel(External):
             for name, entries in document["outputs"].items()
         ]
         super().__init__(path.stem, {"time_limit": USUAL_LIMIT, **document}, takes, gives)
-        self._home, self._command = path.parent, texts(document, "command")
+        self._path, self._home, self._command = path, path.parent, texts(document, "command")
         if not (self._command and self._command[0]):
             raise TradespaceError(
                 '\'command\' names no program. Write it as ["solver", "case.inp"].'
@@ -56,13 +70,44 @@ class ProgramModel(External):
             raise TradespaceError("'input_file' must end in .json or .csv. Or use a template.")
         usual = _inside(text(document, "output_file"))
         self._sources = {each.name: _source(each, usual) for each in gives}
+        self._fail_if = [*map(_failure_pattern, one_or_more(document, "fail_if"))]
         self._templates = pack_files(self._home, texts(document, "templates"))
+        self._stdin = self._standard_input(text(document, "stdin"))
         self._files = self._support(texts(document, "files"))
+        listed = *texts(document, "templates"), *texts(document, "files"), text(document, "stdin")
+        self._origins = _outside(self._home, filter(None, listed))
         self._check_placeholders()
         version = digest(
             self._files | self._templates, self._command, self._input_file, self.inputs
         )
         self.folders: Folders = Folders(self._home, path.stem, version)
+        self._files = self._imported_modules() | self._files
+        contents = [*self._command, *map(_decoded, self._templates.values())]
+        copied = self._files | self._templates
+        self._in_place = files_in_place(self._home, self._command, contents, copied)
+
+    @property
+    def revision_sources(self) -> dict[str, SourceFile]:
+        def setting(*words: str) -> SourceFile:
+            return SourceFile("\0".join(words).encode(), "template", self._path)
+
+        found = {"the command": setting(*self._command, self._stdin, self._input_file)}
+        if self._fail_if:
+            found["the list 'fail_if'"] = setting(*sorted({p.pattern for p in self._fail_if}))
+        found |= {f"'{name}'": file.source for name, file in self._in_place.items()}
+        for name, (content, _) in (self._files | self._templates).items():
+            path = self._origins.get(name, self._home / name)
+            if name in self._templates:
+                found[f"'{name}'"] = SourceFile(content, "template", path)
+            elif path != self._path and not BY_PRODUCT.search(name):
+                found[f"'{name}'"] = SourceFile(
+                    content, "python" if is_python(path) else "data", path
+                )
+        for each in self.gives:
+            label = text(each.entries, "pattern"), text(each.entries, "key") or each.name
+            how = setting(self._sources[each.name], *label)._replace(variable=each.name)
+            found[f"the way to read '{each.name}'"] = how
+        return found
 
     @property
     def outputs(self) -> list[Variable]:
@@ -86,7 +131,8 @@ class ProgramModel(External):
         with self.folders.fresh(stored) as folder:
             unpack(self._files | self._filled_files(design), folder)
             try:
-                self._run([self._filled(word, design) for word in self._command], folder)
+                with unchanged(self._in_place):
+                    self._run([self._filled(word, design) for word in self._command], folder)
                 results = self._read(folder, self.folders.name(stored))
             finally:
                 _join_logs(folder)
@@ -101,8 +147,17 @@ class ProgramModel(External):
                 break
         else:
             command[0] = shutil.which(command[0]) or command[0]
-        with (folder / LOG_FILE).open("wb") as out, (folder / ERRORS_FILE).open("wb") as errors:
-            status = process.run(command, folder, out, errors, self.seconds or USUAL_LIMIT)
+        with (
+            (folder / self._stdin if self._stdin else Path(os.devnull)).open("rb") as given,
+            (folder / LOG_FILE).open("wb") as out,
+            (folder / ERRORS_FILE).open("wb") as errors,
+        ):
+            status = process.run(command, folder, given, out, errors, self.seconds or USUAL_LIMIT)
+        read = [self._sources[each.name] for each in self.gives if each.kind != FILE]
+        for name in dict.fromkeys([LOG_FILE, ERRORS_FILE, *read] if self._fail_if else []):
+            path = folder / name
+            if path.is_file() and (line := matching_line(path, self._fail_if)) is not None:
+                raise Failure(f"fail_if: {line}")
         if status:
             said = (read_end(folder / name, 2000).strip() for name in (ERRORS_FILE, LOG_FILE))
             last = next((each.splitlines()[-1].strip() for each in said if each), "")
@@ -121,6 +176,26 @@ class ProgramModel(External):
                 files[name] = Results(folder / (name or LOG_FILE), name or "what it printed")
             results[output.name] = files[name].value(output)
         return results
+
+    def _standard_input(self, given: str) -> str:
+        """Its name in the design's folder. It is the input file, or else a template."""
+        if not given or PureWindowsPath(given).as_posix() == self._input_file:
+            return given and self._input_file
+        if (self._home / given).is_dir():
+            raise TradespaceError(f"'stdin' needs a file, but '{given}' is a folder.")
+        self._templates |= (packed := pack_files(self._home, [given]))
+        return next(iter(packed))
+
+    def _imported_modules(self) -> dict[str, PackedFile]:
+        """Those that the copied scripts would find beside them, if they were run by hand."""
+        copied = self._files | self._templates
+        scripts = [self._home / name for name in copied if is_python(Path(name))]
+        modules = [
+            str(module)
+            for folder in {script.parent for script in scripts}
+            for module in imported(folder, [each for each in scripts if each.parent == folder])
+        ]
+        return {k: file for k, file in pack_files(self._home, modules).items() if k not in copied}
 
     def _support(self, listed: list[str]) -> dict[str, PackedFile]:
         """The listed files and those that are arguments, but never an earlier run's results."""
@@ -196,6 +271,26 @@ def _source(output: Output, usual: str) -> str:
     except re.error as error:
         raise TradespaceError(f"Correct the pattern of '{output.name}': {error}.") from None
     return name or usual
+
+
+def _failure_pattern(pattern: str) -> re.Pattern[str]:
+    try:
+        if (compiled := re.compile(pattern, re.MULTILINE)).search(""):
+            raise re.error("it is found in any output")
+    except re.error as error:
+        raise TradespaceError(f"Correct the pattern '{pattern}' of 'fail_if': {error}.") from None
+    return compiled
+
+
+def _outside(home: Path, listed: Iterable[str]) -> dict[str, Path]:
+    """Where the copied files that are not in the model's folder come from."""
+    paths = [Path(os.path.normpath(home / name)) for name in listed]
+    return {
+        file.relative_to(path.parent).as_posix(): file
+        for path in paths
+        if not path.is_relative_to(home)
+        for file in (path, *path.rglob("*"))
+    }
 
 
 def _is_inside(name: str) -> bool:

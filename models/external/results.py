@@ -4,7 +4,7 @@ import csv
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,7 @@ from .base import Failure
 from .declaration import Output, text
 
 MOST_READ = 64 << 20
+BLOCK, MOST_BEFORE = 8 << 20, 60
 # Fortran writes D for E, and no letter at all before an exponent of three digits.
 NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[EDQ]([+-]?\d+)|([+-]\d{3}))?", re.IGNORECASE)
 NOT_FINITE = re.compile(r"[+-]?(nan|inf|1\.#)|\*+$", re.IGNORECASE)
@@ -23,9 +24,25 @@ UNIT = r"(?:[ \t]*[(\[][^()\[\]\n]*[)\]])?"
 
 def read_end(path: Path, most: int = MOST_READ) -> str:
     with path.open("rb") as file:
-        encoding = "utf-16" if file.read(2) in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
         file.seek(max(0, path.stat().st_size - most))
-        return re.sub(r"\r\n?", "\n", file.read(most).decode(encoding, "replace"))
+        return re.sub(r"\r\n?", "\n", file.read(most).decode(_encoding(path), "replace"))
+
+
+def matching_line(path: Path, patterns: Sequence[re.Pattern[str]]) -> str | None:
+    """The first line in which a pattern is found. All of the file is searched, however long."""
+    with path.open(encoding=_encoding(path), errors="replace") as file:
+        while block := file.read(BLOCK) + file.readline(BLOCK):
+            if found := [match for each in patterns if (match := each.search(block))]:
+                first = min(found, key=re.Match.start)
+                at = first.end() - len(first[0].lstrip() or first[0])
+                start = max(block.rfind("\n", 0, at) + 1, at - MOST_BEFORE)
+                return " ".join(block[start : at + 1000].partition("\n")[0].split())
+    return None
+
+
+def _encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        return "utf-16" if file.read(2) in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
 
 
 class Results:
@@ -35,8 +52,16 @@ class Results:
         if not path.is_file():
             raise Failure(f"the program wrote no {title}")
         self._text, self._ending, self._title = read_end(path), path.suffix.lower(), title
+        self._is_cut = path.stat().st_size > MOST_READ
 
     def value(self, output: Output) -> float | str:
+        try:
+            return self._value(output)
+        except Failure as failure:
+            limit = f"only the last {MOST_READ >> 20} MB of an output are read: "
+            raise Failure(limit * self._is_cut + str(failure)) from None
+
+    def _value(self, output: Output) -> float | str:
         key, is_word = text(output.entries, "key") or output.name, output.variable.has_levels
         found: Any
         if pattern := text(output.entries, "pattern"):

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ...engine.errors import TradespaceError
+from ...engine.model import SourceFile
 from .base import External, Failure
 from .book import Book, Cell
+from .calculations import calculations
 from .declaration import VALUES, Entries, Input, declared_input, declared_output, is_number, text
 from .folders import pack_files
 
@@ -21,6 +23,7 @@ MOST_NAMED = 8
 class WorkbookModel(External):
     def __init__(self, path: Path, document: Entries) -> None:
         self._file = text(document, "workbook")
+        self._path = path.parent / self._file
         self._content = read_workbook(path.parent, self._file)
         book = Book(self._content, self._file)
         takes = [declared_input(n, e, more=["cell"]) for n, e in document["inputs"].items()]
@@ -35,6 +38,17 @@ class WorkbookModel(External):
         values = [book.engine.get_cell_value(*cell) for cell in self._written]
         super().__init__(path.stem, document, [*map(_defaulted, takes, values)], gives)
         self._examine(book)
+
+    @property
+    def revision_sources(self) -> dict[str, SourceFile]:
+        """An output has the cells that it depends on, so no other cell can outdate a design."""
+        inputs = tuple(zip((each.name for each in self.inputs), self._written, strict=True))
+        outputs = tuple(zip(self._read, (each.has_levels for each in self.outputs), strict=True))
+        found = _calculations(self._content, self._file, inputs, outputs)
+        return {
+            f"the calculation of '{each.name}'": SourceFile(own, "template", self._path, each.name)
+            for each, own in zip(self.outputs, found, strict=True)
+        }
 
     def results(self, design: dict[str, Any], stored: Sequence[float]) -> Mapping[str, Any]:
         book = _opened(self._content, self._file, self._written, threading.get_ident())
@@ -62,7 +76,7 @@ class WorkbookModel(External):
 
     def _examine(self, book: Book) -> None:
         """Refuse what cannot be calculated, and note what may surprise."""
-        formulas, reach = book.formulas(), book.reach(self._read)
+        formulas, reach = book.formulas, book.reach(self._read)
 
         def listed(uses: Mapping[str, Cell]) -> str:
             named = [f"{what} (in {book.label(cell)})" for what, cell in uses.items()]
@@ -113,6 +127,22 @@ def _defaulted(given: Input, value: Any) -> Input:
         return declared_input(name, {**entries, "default": value}, more=["cell"])
     except TradespaceError:
         return given
+
+
+@lru_cache(maxsize=2)
+def _calculations(
+    content: bytes,
+    name: str,
+    inputs: tuple[tuple[str, Cell], ...],
+    outputs: tuple[tuple[Cell, bool], ...],
+) -> list[bytes]:
+    """An output that is a word is read in its cell's number format."""
+    book = Book(content, name)
+    found = calculations(book, dict(inputs), [cell for cell, _ in outputs])
+    return [
+        (own + book.engine.get_cell_style(*cell)["num_fmt"] * is_word).encode()
+        for own, (cell, is_word) in zip(found, outputs, strict=True)
+    ]
 
 
 @lru_cache(maxsize=16)
