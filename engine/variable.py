@@ -5,7 +5,7 @@ Every column is an array of float64 with NaN for a missing value. A date is seco
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from enum import StrEnum
 from typing import Any
@@ -90,7 +90,7 @@ class Variable:
     shares: tuple[int, ...] = ()
     hidden: bool = False
     formula: str = ""
-    tag: str = ""
+    tag: str = field(default="", repr=False)  # the folders of designs are named after the repr
 
     def __post_init__(self) -> None:
         low, high = self.bounds

@@ -70,7 +70,7 @@ KINDS = {
     "workbook": (WorkbookModel, ()),
 }
 """Under the key that tells each kind of user's model: what makes it, and its other keys."""
-SHARED_KEYS = "title", "description", "time_limit", "survey", "inputs", "outputs"
+SHARED_KEYS = "title", "description", "time_limit", "survey", "constraints", "inputs", "outputs"
 
 
 def is_model_file(path: str | os.PathLike[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -77,14 +78,24 @@ class Axis(NamedTuple):
     @property
     def edges(self) -> tuple[float, float]:
         """The ends, moved out by half a step where values are rounded, to give each its share."""
-        return self.low - self.gap / 2, self.high + self.gap / 2
+        below = min(self.gap, self.low) if self.log else self.gap  # a logarithm needs it above 0
+        return self.low - below / 2, self.high + self.gap / 2
 
     def rounded(self, values: Floats) -> Floats:
         if not (step := self.variable.step):
             return np.rint(values) if self.gap else values
         first = self.variable.bounds[0]
-        values = first + np.rint((values - first) / step) * step
-        return values.round(10) if step % 1 else values  # so that three tenths are 0.3
+        steps = np.rint((values - first) / step)
+        # To the decimals of the bound and the step, so that three tenths are 0.3. But a step
+        # such as 1/3 has no last decimal.
+        decimals = max(_decimals(first), _decimals(step))
+        decimals = min(decimals, max(10, 8 - math.floor(math.log10(step))))
+        values = first + steps * step
+        if decimals > 22:  # NumPy's power of ten is then inexact
+            values = np.vectorize(lambda each: round(float(each), decimals), [float])(values)
+        elif decimals:
+            values = values.round(decimals) + 0.0  # which turns -0.0 into 0.0
+        return np.where(steps, values, first)
 
     def holds(self, values: Floats) -> Mask:
         if self.codes:
@@ -213,3 +224,7 @@ class Space:
         for axis in self.axes:
             inside &= axis.holds(table[axis.variable.name])
         return np.flatnonzero(inside)
+
+
+def _decimals(number: float) -> int:
+    return -int(Decimal(repr(float(number))).as_tuple().exponent) if number % 1 else 0

@@ -13,7 +13,8 @@ from ...engine.model import Model
 from ...engine.records import empty_table
 from ...engine.table import OK
 from ...engine.variable import Floats, Variable
-from .declaration import FIGURE, Entries, Input, Output, is_number, text
+from .constraints import check_constraint, with_named_levels
+from .declaration import FIGURE, Entries, Input, Output, is_number, one_or_more, text
 from .folders import Folders
 
 
@@ -43,7 +44,14 @@ class External(Model):
         """Where its designs keep their files, if they have any."""
         self.notes: list[str] = []
         """What the user should know before relying on it."""
-        empty_table(self)  # refuses a name that is taken twice
+        table = empty_table(self)  # refuses a name that is taken twice
+        self._constraints = rules = one_or_more(entries, "constraints")
+        self.gives = [
+            each._replace(variable=with_named_levels(each.variable, rules, table))
+            for each in self.gives
+        ]
+        for rule in rules:
+            check_constraint(rule, empty_table(self))
 
     @property
     def inputs(self) -> list[Variable]:
@@ -56,6 +64,10 @@ class External(Model):
     @property
     def preferences(self) -> dict[str, float]:
         return {each.name: each.weight for each in self.gives if each.weight}
+
+    @property
+    def constraints(self) -> list[str]:
+        return self._constraints
 
     @property
     def sampler(self) -> str:

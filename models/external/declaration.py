@@ -1,6 +1,7 @@
 """Inputs and outputs as a user declares them, in the same words in Python and in TOML."""
 
 import math
+import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
@@ -10,15 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.errors import TradespaceError, unknown
-from ...engine.variable import Distribution, Floats, Kind, Role, Variable, to_seconds
+from ...engine.sampling.space import Axis
+from ...engine.variable import DAY, Distribution, Floats, Kind, Role, Variable, to_seconds
 
 Entries = Mapping[str, Any]
 
-INPUT_KEYS = "bounds", "levels", "kind", "default", "distribution", "unit", "description"
+INPUT_KEYS = "bounds", "levels", "kind", "step", "default", "distribution", "unit", "description"
 OUTPUT_KEYS = "kind", "prefer", "unit", "description"
 FILE, FIGURE = "file", "figure"
 VALUES = "real", "integer", "category", "text"
 WEIGHTS = {"": 0.0, "min": -1.0, "max": 1.0}
+MOST_LEVELS = 1_000_000
 
 
 class Input(NamedTuple):
@@ -56,7 +59,11 @@ def declared_input(name: str, given: Any, usual: Any = None, more: Iterable[str]
         variable, entries, choices = _domain(name, given), {}, given
     else:
         require_keys(given, (*INPUT_KEYS, *more), f"of the input '{name}'")
-        variable, entries, choices = _described(name, given), dict(given), given.get("levels")
+        variable, entries, choices = (
+            _described(name, given),
+            dict(given),
+            given.get("levels", given.get("bounds")),
+        )
     low, high = variable.bounds
     if "default" in entries:
         default = variable.parse(entries["default"])
@@ -73,6 +80,7 @@ def declared_input(name: str, given: Any, usual: Any = None, more: Iterable[str]
         is_log = variable.distribution is Distribution.LOG_UNIFORM
         default = math.sqrt(low * high) if is_log else (low + high) / 2
         default = float(math.floor(default)) if variable.kind is Kind.INTEGER else default
+        default = Axis.of(variable, None).nearest(default) if variable.step else default
     variable = replace(variable, role=Role.INPUT, default=default)
     return Input(variable, tuple(choices) if variable.has_levels else (), entries)
 
@@ -139,6 +147,8 @@ def _described(name: str, entries: Entries) -> Variable:
             f"Give '{name}' either bounds, such as [0.1, 0.5], or levels, such as ['al', 'ti']."
         )
     domain = entries.get("bounds", entries.get("levels"))
+    if "levels" in entries:
+        _require_few(name, domain)
     if isinstance(domain, list | tuple) or ("levels" in entries and isinstance(domain, range)):
         domain = tuple(domain) if "bounds" in entries else list(domain)
     variable = _domain(name, domain)
@@ -150,7 +160,40 @@ def _described(name: str, entries: Entries) -> Variable:
     if variable.has_levels and shape is not Distribution.UNIFORM:
         raise TradespaceError(f"The levels of '{name}' are equally likely. Leave out '{shape}'.")
     unit, description = _words(entries)
-    return replace(variable, kind=kind, distribution=shape, unit=unit, description=description)
+    variable = replace(variable, kind=kind, distribution=shape, unit=unit, description=description)
+    return (
+        replace(variable, step=_step(variable, entries["step"])) if "step" in entries else variable
+    )
+
+
+def _step(variable: Variable, given: Any) -> float:
+    """That of a date is given in days."""
+    name, (low, high) = variable.name, variable.bounds
+    if variable.has_levels:
+        raise TradespaceError(f"'{name}' has levels, so it has no step. Give it bounds instead.")
+    if not (is_number(given) and given > 0):
+        raise TradespaceError(f"The step of '{name}' needs a number above 0, not {given!r}.")
+    step = float(round(given * DAY) if variable.kind is Kind.DATE else given)
+    if variable.kind is Kind.INTEGER and step % 1:
+        raise TradespaceError(f"'{name}' is an integer. Give it a whole number as its step.")
+    if step < 4 * math.ulp(max(abs(low), abs(high))):
+        raise TradespaceError(f"The step of '{name}' is too small for its bounds. Leave it out.")
+    if 0 < high - low < step * (1 - 1e-9):
+        raise TradespaceError(f"The step of '{name}' is wider than its bounds. Give a smaller one.")
+    return step
+
+
+def _require_few(name: str, levels: Any) -> None:
+    """A range is not counted, since it may be too long even for that."""
+    if not (isinstance(levels, list | tuple | range) and levels[MOST_LEVELS : MOST_LEVELS + 1]):
+        return
+    first, last, step = 0, 5_000_000, 2
+    if isinstance(levels, range):
+        (first, last), step = sorted((levels[0], levels[-1])), abs(levels.step)
+    raise TradespaceError(
+        f"'{name}' has more than {MOST_LEVELS:,} levels. Give it bounds and a step instead, such "
+        f"as {{'bounds': ({first}, {last}), 'kind': 'integer', 'step': {step}}}."
+    )
 
 
 def _domain(name: str, domain: Any) -> Variable:
@@ -161,9 +204,11 @@ def _domain(name: str, domain: Any) -> Variable:
         return Variable(name, bounds=(float(domain[0]), float(domain[1])))
     if pair and all(isinstance(end, date | np.datetime64) for end in domain):
         return Variable(name, Kind.DATE, bounds=(to_seconds(domain[0]), to_seconds(domain[1])))
+    _require_few(name, domain)
     if isinstance(domain, list | range) and 0 < len(set(map(str, domain))) == len(domain):
         return Variable(name, Kind.CATEGORY, levels=tuple(map(str, domain)))
+    shown = reprlib.repr(domain)
     raise TradespaceError(
-        f"Cannot sample '{name}' from {domain!r}. Give finite bounds such as (0.1, 0.5), "
+        f"Cannot sample '{name}' from {shown}. Give finite bounds such as (0.1, 0.5), "
         "integers such as range(1, 9), or a list of different choices such as ['al', 'ti']."
     )

@@ -5,8 +5,10 @@ import io
 import json
 import os
 import re
+import secrets
 import shutil
 import sys
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -32,18 +34,21 @@ from .declaration import (
     texts,
 )
 from .dependencies import files_in_place, imported, is_python, unchanged
-from .folders import Folders, PackedFile, digest, pack_files, unpack
+from .folders import FOLDER_NAME, Folders, PackedFile, digest, pack_files, unpack
 from .results import Results, matching_line, read_end
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}:\n]+?)\s*(?::([^{}\n]*?) *)?\}\}")
 OWN_PLACEHOLDERS = "python", "model_folder"
 LOG = Variable("log", Kind.TEXT, description="What the program printed")
 LOG_FILE, ERRORS_FILE = "program.log", "program-errors.log"
-BY_PRODUCT = re.compile(r"-files/[0-9a-f]{16}|\.study(-\w+)?$")
+BY_PRODUCT = re.compile(rf"-files/{FOLDER_NAME}/|\.study(-\w+)?$")
 """What Tradespace itself may write into a folder that is listed under `files`."""
 USUAL_LIMIT = 3600.0
 GRACE = 10.0
 """Seconds past the program's time limit, after which its worker is taken to be stuck too."""
+
+_batch = threading.local()
+"""Its `logs` link to those of the designs that this thread is evaluating, failed ones too."""
 
 
 def placeholders(content: str) -> list[str]:
@@ -80,7 +85,7 @@ class ProgramModel(External):
         version = digest(
             self._files | self._templates, self._command, self._input_file, self.inputs
         )
-        self.folders: Folders = Folders(self._home, path.stem, version)
+        self.folders: Folders = Folders(self._home, path.stem, version, secrets.token_hex(4))
         self._files = self._imported_modules() | self._files
         contents = [*self._command, *map(_decoded, self._templates.values())]
         copied = self._files | self._templates
@@ -118,27 +123,28 @@ class ProgramModel(External):
         return (self.seconds or USUAL_LIMIT) + GRACE
 
     def log_of(self, design: Mapping[str, float]) -> str:
-        """Known from the inputs alone, and so for a design that failed in any way."""
+        """That of the first evaluation of these inputs, for a design that has no link to it."""
         return f"{self.folders.name([design[each.name] for each in self.inputs])}/{LOG_FILE}"
 
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
-        designs = [
-            dict(zip(inputs, row, strict=True)) for row in zip(*inputs.values(), strict=True)
-        ]
-        return {**super().evaluate(inputs), LOG.name: labels([*map(self.log_of, designs)])}
+        _batch.logs = []
+        return {**super().evaluate(inputs), LOG.name: labels(_batch.logs)}
 
     def results(self, design: dict[str, Any], stored: Sequence[float]) -> Mapping[str, Any]:
-        with self.folders.fresh(stored) as folder:
-            unpack(self._files | self._filled_files(design), folder)
+        _batch.logs.append(None)
+        with unchanged(self._in_place), self.folders.fresh(stored) as folder:
             try:
-                with unchanged(self._in_place):
-                    self._run([self._filled(word, design) for word in self._command], folder)
-                results = self._read(folder, self.folders.name(stored))
+                unpack(self._files | self._filled_files(design), folder)
+                self._run([self._filled(word, design) for word in self._command], folder)
+                results = self._read(folder)
+                for name in self._files:  # a failed design keeps them, to be run again by hand
+                    (folder / name).unlink(missing_ok=True)
             finally:
                 _join_logs(folder)
-            for name in self._files:  # a failed design keeps them, to be run again by hand
-                (folder / name).unlink(missing_ok=True)
-        return results
+                link = self.folders.finish(folder)
+                _batch.logs[-1] = f"{link}/{LOG_FILE}"
+        files = [each.name for each in self.gives if each.kind == FILE and results[each.name]]
+        return results | {name: f"{link}/{results[name]}" for name in files}
 
     def _run(self, command: list[str], folder: Path) -> None:
         for place in (folder, self._home):
@@ -164,13 +170,13 @@ class ProgramModel(External):
             readable = "".join(c for c in last if c.isprintable())
             raise Failure(process.ending(status) + f": {readable}" * bool(readable))
 
-    def _read(self, folder: Path, link: str) -> dict[str, Any]:
+    def _read(self, folder: Path) -> dict[str, Any]:
         results: dict[str, Any] = {}
         files: dict[str, Results] = {}
         for output in self.gives:
             name = self._sources[output.name]
             if output.kind == FILE:
-                results[output.name] = f"{link}/{name}" if (folder / name).is_file() else None
+                results[output.name] = name if (folder / name).is_file() else None
                 continue
             if name not in files:
                 files[name] = Results(folder / (name or LOG_FILE), name or "what it printed")

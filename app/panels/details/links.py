@@ -12,11 +12,14 @@ from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 from urllib.parse import unquote
 
+import numpy as np
+
 from ....engine.errors import TradespaceError
 from ....engine.model import Model
 from ....engine.study.stacking import source_of
 from ....engine.table import Table
 from ....engine.variable import Role
+from ....models.external.folders import FOLDER_NAME
 from ....models.external.program import LOG, ProgramModel
 
 
@@ -41,7 +44,7 @@ LINK_COLUMN = re.compile(r"img|threeD", re.IGNORECASE)
 ADDRESS = re.compile(r"[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 WEB = re.compile(r"https?://[^\s/]", re.IGNORECASE)
 PATH = re.compile(r"\S*[\\/]\S*\w\.[A-Za-z]\w{1,7}")
-DESIGN_FILE = re.compile(r"-files/[0-9a-f]{16}/.")
+DESIGN_FILE = re.compile(rf"-files/{FOLDER_NAME}/.")
 NETWORK = re.compile(r"//|/\?\?/|/(net|Network|afs)/")
 LONGEST = 2048
 
@@ -71,9 +74,17 @@ def links_of(
             text = variable.format(table[name][id]).strip()
             if _is_link(name, text):
                 links.append(_link(name, text, folder))
-            elif name == LOG.name and isinstance(model, ProgramModel):  # failed, with no outputs
+            elif (
+                name == LOG.name and isinstance(model, ProgramModel) and _is_first(table, id, model)
+            ):
                 links.append(_link(name, model.log_of(table.design(id)), folder))
     return links
+
+
+def _is_first(table: Table, id: int, model: Model) -> bool:
+    """Only then does a design whose worker died, or an older study's, have a log that is known."""
+    same = [table[each.name][:id] == table[each.name][id] for each in model.inputs]
+    return not (np.all(same, axis=0).any() or id in table.outdated)
 
 
 def _is_link(column: str, text: str) -> bool:
