@@ -89,8 +89,9 @@ class Variable:
     step: float = 0.0
     shares: tuple[int, ...] = ()
     hidden: bool = False
-    formula: str = ""
-    tag: str = field(default="", repr=False)  # the folders of designs are named after the repr
+    # The folders of designs are named after the repr, so a field that is added stays out of it.
+    formula: str = field(default="", repr=False)
+    tag: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         low, high = self.bounds

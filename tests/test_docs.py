@@ -1,5 +1,6 @@
 """The manual's commands and code run and print what it shows, and its links lead somewhere."""
 
+import os
 import re
 import shlex
 import shutil
@@ -45,6 +46,8 @@ def lines(text):
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
 def test_a_page_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capfd):
+    if page.stem == "ngspice" and not (shutil.which("ngspice") or os.environ.get("CI")):
+        pytest.skip("ngspice is not installed")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tradespace, "explore", lambda study: None, raising=False)
     monkeypatch.setattr(splash, "show_splash", lambda: None)
@@ -73,6 +76,7 @@ def test_a_page_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capfd
 @pytest.mark.parametrize("page", ["commands", "own-model"])
 def test_a_pages_model_files_open(page, tmp_path):
     (tmp_path / "beam.py").write_text(FILES["beam.py"])
+    (tmp_path / "keys.txt").write_text(FILES["keys.txt"])
     (tmp_path / "wing.m").write_text("span = {{span}};")
     shutil.copy(ROOT / "resources" / "examples" / "power.xlsx", tmp_path)
     text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")

@@ -9,11 +9,18 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, 
 
 from ...engine.errors import TradespaceError
 from ...engine.variable import Distribution
-from ...models.external.declaration import FIGURE, FILE, VALUES, declared_input, is_number
+from ...models.external.declaration import (
+    FIGURE,
+    FILE,
+    VALUES,
+    declared_input,
+    is_number,
+    one_or_more,
+)
 from ...models.external.drafts import Declared
 from ...models.modelfile import kind_of
 from ..widgets.controls import Choice, ElidedLabel, icon_button, label, scrolling, styled
-from .page import Document, Page, merged
+from .page import Document, Lines, Page, merged
 from .typed import text_of, value_of, values_of
 
 CONTINUOUS, INTEGER, CHOICES = "continuous", "integer", "choices"
@@ -63,6 +70,7 @@ class InputRow(Row):
         bounds = [text_of(end) for end in _listed(entries.get("bounds"))] + [""] * 2
         self.low = QLineEdit(bounds[0], placeholderText="from")
         self.high = QLineEdit(bounds[1], placeholderText="to")
+        self.step = QLineEdit(text_of(entries["step"]) if "step" in entries else "")
         self.levels = QLineEdit(text_of(*_listed(entries.get("levels"))))
         self.levels.setPlaceholderText("such as: al, ti")
         self.default = QLineEdit(text_of(entries["default"]) if "default" in entries else "")
@@ -75,6 +83,7 @@ class InputRow(Row):
             line.addWidget(edit)
         self.add("Kind", self.kind, 4)
         self.add("Values", values, 6, "Bounds are numbers, or dates such as 2030-01-31")
+        self.add("Step", self.step, 2, "Samplers go in steps from the lower bound; days for a date")
         self.add("Default", self.default, 3, "What the trial starts with")
         self.add("Distribution", self.distribution, 4, "Normal and triangular peak at the default")
         self.add_texts(["cell"] * (model_kind == "workbook"))
@@ -83,7 +92,7 @@ class InputRow(Row):
 
     def edited(self) -> Document:
         name, kind = self.name.text().strip(), self.kind.currentData()
-        own: Document = dict.fromkeys(("bounds", "levels", "kind", "distribution"))
+        own: Document = dict.fromkeys(("bounds", "levels", "kind", "step", "distribution"))
         if kind == CHOICES:
             own["levels"] = values_of(self.levels.text())
             if not own["levels"]:
@@ -93,6 +102,7 @@ class InputRow(Row):
             if not (all(map(is_number, ends)) or all(isinstance(end, date) for end in ends)):
                 raise TradespaceError(f"Give '{name}' two bounds, such as 0.1 and 0.5.")
             own["kind"] = INTEGER if kind == INTEGER else None
+            own["step"] = value_of(self.step.text())
             own["distribution"] = (
                 self.distribution.currentData() if self.distribution.currentIndex() else None
             )
@@ -105,6 +115,8 @@ class InputRow(Row):
         for edit in (self.low, self.high, self.levels):
             edit.setVisible(listed == (edit is self.levels))
         self.distribution.setEnabled(not listed)
+        self.step.setEnabled(not listed)
+        self.step.setPlaceholderText("" if listed else "any")
         self.default.setPlaceholderText("the first" if listed else "middle")
 
 
@@ -187,6 +199,12 @@ class DeclaringPage(Page):
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.inputs)
         column.addWidget(self.outputs)
+        example = "One to a line, such as: stress <= 250"
+        self.constraints = Lines(example, one_or_more(document, "constraints"))
+        self.constraints.setAccessibleName("Constraints")
+        self.constraints.setToolTip("A new study starts with these rules as brushes")
+        column.addWidget(label("Constraints", "heading"))
+        column.addWidget(self.constraints)
         column.addStretch()
         if self._area:
             self._area.hide()
@@ -195,7 +213,8 @@ class DeclaringPage(Page):
         self._column.addWidget(self._area)
 
     def edited(self, document: Document) -> Document:
-        return document | {"inputs": self.inputs.edited(), "outputs": self.outputs.edited()}
+        declared = {"inputs": self.inputs.edited(), "outputs": self.outputs.edited()}
+        return merged(document, {"constraints": self.constraints.texts()}) | declared
 
 
 def _line(widget: QWidget) -> QHBoxLayout:

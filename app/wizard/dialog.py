@@ -16,7 +16,6 @@ from PySide6.QtWidgets import (
 from ...engine.errors import TradespaceError
 from ...engine.files import replacing
 from ...models.external.drafts import draft
-from ...models.external.python import function_named
 from ...models.modelfile import (
     check_form,
     is_model_file,
@@ -38,7 +37,7 @@ class Wizard(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Link your own model")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(860, min(540, self.screen().availableSize().height() - 80))
+        self.resize(920, min(600, self.screen().availableSize().height() - 80))
         self.source, self.declaring, self.trying = SourcePage(), DeclaringPage(), TryingPage()
         self._document: Document = {}
         self._changing: Path | None = None
@@ -112,7 +111,8 @@ class Wizard(QDialog):
         if source == self._declared:
             return self.declaring
         if self._declared is not None:  # they were another model's
-            document = {k: v for k, v in document.items() if k not in ("inputs", "outputs")}
+            theirs = "inputs", "outputs", "constraints"
+            document = {k: v for k, v in document.items() if k not in theirs}
             self._document, self._changing = document, None
             self.trying.file.clear()
         inputs, outputs, decorated = draft(folder, document)
@@ -127,7 +127,7 @@ class Wizard(QDialog):
             return self._changing.name
         document, folder = self._document, self.source.folder
         stem = Path(document.get("workbook", "model")).stem
-        stem = function_named(document["python"])[1] if "python" in document else stem
+        stem = document["python"].rpartition(":")[2] if "python" in document else stem
         names = (f"{stem}{f'-{k}' * (k > 1)}.toml" for k in range(1, 10_000))
         return next(name for name in names if not (folder / name).exists())
 

@@ -19,13 +19,13 @@ from PySide6.QtWidgets import (
 )
 
 from ...engine.errors import TradespaceError
-from ...models.external.declaration import text, texts
-from ...models.external.drafts import functions_in
+from ...models.external.declaration import one_or_more, text, texts
+from ...models.external.drafts import functions_in, python_file
 from ...models.external.examples import copy_example
 from ...models.modelfile import KINDS, kind_of
 from ..widgets.controls import Choice, label
 from ..widgets.form import add_row, form_layout
-from .page import Document, Page, merged
+from .page import Document, Lines, Page, merged
 from .typed import text_of, value_of, values_of
 
 TITLES = {"python": "A Python &function", "command": "A &program", "workbook": "An Excel &workbook"}
@@ -52,6 +52,8 @@ class SourcePage(Page):
         self.vectorized = QCheckBox("It takes and returns arrays")
         self.home, self.command = QLineEdit(), QLineEdit(placeholderText="solver case.inp")
         self.templates = QLineEdit(placeholderText="none")
+        self.stdin = QLineEdit(placeholderText="none; or a file with what you would type")
+        self.fail_if = Lines("One to a line, such as: Convergence failed")
         self.input_file = QLineEdit(placeholderText="none; or inputs.json, inputs.csv")
         self.output_file = QLineEdit(placeholderText="what it prints")
         self.workbook, self.time_limit = QLineEdit(), QLineEdit(placeholderText="none")
@@ -66,8 +68,10 @@ class SourcePage(Page):
             ("command", "Folder", self._browsed(self.home), "Where the program's files are"),
             ("command", "Command", self.command, "Put quotes around a word that has spaces"),
             ("command", "Templates", self.templates, "Files with {{name}}, between commas"),
+            ("command", "Standard input", self.stdin, "A template that the program reads as typed"),
             ("command", "Input file", self.input_file, "All the inputs are written to it"),
             ("command", "Output file", self.output_file, "JSON, CSV, or lines like 'mass = 12'"),
+            ("command", "Fail if it prints", self.fail_if, "Regular expressions"),
             ("workbook", "Workbook", self._browsed(self.workbook, "Excel (*.xlsx *.xlsm)"), ""),
         ):
             add_row(self._form, title, editor, help)
@@ -94,6 +98,8 @@ class SourcePage(Page):
         self.existing.clicked.connect(self._choose_existing)
         self.kinds["python"].setChecked(True)
         self._home: Path | None = None
+        self._module = ""
+        """Such as `pkg.module`, if the model file names one in place of a file."""
 
     @property
     def kind(self) -> str:
@@ -106,16 +112,30 @@ class SourcePage(Page):
             return _path(self.home)
         return self._home or _path(self.script if self.kind == "python" else self.workbook).parent
 
+    @property
+    def _is_module(self) -> bool:
+        return bool(self._module) and self.script.text().strip() == self._module
+
+    @property
+    def _script(self) -> Path:
+        return python_file(self.folder, self._module) if self._is_module else _path(self.script)
+
     def enter(self, folder: Path, document: Document) -> None:
         self.kinds[kind_of(document)].setChecked(True)
-        self._home = folder if "inputs" in document else None
         file, _, name = text(document, "python").rpartition(":")
-        self.script.setText(file and str(folder / file))
+        self._module = "" if file.lower().endswith(".py") else file
+        self._home = folder if name or "inputs" in document else None
+        self.script.setText(self._module or (file and str(folder / file)))
+        self._list_functions()
+        if name and self.function.findText(name) < 0:  # the file may import it
+            self.function.addItem(name)
         self.function.setCurrentText(name)
         self.vectorized.setChecked(bool(document.get("vectorized")))
         self.home.setText(str(folder))
         self.command.setText(" ".join(map(_quoted, texts(document, "command"))))
         self.templates.setText(text_of(*texts(document, "templates")))
+        self.stdin.setText(text(document, "stdin"))
+        self.fail_if.set_texts(one_or_more(document, "fail_if"))
         self.input_file.setText(text(document, "input_file"))
         self.output_file.setText(text(document, "output_file"))
         self.workbook.setText((book := text(document, "workbook")) and str(folder / book))
@@ -129,14 +149,17 @@ class SourcePage(Page):
             own = {
                 "command": self._words(),
                 "templates": list(map(str, values_of(self.templates.text()))),
+                "stdin": self.stdin.text().strip(),
+                "fail_if": self.fail_if.texts(),
                 "input_file": self.input_file.text().strip(),
                 "output_file": self.output_file.text().strip(),
             }
         elif self.kind == "workbook":
             own = {"workbook": self._relative(self.workbook, "workbook")}
         else:
-            file = self._relative(self.script, "Python file")
-            if not functions_in(_path(self.script)):
+            file = self._module if self._is_module else self._relative(self.script, "Python file")
+            if not self.function.currentText():
+                functions_in(self._script)  # which says why, if it is not valid Python
                 raise TradespaceError(f"'{file}' has no function. Write the model as one.")
             own = {"python": f"{file}:{self.function.currentText()}"}
             own["vectorized"] = self.vectorized.isChecked() or None
@@ -190,7 +213,7 @@ class SourcePage(Page):
 
     def _list_functions(self) -> None:
         self.function.clear()
-        if (path := _path(self.script)).suffix.lower() == ".py" and os.path.isfile(path):  # noqa: PTH113
+        if (path := self._script).suffix.lower() == ".py" and os.path.isfile(path):  # noqa: PTH113
             self._attempt(lambda: self.function.addItems(list(functions_in(path))))
 
     def _copy_example(self) -> None:

@@ -46,9 +46,8 @@ def try_design(model: Model, given: Mapping[str, str], pulse: Callable[[], objec
         lines = [f"It failed: {status}", getattr(status, "place", "")]
     if isinstance(model, External):
         lines += ["", *model.notes]
-    if (
-        isinstance(model, ProgramModel)
-        and (log := model.folders.root / model.log_of(design)).exists()
-    ):
-        lines += [f"What it printed, from {log}:", read_end(log, MOST_LOG) or "(nothing)"]
+    if isinstance(model, ProgramModel) and batches and LOG.name in batches[0].columns:
+        for log in (model.folders.root / link for link in batches[0].columns[LOG.name].levels):
+            if log.exists():
+                lines += [f"What it printed, from {log}:", read_end(log, MOST_LOG) or "(nothing)"]
     return Trial(status == OK, "\n".join(lines).strip(), seconds)

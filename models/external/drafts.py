@@ -12,7 +12,6 @@ from .declaration import Entries, is_number, text, texts
 from .folders import pack_files
 from .function import FOLDER
 from .program import placeholders
-from .python import function_named
 from .workbook import read_workbook
 
 Declared = dict[str, dict[str, Any]]
@@ -32,16 +31,24 @@ class Draft(NamedTuple):
 
 def draft(folder: Path, document: Entries) -> Draft:
     if "python" in document:
-        file, name = function_named(text(document, "python"))
-        return functions_in(folder / file).get(name, Draft({}, {}))
+        file, _, name = text(document, "python").rpartition(":")
+        if not (path := python_file(folder, file)).is_file():  # an installed module
+            return Draft({}, {}, decorated=True)
+        return functions_in(path).get(name, Draft({}, {}, decorated=True))
     if "workbook" in document:
         return _of_workbook(folder, text(document, "workbook"))
-    templates = pack_files(folder, texts(document, "templates")).values()
+    stdin = {text(document, "stdin")} - {"", text(document, "input_file")}
+    templates = pack_files(folder, [*texts(document, "templates"), *stdin]).values()
     contents = [
         *texts(document, "command"),
         *(t.content.decode(errors="replace") for t in templates),
     ]
     return Draft({name: {} for content in contents for name in placeholders(content)}, {})
+
+
+def python_file(folder: Path, name: str) -> Path:
+    """Where `beam.py` or `pkg.module` would be."""
+    return folder / (name if name.lower().endswith(".py") else name.replace(".", "/") + ".py")
 
 
 def functions_in(path: Path) -> dict[str, Draft]:

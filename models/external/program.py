@@ -43,6 +43,8 @@ LOG = Variable("log", Kind.TEXT, description="What the program printed")
 LOG_FILE, ERRORS_FILE = "program.log", "program-errors.log"
 BY_PRODUCT = re.compile(rf"-files/{FOLDER_NAME}/|\.study(-\w+)?$")
 """What Tradespace itself may write into a folder that is listed under `files`."""
+BACKTRACE = re.compile(r"^(Error termination\. )?Backtrace.*\s#0 .*", re.MULTILINE | re.DOTALL)
+"""A Fortran program prints this after the cause of its error."""
 USUAL_LIMIT = 3600.0
 GRACE = 10.0
 """Seconds past the program's time limit, after which its worker is taken to be stuck too."""
@@ -165,7 +167,8 @@ class ProgramModel(External):
             if path.is_file() and (line := matching_line(path, self._fail_if)) is not None:
                 raise Failure(f"fail_if: {line}")
         if status:
-            said = (read_end(folder / name, 2000).strip() for name in (ERRORS_FILE, LOG_FILE))
+            ends = (read_end(folder / name, 8000) for name in (ERRORS_FILE, LOG_FILE))
+            said = (BACKTRACE.sub("", end).strip() for end in ends)
             last = next((each.splitlines()[-1].strip() for each in said if each), "")
             readable = "".join(c for c in last if c.isprintable())
             raise Failure(process.ending(status) + f": {readable}" * bool(readable))

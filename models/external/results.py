@@ -22,7 +22,7 @@ FIRST_WORD = re.compile(r"(?:[^\s,;}]|,(?=\d))+")
 UNIT = r"(?:[ \t]*[(\[][^()\[\]\n]*[)\]])?"
 
 
-def read_end(path: Path, most: int = MOST_READ) -> str:
+def read_end(path: Path, most: int) -> str:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - most))
         return re.sub(r"\r\n?", "\n", file.read(most).decode(_encoding(path), "replace"))
@@ -51,7 +51,11 @@ class Results:
     def __init__(self, path: Path, title: str) -> None:
         if not path.is_file():
             raise Failure(f"the program wrote no {title}")
-        self._text, self._ending, self._title = read_end(path), path.suffix.lower(), title
+        self._text, self._ending, self._title = (
+            read_end(path, MOST_READ),
+            path.suffix.lower(),
+            title,
+        )
         self._is_cut = path.stat().st_size > MOST_READ
 
     def value(self, output: Output) -> float | str:

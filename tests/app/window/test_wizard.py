@@ -106,6 +106,64 @@ def test_a_program_shows_what_it_printed_and_no_file_is_replaced(user, tmp_path)
     assert (tmp_path / "model.toml").read_text() == "mine"
 
 
+def test_a_program_gets_its_standard_input_a_step_and_constraints(user, tmp_path):
+    (tmp_path / "keys").write_text("{{x}}\n")
+    (tmp_path / "p.py").write_text("x = input(); print('y =', x, '\\nstalled' * (x == '0.3'))")
+    user.open()
+    wizard = opened(user)
+    wizard.source.kinds["command"].click()
+    wizard.source.home.setText(str(tmp_path))
+    wizard.source.command.setText("{{python}} -S p.py")
+    wizard.source.stdin.setText("keys")
+    wizard.source.fail_if.setPlainText("stal{1,2}ed\n\nNaN")
+    user.click(wizard.next)
+    (x,), (y,) = wizard.declaring.inputs.rows, wizard.declaring.outputs.rows
+    for edit, text in {x.low: "0", x.high: ".6", x.step: "-1", y.name: "y"}.items():
+        edit.setText(text)
+    user.click(wizard.next)
+    assert "step of 'x'" in wizard.error_label.text()
+    x.step.setText(".1")
+    wizard.declaring.constraints.setPlainText("y <= 0.4\nmax(x, y) > 0")
+    user.click(wizard.next)
+    assert tried(user, wizard).startswith("It failed: fail_if: stalled")
+    user.click(wizard.next)
+    user.wait()
+    assert tomllib.loads((tmp_path / "model.toml").read_text()) == {
+        "command": ["{{python}}", "-S", "p.py"],
+        "stdin": "keys",
+        "fail_if": ["stal{1,2}ed", "NaN"],
+        "constraints": ["y <= 0.4", "max(x, y) > 0"],
+        "survey": 0,
+        "inputs": {"x": {"bounds": [0, 0.6], "step": 0.1}},
+        "outputs": {"y": {}},
+    }
+    assert len(user.study.state.brushes) == 2
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"python": "pkg.wing:wing", "interpreter": "env/bin/python", "files": ["keys"]},
+        {"python": "installed.wing:wing"},
+        {"command": ["solver"], "stdin": "keys", "fail_if": [" a, b ", "c\nd"], "files": ["pkg"]},
+    ],
+)
+def test_a_model_file_keeps_all_its_keys(user, tmp_path, source):
+    (tmp_path / "pkg").mkdir()
+    (tmp_path / "pkg" / "wing.py").write_text(SOURCE)
+    (tmp_path / "keys").write_text("{{span}}")
+    document = source | {"title": "Wing", "survey": 5, "constraints": ["mass <= 250"]}
+    document["inputs"] = {"span": {"bounds": [1, 3], "step": 0.5, "description": "Tip to tip"}}
+    document["outputs"] = {"mass": {"description": "Dry"}}
+    (path := tmp_path / "m.toml").write_text("# Old\n" + own_file_text(document))
+    wizard = Wizard(user.open(), path)
+    wizard.show()
+    for _ in range(3):
+        user.click(wizard.next)
+    assert tomllib.loads(path.read_text()) == document
+    assert "# Old" not in path.read_text()
+
+
 def test_a_model_file_that_is_dropped_runs_only_on_consent(user, tmp_path):
     (tmp_path / "m.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')\nf = lambda x: {{}}")
     (tmp_path / "m.toml").write_text('python = "m.py:f"\ninputs.x.bounds = [0, 1]\noutputs.y = {}')

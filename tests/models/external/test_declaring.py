@@ -1,5 +1,8 @@
 """What a function may declare beyond bounds and names."""
 
+from datetime import date
+from decimal import Decimal
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -54,6 +57,17 @@ def test_units_preferences_integers_and_words(vectorized):
         ({"bounds": [0, 1], "distribution": "log-uniform"}, {}, "above zero"),
         ({"bounds": [0, 1], "distribution": "normel"}, {}, "Did you mean 'normal'"),
         ({"levels": [1, 2], "distribution": "normal"}, {}, "equally likely"),
+        ({"bounds": [0, 1], "step": 0}, {}, "above 0"),
+        ({"bounds": [0, 1], "step": "0.1"}, {}, "above 0"),
+        ({"bounds": [0, 1], "step": 2}, {}, "wider than its bounds"),
+        ({"bounds": [0, 1], "step": 1e-300}, {}, "too small"),
+        ({"bounds": [0, 9], "step": 1.5, "kind": "integer"}, {}, "whole number as its step"),
+        ({"levels": [1, 2], "step": 1}, {}, "no step"),
+        (range(0, 10**12, 2), {}, r"'bounds': \(0, 999999999998\), .* 'step': 2"),
+        (range(10**30, 0, -3), {}, "more than 1,000,000 levels"),
+        ({"levels": range(10**12)}, {}, "more than 1,000,000 levels"),
+        ({"bounds": range(0, 10**12, 2)}, {}, "more than 1,000,000 levels"),
+        ([1] * 9999, {}, r"from \[1, 1, 1, 1, 1, 1, ...\]"),
         ((0, 1), {"prefer": "less"}, "min, max"),
         ((0, 1), {"prefer": "min", "kind": "text"}, "not a number"),
         ((0, 1), {"unit": 3}, "needs a text"),
@@ -62,6 +76,67 @@ def test_units_preferences_integers_and_words(vectorized):
 def test_a_bad_declaration_is_refused(x, y, cause):
     with pytest.raises(TradespaceError, match=cause):
         tradespace.model(inputs={"x": x}, outputs={"y": y})(lambda x: {})
+
+
+@pytest.mark.parametrize("sampler", ["random", "pareto"])
+@pytest.mark.parametrize(
+    ("low", "high", "step", "more"),
+    [
+        ("0", "0.7", "0.1", {}),
+        ("-0.3", "0.35", "0.1", {"distribution": "normal"}),
+        ("0.07", "6.5", "1", {}),
+        ("1e-12", "4.7e-12", "0.5e-12", {}),
+        ("1e-27", "8e-27", "1e-27", {}),
+        ("12345678.1", "12345678.8", "0.1", {}),
+        ("0.1", "3", "0.7", {"distribution": "log-uniform"}),
+        ("3", "20", "4", {"kind": "integer"}),
+    ],
+)
+def test_samplers_keep_to_the_steps_of_an_input(sampler, low, high, step, more):
+    grid = [float(Decimal(low) + k * Decimal(step)) for k in range(9)]
+    x = {"bounds": [float(low), float(high)], "step": float(step), **more}
+    outputs = {"y": {"prefer": "min"}, "z": {"prefer": "max"}}
+    declare = tradespace.model(inputs={"x": x, "w": (0, 1)}, outputs=outputs, vectorized=True)
+    model = declare(lambda x, w: {"y": x + w, "z": x})
+    frame = Study.from_model(model).run(sampler, 1500, seed=1).to_frame()
+    assert {*map(repr, frame.x.astype(float))} == {
+        repr(each) for each in grid if each <= float(high)
+    }
+    assert model.inputs[0].default in grid
+
+
+def test_a_date_steps_by_days_and_a_short_range_is_a_list_of_choices():
+    day = {"bounds": [date(2030, 1, 1), date(2030, 1, 20)], "step": 7}
+    declare = tradespace.model(inputs={"day": day, "n": range(0, 6, 2)}, outputs=["y"])
+    model = declare(lambda day, n: {"y": day.day})
+    assert {*Study.from_model(model).run("random", 9, seed=1).to_frame().y} == {1, 8, 15}
+    assert model.inputs[1].levels == ("0", "2", "4")
+
+
+@pytest.mark.parametrize(
+    ("rules", "passing"),
+    [
+        (["y <= 6", "x > 1"], [2, 3]),
+        ("x + y >= 9", [3, 4]),
+        (["mode == odd one"], [1, 3]),
+        (["mode in [even, 'rare'] and y < 5"], [2]),
+        (["mode != 'even' or y > 7"], [1, 3, 4]),
+        (["y <= 6", "stres <= 250"], "constraint 'stres <= 250'. There is no"),
+        (["y + 1"], "constraint 'y \\+ 1'"),
+        ([250], "list of texts"),
+    ],
+)
+def test_constraints_start_as_brushes(link, here, tmp_path, rules, passing):
+    code = "def f(x): return {'y': 2 * x, 'mode': 'odd one' if x % 2 else 'even'}"
+    (tmp_path / "f.py").write_text(code)
+    keys = {"python": "f.py:f", "constraints": rules, "inputs": {"x": {"bounds": [0, 4]}}}
+    keys["outputs"] = {"y": {}, "mode": {"kind": "category"}}
+    if isinstance(passing, str):
+        with pytest.raises(TradespaceError, match=passing):
+            link(**keys)
+        return
+    here(study := link(**keys), {"x": [1, 2, 3, 4]})
+    assert list(study.table["x"][study.core.selection().visible]) == passing
 
 
 def test_files_are_linked_and_figures_drawn(tmp_path, monkeypatch):

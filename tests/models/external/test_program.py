@@ -9,7 +9,7 @@ import pytest
 from tradespace import Study, TradespaceError
 from tradespace.app.panels.details.links import links_of
 from tradespace.models import load_model
-from tradespace.models.external import process
+from tradespace.models.external import process, results
 from tradespace.models.external.base import Failure
 from tradespace.models.external.declaration import VALUES, declared_output
 from tradespace.models.external.examples import copy_example
@@ -128,6 +128,78 @@ def test_each_failure_has_its_reason_and_its_log(link, here, tmp_path):
     assert here(missing).status[0].startswith("cannot start 'no-such-solver'")
 
 
+def test_a_status_has_the_cause_and_not_the_backtrace(link, here):
+    said = "Fortran runtime error: End of file\n\nError termination. Backtrace:\n#0  0x7f in ???"
+    study = link(command=python(f"raise SystemExit({said!r})", "{{x}}"), inputs=X, outputs=Y)
+    assert here(study).status[0] == "exit status 1: Fortran runtime error: End of file"
+
+
+@pytest.mark.parametrize("keys", [{"stdin": "keys"}, {"stdin": "in.json", "input_file": "in.json"}])
+def test_standard_input_is_a_template_or_the_input_file(link, here, tmp_path, keys):
+    (tmp_path / "keys").write_text('{"x": {{x:.1f}} }')
+    code = "import json, sys; print('y =', 2 * json.load(sys.stdin)['x'])"
+    study = link(command=python(code), inputs=X, outputs=Y, **keys)
+    assert list(here(study, {"x": [1.5, 2]}).y) == [3, 4]
+
+
+def test_fail_if_quotes_the_line_from_any_output(link, here):
+    code = (
+        "import sys; x = {{x}}; out = open('out', 'w'); print('y = 1', file=out)\n"
+        "if x == 1: print('start\\n VISCAL:  Convergence failed\\r\\nend')\n"
+        "if x == 2: print('Error 7 in ' + 'a' * 200, file=sys.stderr)\n"
+        "if x == 3: print('b' * 200, 'Convergence failed', file=out)\n"
+        "if x == 0: print('No Error 7')"
+    )
+    keys = {"fail_if": ["Convergence failed", r"^Error \d"], "output_file": "out"}
+    frame = here(link(command=python(code), inputs=X, outputs=Y, **keys), {"x": range(4)})
+    assert list(frame.status[:2]) == ["ok", "fail_if: VISCAL: Convergence failed"]
+    assert frame.status[2].startswith("fail_if: Error 7 in aaa")
+    assert frame.status[3].endswith("bbb Convergence failed")
+    assert frame.y.count() == 1
+
+
+def test_only_the_end_of_a_long_output_is_read_but_fail_if_searches_all(link, here, monkeypatch):
+    monkeypatch.setattr(results, "MOST_READ", 1 << 20)
+    monkeypatch.setattr(results, "BLOCK", 1001)
+    code = (
+        "x = {{x}}; print('y = 1\\n' + '.\\n' * 496 + 'diverged' * (x == 2))\n"
+        "print('.\\n' * 2**20, 'y = 2' * (x > 0))"
+    )
+    study = link(command=python(code), fail_if="diverged", inputs=X, outputs=Y)
+    assert list(here(study, {"x": [0, 1, 2]}).status) == [
+        "only the last 1 MB of an output are read: no 'y' in what it printed",
+        "ok",
+        "fail_if: diverged",
+    ]
+
+
+def test_replicates_keep_their_own_files_across_workers_and_studies(link):
+    code = (
+        "import os; t = os.urandom(8).hex(); print('y = {{x}}\\nt =', t); open('f', 'w').write(t)"
+    )
+    outputs = {**Y, "t": {"kind": "text"}, "f": {"kind": "file", "file": "f"}}
+    studies = [link(command=python(code), inputs=X, outputs=outputs) for _ in range(2)]
+    for study, where in zip(studies, ({"workers": 2}, {"cluster": "threads"}), strict=True):
+        study.evaluate({"x": [1] * 4}, **where)
+    for study in studies:
+        for id, token in enumerate(study.to_frame().t):
+            assert linked(study, id) == {"f": token, "log": f"y = 1.0\nt = {token}\n"}
+
+
+def test_equal_replicates_have_a_folder_each_and_a_repeated_run_has_the_same_rows(link, tmp_path):
+    keys = {"command": python("import os; print('y = {{x}}', os.getcwd())"), "inputs": X}
+    first, again = (
+        link(**keys, outputs=Y).evaluate({"x": [1, 1, 2]}, workers=1).to_frame() for _ in "12"
+    )
+    assert first.log.nunique() == len(list((tmp_path / "m-files").iterdir())) == 3
+    assert first.equals(again)
+
+
+def test_a_first_evaluation_has_the_folder_that_the_first_release_gave_it(link):
+    model = link(command=["solver", "{{x}}"], inputs=X, outputs=Y).model
+    assert model.log_of({"x": 1.0}) == "m-files/091059385b0dccf2/program.log"
+
+
 def test_the_time_limit_ends_even_an_orphan(link, here, tmp_path, until, monkeypatch):
     ready = tmp_path / "ready"
     (tmp_path / "p.py").write_text(
@@ -165,6 +237,10 @@ def test_the_time_limit_ends_even_an_orphan(link, here, tmp_path, until, monkeyp
         ({"templates": ["gone.inp"]}, "Cannot read 'gone.inp'"),
         ({"input_file": "../in.json"}, "outside"),
         ({"input_file": "in.txt"}, ".json or .csv"),
+        ({"stdin": "gone.txt"}, "Cannot read 'gone.txt'"),
+        ({"fail_if": ["a("]}, r"pattern 'a\(' of 'fail_if'"),
+        ({"fail_if": ["error|"]}, "any output"),
+        ({"constraints": ["z < 1"]}, "constraint 'z < 1'"),
         ({"time_limit": 0}, "above 0"),
         ({"template": []}, "Did you mean 'templates'"),
         ({"workbook": "a.xlsx"}, "both"),
