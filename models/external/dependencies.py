@@ -1,8 +1,10 @@
 """The files that a program needs besides those that its model file lists."""
 
 import ast
+import io
 import os
 import re
+import tokenize
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from hashlib import file_digest
@@ -10,13 +12,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...engine.model import SourceFile
-from ...engine.study.digests import digest
+from ...engine.study.digests import PLACEHOLDER, digest
 from .base import Failure
 
 SCRIPTS = {".py", ".sh", ".bat", ".cmd", ".ps1", ".m", ".jl", ".r", ".pl", ".js", ".jar", ".exe"}
 IN_MODEL_FOLDER = re.compile(r"\{\{\s*model_folder\s*\}\}[\\/](?=(.{1,250}))")
 PATH_END = re.compile(r"""[\s"'),;]|$""")
 MOST_HASHED = 1 << 30
+LAYOUT = {tokenize.NEWLINE: "\n", tokenize.INDENT: "\t", tokenize.DEDENT: "\b"}
 
 Stamp = tuple[int, int] | None
 
@@ -86,6 +89,20 @@ def imported(folder: Path, scripts: Iterable[Path]) -> list[Path]:
                     found.append(module)
                     waiting += files
     return found
+
+
+def without_comments(template: bytes) -> bytes:
+    """The tokens of a Python template, which has no syntax tree until it is filled in."""
+    with suppress(SyntaxError, ValueError, IndexError, tokenize.TokenError):
+        held = [found[0] for found in PLACEHOLDER.finditer(code := template.decode("utf-8-sig"))]
+        code = PLACEHOLDER.sub(lambda found: f"_held{held.index(found[0])}_", code)
+        words = [
+            LAYOUT.get(token.type, token.string)
+            for token in tokenize.generate_tokens(io.StringIO(code).readline)
+            if token.type not in (tokenize.COMMENT, tokenize.NL)
+        ]
+        return re.sub(r"_held(\d+)_", lambda found: held[int(found[1])], " ".join(words)).encode()
+    return template
 
 
 def is_python(path: Path) -> bool:

@@ -33,7 +33,7 @@ from .declaration import (
     text,
     texts,
 )
-from .dependencies import files_in_place, imported, is_python, unchanged
+from .dependencies import files_in_place, imported, is_python, unchanged, without_comments
 from .folders import FOLDER_NAME, Folders, PackedFile, digest, pack_files, unpack
 from .results import Results, matching_line, read_end
 
@@ -105,6 +105,7 @@ class ProgramModel(External):
         for name, (content, _) in (self._files | self._templates).items():
             path = self._origins.get(name, self._home / name)
             if name in self._templates:
+                content = without_comments(content) if is_python(path) else content
                 found[f"'{name}'"] = SourceFile(content, "template", path)
             elif path != self._path and not BY_PRODUCT.search(name):
                 found[f"'{name}'"] = SourceFile(

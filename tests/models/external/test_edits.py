@@ -69,6 +69,24 @@ def test_an_edit_to_a_program(link, here, tmp_path, files, keys, named):
     assert f"{named} changed" in said if named else not said
 
 
+@pytest.mark.parametrize(
+    ("code", "keys", "outdates"),
+    [
+        ("# Note\n\nprint( 'y =', ({{x:.2f}}) ** 2 * 2.5 )  # squared\n", {}, False),
+        ("print('y =', ({{x:.2f}})**2*{{g}})", GAIN, False),
+        ("print('y =', {{x:.2f}}**2*2.5)", {}, True),
+        ("print('y =', ({{x:.1f}})**2*2.5)", {}, True),
+    ],
+)
+def test_an_edit_to_a_template_in_python(link, here, tmp_path, code, keys, outdates):
+    program = {"command": ["{{python}}", "-S", "p.py"], "templates": ["p.py"], "inputs": X}
+    write(tmp_path, {"p.py": "print('y =', ({{x:.2f}})**2*2.5)"})
+    here(study := link(**program, outputs={"y": {}}))
+    take_model(study.core, study.model)
+    write(tmp_path, {"p.py": code})
+    assert bool(verdict(study, link(**program | keys, outputs={"y": {}}))) == outdates
+
+
 def test_a_moved_folder_is_the_same_revision_and_its_files_can_be_watched(link, tmp_path):
     write(tmp_path, FILES)
     before = link(**PROGRAM).model
