@@ -94,7 +94,8 @@ def imported(folder: Path, scripts: Iterable[Path]) -> list[Path]:
 def without_comments(template: bytes) -> bytes:
     """The tokens of a Python template, which has no syntax tree until it is filled in."""
     with suppress(SyntaxError, ValueError, IndexError, tokenize.TokenError):
-        held = [found[0] for found in PLACEHOLDER.finditer(code := template.decode("utf-8-sig"))]
+        code = template.decode("utf-8-sig")
+        held = [found[0] for found in PLACEHOLDER.finditer(code)]
         code = PLACEHOLDER.sub(lambda found: f"_held{held.index(found[0])}_", code)
         words = [
             LAYOUT.get(token.type, token.string)
