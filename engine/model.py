@@ -94,6 +94,8 @@ class Model(ABC):
     """Whether every design is sure to end soon. Then a brief job is not handed to a thread."""
     miss: ClassVar[str] = ""
     """An output that a failed design keeps: how far it is from working. Samplers lessen it."""
+    log_output: ClassVar[str] = ""
+    """An output of words that a failed design keeps: the link to its log."""
 
     @classmethod
     def presets(cls) -> Mapping[str, Preset]:

@@ -198,7 +198,7 @@ def neptune() -> None:
 def wizard() -> None:
     window = opened(Study.from_model("zdt1"))
     dialog = Wizard(window, copy_example("python", Path(SCRATCH.name)))
-    dialog.resize(860, 500)
+    dialog.resize(920, 570)
     dialog.show()
     dialog.next.click()
     save(window, "wizard", dialog)

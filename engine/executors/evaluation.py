@@ -66,7 +66,8 @@ def _checked(model: Model, results: Mapping[str, Any], rows: int) -> dict[str, A
             raise ValueError(f"the model gave no '{output.name}'")
         column = results[output.name]
         if isinstance(column, Labels):
-            columns[output.name] = Labels(np.where(failed, -1, column.codes), column.levels)
+            blank = failed & (output.name != model.log_output)
+            columns[output.name] = Labels(np.where(blank, -1, column.codes), column.levels)
             continue
         column = np.asarray(column, float)
         if not column.ndim:

@@ -162,7 +162,10 @@ def _edited(old: Revision, model: Model) -> list[str]:
                 edited.append(name)
         # A setting or a module that has come matters only through an edit that uses it.
         elif not (name.startswith(SETTING) or (source and source.kind == "python")):
-            edited.append(name)
+            # So does a file that is named after a new level or output, such as `naca0012.dat`.
+            stem = source.path.stem if source and source.path else ""
+            if stem not in added.words:
+                edited.append(name)
     return edited
 
 

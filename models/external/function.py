@@ -128,10 +128,9 @@ class FunctionModel(External):
             return self._call(design)
         with self.folders.fresh(stored) as folder:
             results = dict(self._call(design, folder))
-            for name in self._linked:
-                if results[name] is not None:
-                    results[name] = f"{self.folders.name(stored)}/{_kept(results[name], folder)}"
-        return results
+            kept = {k: _kept(results[k], folder) for k in self._linked if results[k] is not None}
+            link = self.folders.finish(folder)
+        return results | {name: f"{link}/{file}" for name, file in kept.items()}
 
     def details(self, design: Mapping[str, float]) -> list[Figure]:
         """The function is called again: a study does not keep figures."""

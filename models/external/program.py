@@ -60,6 +60,8 @@ def placeholders(content: str) -> list[str]:
 
 
 class ProgramModel(External):
+    log_output = LOG.name
+
     def __init__(self, path: Path, document: Entries) -> None:
         takes = [declared_input(*pair) for pair in document["inputs"].items()]
         gives = [

@@ -157,6 +157,19 @@ def test_files_are_linked_and_figures_drawn(tmp_path, monkeypatch):
     assert (figure.x_label, figure.y_label, list(figure.curves[0].y)) == ("t", "h", [0, 4])
 
 
+def test_replicates_of_a_function_keep_their_own_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = iter("abc")
+
+    @tradespace.model(inputs={"n": range(9)}, outputs={"own": {"kind": "file"}})
+    def report(n, folder):
+        (folder / "notes").write_text(next(words))
+        return {"own": "notes"}
+
+    frame = Study.from_model(report).evaluate({"n": [3, 3, 3]}, workers=1).to_frame()
+    assert [(tmp_path / link).read_text() for link in frame.own] == ["a", "b", "c"]
+
+
 def test_a_function_without_figures_is_not_called_for_details():
     plain = tradespace.model(inputs={"x": (0, 1)}, outputs=["y"])(lambda x: pytest.fail())
     assert plain.details({"x": 0.5}) == []

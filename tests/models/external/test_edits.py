@@ -87,6 +87,18 @@ def test_an_edit_to_a_template_in_python(link, here, tmp_path, code, keys, outda
     assert bool(verdict(study, link(**program | keys, outputs={"y": {}}))) == outdates
 
 
+@pytest.mark.parametrize(("file", "outdates"), [("data/ti.csv", False), ("data/fix.csv", True)])
+def test_a_new_level_may_bring_its_own_file(link, here, tmp_path, file, outdates):
+    def linked(*levels):
+        keys = {"input_file": "in.json", "inputs": X | {"alloy": {"levels": levels}}}
+        return link(**PROGRAM | keys)
+
+    write(tmp_path, FILES)
+    here(study := linked("al"))
+    write(tmp_path, {file: "3,4"})
+    assert bool(verdict(study, linked("al", "ti"))) == outdates
+
+
 def test_a_moved_folder_is_the_same_revision_and_its_files_can_be_watched(link, tmp_path):
     write(tmp_path, FILES)
     before = link(**PROGRAM).model

@@ -186,6 +186,15 @@ def test_replicates_keep_their_own_files_across_workers_and_studies(link):
             assert linked(study, id) == {"f": token, "log": f"y = 1.0\nt = {token}\n"}
 
 
+def test_a_design_that_fails_again_keeps_the_log_of_each_try(link, here, monkeypatch):
+    code = "import os; print('y = {{x}}', word := os.environ['LICENCE']); assert word == 'free'"
+    study = link(command=python(code), inputs=X, outputs=Y)
+    for word in (words := ["down", "busy", "free"]):
+        monkeypatch.setenv("LICENCE", word)
+        here(study)
+    assert [linked(study, id)["log"].split()[3] for id in range(3)] == words
+
+
 def test_equal_replicates_have_a_folder_each_and_a_repeated_run_has_the_same_rows(link, tmp_path):
     keys = {"command": python("import os; print('y = {{x}}', os.getcwd())"), "inputs": X}
     first, again = (
