@@ -204,8 +204,19 @@ def wizard() -> None:
     save(window, "wizard", dialog)
 
 
+def outdated() -> None:
+    page = (IMAGES.parent / "changing-models.md").read_text("utf-8")
+    path, code = Path(SCRATCH.name, "spring.py"), page.partition("```python\n")[2].partition("```")[0]
+    path.write_text(code, "utf-8")
+    study = Study.from_model(f"{path}:spring").run("pareto", 40, seed=1)
+    path.write_text(code.replace("wire**3", "wire**4"), "utf-8")
+    study.reload()
+    save(opened(study.run("pareto", 10, seed=2)), "outdated")
+
+
 SCENES = {
-    scene.__name__: scene for scene in (first_table, porkchop, tutorial, views, neptune, wizard)
+    scene.__name__: scene
+    for scene in (first_table, porkchop, tutorial, views, neptune, wizard, outdated)
 }
 
 if __name__ == "__main__":

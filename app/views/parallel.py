@@ -93,7 +93,8 @@ class Parallel(Plot):
             self.layer(rect, ("all", piece), (a.all, b.all), lambda: drawn(a.all, b.all, grey))
         self.layer(rect, ("visible", piece), (a, b, visible, colors), of_visible)
         for style, ids in scene.highlights:
-            if style is not self.theme.guides:  # their rings on the axes tell them
+            # Their symbols on the axes tell these, and outdated lines would hide current ones.
+            if style not in (self.theme.guides, self.theme.outdated):
                 few = thinned(ids, MOST_BOLD)
                 weight = 1.5 if style is self.theme.marked else 0.55
                 bold = drawn(a.of(few), b.of(few), solid(style.color), weight)

@@ -57,6 +57,7 @@ class RevisionBar(QToolBar):
 
         self.message = label(wrap=True)
         self.message.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.message.setContentsMargins(8, 0, 0, 0)
         self.addWidget(self.message)
         self.buttons = {}
         for action, text in (
