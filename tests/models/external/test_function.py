@@ -117,3 +117,12 @@ def test_a_bad_file_is_refused(tmp_path, source, name, cause):
         (tmp_path / "beam.py").write_text(source)
     with pytest.raises(TradespaceError, match=cause):
         load_model(f"{tmp_path / 'beam.py'}{name}")
+
+
+def test_the_decorator_takes_constraints_and_steps():
+    inputs = {"x": {"bounds": (0, 2), "step": 0.5}}
+    double = tradespace.model(inputs=inputs, outputs=["y"], constraints=["y <= 2"])(lambda x: 2 * x)
+    study = Study.from_model(double).unbrush("y").run("random", 100, seed=1)
+    assert set(study.table["x"]) == {0, 0.5, 1, 1.5, 2}
+    fresh = Study.from_model(double).evaluate({"x": [1, 1.5]})
+    assert list(fresh.to_frame(visible=True).x) == [1]
