@@ -1,8 +1,9 @@
 """The append-only store of a study's designs."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import count
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,19 @@ def labels(words: Sequence[str | None]) -> Labels:
 Columns = Mapping[str, ArrayLike | Labels]
 
 
+@dataclass(slots=True)
+class _Held:
+    """Finished designs that wait for an earlier one."""
+
+    rows: int
+    columns: Callable[[Table], Columns]
+    first_id: float = inf
+    """Set just before they are appended, so that any table shows whether it has them."""
+
+    def waits(self, table: Table) -> bool:
+        return self.rows > 0 and self.first_id >= len(table)
+
+
 class Designs:
     """Columns that only grow. One thread appends; any thread may read `table`.
 
@@ -43,6 +57,7 @@ class Designs:
     def __init__(self, table: Table) -> None:
         self.constants: dict[str, float | Labels] = {}
         """What columns hold where new designs do not say."""
+        self._held: dict[int, _Held] = {}
         self.restart(table)
 
     def restart(self, table: Table) -> None:
@@ -58,7 +73,38 @@ class Designs:
         Those are as they would be appended now: with all columns, the next ids, and levels that
         start with the table's.
         """
-        return self.table, None
+        held, table = self._held.copy(), self.table  # in this order, none can be missed
+        if not (waiting := [held[place] for place in sorted(held) if held[place].waits(table)]):
+            return table, None
+        tail = Designs(table.take(slice(0)))
+        tail.constants = self.constants
+        for each in waiting:
+            ids = len(table) + len(tail.table) + np.arange(each.rows)
+            tail.append(each.rows, {**each.columns(tail.table), "id": ids})
+        return table, tail.table
+
+    @property
+    def finished(self) -> int:
+        """How many designs there are, with those that wait."""
+        held, table = self._held.copy(), self.table
+        return len(table) + sum(each.rows for each in held.values() if each.waits(table))
+
+    def hold(self, place: int, rows: int, columns: Callable[[Table], Columns]) -> None:
+        """Keep designs that wait, in the order of `place`. `columns` gets the table they follow."""
+        if replaced := self._held.get(place):
+            replaced.first_id = -inf  # for a snapshot that is being taken
+        self._held[place] = _Held(rows, columns)
+
+    def release(self, place: int) -> None:
+        """Append the designs that were held in this place."""
+        if (held := self._held[place]).waits(self.table):
+            held.first_id = len(self.table)
+            self.append(held.rows, held.columns(self.table))
+        del self._held[place]
+
+    def release_all(self) -> None:
+        for place in sorted(self._held):
+            self.release(place)
 
     def append(self, rows: int, columns: Columns) -> None:
         """Add designs. A single value fills its column, and an absent column is missing."""

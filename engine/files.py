@@ -56,6 +56,9 @@ def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        remedy = "Choose another place"
+        if isinstance(error, PermissionError) and os.path.exists(path):
+            remedy = "Close it if it is open in another program, or choose another name"
         raise TradespaceError(
-            f"Cannot write '{path}'. {error.strerror or error}. Choose another place."
+            f"Cannot write '{path}'. {error.strerror or error}. {remedy}."
         ) from None

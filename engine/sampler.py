@@ -20,6 +20,7 @@ from .variable import Floats, Ids, Variable
 from .wording import listed
 
 LARGEST_BATCH = 65_536
+ENDLESS = 2**50
 EXHAUSTED = "Every design inside the bounds and brushes has been evaluated."
 
 
@@ -108,9 +109,7 @@ class Search:
         most = self.remaining if most is None else most
         if not self._filters:
             return self._evaluated.add(self._canonical(values), most)
-        # Brushes on inputs that cut more from the box than its sides.
-        proposed = Table(self.inputs, dict(zip(self.space.names, values.T, strict=True)))
-        allowed = passing(proposed, self._filters)
+        allowed = self._allowed(values)
         return allowed[self._evaluated.add(self._canonical(values[allowed]), most)]
 
     def fill(self, count: int, wanted: Floats | None = None) -> Floats:
@@ -141,6 +140,21 @@ class Search:
                 break
             tries *= 2
         return np.concatenate(found)
+
+    def capacity(self) -> int:
+        """About how many different designs pass the brushes on inputs, or 0 if that is unknown."""
+        space = self.space
+        if self._has_synonyms and space.size < ENDLESS:
+            return 0
+        if not self._filters:
+            return space.size
+        values = space.draw(np.random.default_rng(0), 1024)
+        return space.size * len(self._allowed(values)) // len(values)
+
+    def _allowed(self, values: Floats) -> Ids:
+        """The rows that pass the brushes on inputs that cut more from the box than its sides."""
+        proposed = Table(self.inputs, dict(zip(self.space.names, values.T, strict=True)))
+        return passing(proposed, self._filters)
 
     @property
     def shortage(self) -> str:

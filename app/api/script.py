@@ -53,10 +53,11 @@ def script(study: StudyCore) -> str:
     settings = origin.settings if origin.file else _changed(origin.settings, load_model(spec))
     writer, made = _SteeringWriter(study), 0
     lines: list[str] = []
-    for run in study.runs:
+    for run in [each.record() for each in study.runs]:
         lines += _given(study, made, run.first_id, stacks)
-        made = run.first_id + (done := run.done)
-        lines += _run(run, done, writer)
+        made = run.first_id + (run.in_order if run.active else run.done)
+        lines += _run(run, run.in_order, writer)
+        lines += _after_gaps(study, run.first_id + run.in_order, made)
     lines += _given(study, made, len(study), stacks)
     lines += writer.columns(study.state.derived)
     return OPENING.format(_arguments(spec, **settings)) + "\n".join([*lines, ""]) + CLOSING
@@ -102,10 +103,22 @@ def _given(study: StudyCore, start: int, end: int, stacks: Stacks) -> Iterator[s
     for name, group in groupby(map(sampler.format, table["sampler"][start:end])):
         rows = slice(start, start := start + len(list(group)))
         yield "\nstudy.evaluate({"
-        for variable in study.model.inputs if study.model else ():
-            values = [_literal(variable, value) for value in table[variable.name][rows]]
-            yield f"    {variable.name!r}: {values!r},"
+        yield from _inputs(study, rows)
         yield "}, verify=True)" if name == VERIFY else "})"
+
+
+def _after_gaps(study: StudyCore, start: int, end: int) -> Iterator[str]:
+    """A run's last designs, which had finished when it stopped while an earlier one had not."""
+    for generation, group in groupby(study.table["generation"][start:end]):
+        yield "run.add({"
+        yield from _inputs(study, slice(start, start := start + len(list(group))))
+        yield f"}}, generation={int(generation)})"
+
+
+def _inputs(study: StudyCore, rows: slice) -> Iterator[str]:
+    for variable in study.model.inputs if study.model else ():
+        values = [_literal(variable, value) for value in study.table[variable.name][rows]]
+        yield f"    {variable.name!r}: {values!r},"
 
 
 class _SteeringWriter:

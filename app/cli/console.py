@@ -2,13 +2,16 @@
 
 import ctypes
 import json
+import math
 import os
 import re
+import signal
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
 
 import typer
 
@@ -21,6 +24,11 @@ if TYPE_CHECKING:
     from ..api.study import Study
 
 INTERRUPTED = 130
+SIGNALLED = 128
+"""As in a shell, the exit status after a signal is this plus its number."""
+PATIENCE = 3.0
+"""Seconds after a signal in which another does not interrupt the writing."""
+OUT_OF_MEMORY = "There is no more memory. Ask for fewer designs, or give the command more memory."
 UNLIMITED_WIDTH = 10_000
 
 
@@ -89,7 +97,8 @@ def prints_to_stderr() -> Iterator[None]:
 
 def _flush_output() -> None:
     if sys.stdout:
-        sys.stdout.flush()
+        with suppress(OSError):  # its terminal may have gone
+            sys.stdout.flush()
     if os.name == "posix":
         ctypes.CDLL(None).fflush(None)
 
@@ -109,17 +118,143 @@ def ready_workers(model: "Model", count: int | None, cluster: str | None) -> Ite
 def evaluating(
     study: "Study", total: int, out: str, workers: "Workers", count_failed: bool = True
 ) -> Iterator[None]:
-    """Show progress while designs are evaluated, then write them: after Ctrl-C too.
+    """Show progress while designs are evaluated, then write them: after a signal or error too.
 
     A study's file gets them as they arrive. The workers end first, lest they print in a table.
     """
-    from rich import progress
-
     from ...engine.formats.writing import check_size
     from ...engine.storage.study_file import is_study
 
     check_size(out, len(study) + total, len(study.core.table.variables))
-    console = _console(stderr=True)
+    first = len(study)
+    with _writing(study, out) as write:
+        if is_study(out):
+            _keep_previous(study, out)
+            study.keep_saved(out)
+        try:
+            with prints_to_stderr(), _progress(study, total, is_study(out)), workers:
+                yield
+        except KeyboardInterrupt as interrupt:
+            number = interrupt.number if isinstance(interrupt, Signalled) else signal.SIGINT
+            say("Interrupted." if number == signal.SIGINT else f"Stopped by {number.name}.")
+            if len(study):
+                write(count_failed)
+            raise
+        except Exception:
+            if len(study) > first:
+                write(count_failed)
+            raise
+        write(count_failed)
+
+
+def write_output(study: "Study", out: str, **choice: Any) -> int:
+    """Write designs that need no evaluation, and say so. `choice` is as for `Study.export`."""
+    from ...engine.storage.study_file import is_study
+
+    if is_study(out):
+        filters = {name: value for name, value in choice.items() if name != "columns"}
+        whole = len(study.core.ids(**filters)) == len(study) and choice.get("columns") is None
+        for name in choice.get("columns") or ():  # a refusal must come before anything is replaced
+            study.core.table.variable(name)
+        _keep_previous(study, out, whole)
+    say_written(rows := study.export(out, **choice), "design", out)
+    return rows
+
+
+def _keep_previous(study: "Study", out: str, whole: bool = True) -> None:
+    """Keep the study in `out`, unless it is this one and loses nothing."""
+    from ...engine.storage.previous import keep_previous
+
+    if whole and _is_own_file(study, Path(out)):
+        return
+    if previous := keep_previous(Path(out)):
+        say(f"The study that was in {out} is kept as {_short(previous)}.")
+
+
+def _is_own_file(study: "Study", path: Path) -> bool:
+    opened = study.core.provenance.read_from
+    return opened is not None and opened.path == path.expanduser().resolve()
+
+
+def _short(path: Path) -> Path:
+    here = Path.cwd()
+    return path.relative_to(here) if path.is_relative_to(here) else path
+
+
+class Signalled(KeyboardInterrupt):
+    """Another request to end, which is met as Ctrl-C is."""
+
+    def __init__(self, number: int) -> None:
+        self.number = signal.Signals(number)
+
+
+@contextmanager
+def _writing(study: "Study", out: str) -> Iterator[Callable[[bool], None]]:
+    """Gives the function that writes the output. If that fails, the designs go in a study."""
+    from ...engine.errors import TradespaceError
+    from ...engine.storage.study_file import is_study
+    from ...engine.wording import counted
+    from ..api.signals import on_ending
+    from .rescue import Rescue
+
+    rescue, first, written, deaf_until = Rescue(study, out), len(study), False, 0.0
+
+    def interrupt(number: int) -> None:
+        nonlocal deaf_until
+        if time.monotonic() > deaf_until:
+            # A closing terminal repeats its signal, and so does an impatient user.
+            deaf_until = time.monotonic() + PATIENCE
+            raise Signalled(number)
+
+    def write(count_failed: bool) -> None:
+        nonlocal written
+        say_notes(study.notes)
+        try:
+            rows = study.export(out)
+        except BrokenPipeError:
+            written = not deaf_until  # the reader has all that it wants, unless a signal ended it
+            raise
+        written = True
+        say_written(rows, "design", out)
+        if count_failed:
+            _say_failed(study)
+
+    def begun(path: Path) -> None:
+        if out != "-" and not study.core.model.bounded:
+            say(f"Until {out} is written, the designs are kept in {_short(path)}.", style="dim")
+
+    with on_ending(interrupt):
+        try:
+            say_notes(
+                f"An earlier command was cut short. Its designs are in {_short(path)}."
+                for path in rescue.earlier()
+                if not _is_own_file(study, path)
+            )
+            if not is_study(out):
+                rescue.watch(begun)
+            yield write
+        except Signalled as signalled:
+            raise typer.Exit(SIGNALLED + signalled.number) from None
+        except MemoryError:
+            raise TradespaceError(OUT_OF_MEMORY) from None
+        finally:
+            deaf_until = math.inf
+            if written or len(study) == first:
+                rescue.discard()
+            elif path := rescue.keep():
+                say(
+                    f"{'The output' if out == '-' else out} was not written. Kept "
+                    f"{counted(len(study), 'design')} in {_short(path)}, from which "
+                    "tradespace export makes a table."
+                )
+            study.close()
+
+
+@contextmanager
+def _progress(study: "Study", total: int, must_save: bool) -> Iterator[None]:
+    from rich import progress
+
+    console, designs = _console(stderr=True), study.core.designs
     bar = progress.Progress(
         progress.BarColumn(),
         progress.TextColumn("{task.completed:,} of {task.total:,}"),
@@ -129,30 +264,19 @@ def evaluating(
         transient=True,
         disable=not console.is_terminal,
     )
-    task = bar.add_task("", total=total)
-    first = len(study)
+    task, first = bar.add_task("", total=total), len(study)
 
     def follow() -> None:
-        bar.update(task, completed=len(study) - first)
-        if study.saving_error and (run := study.core.active_run):
+        bar.update(task, completed=designs.finished - first)
+        if must_save and study.saving_error and (run := study.core.active_run):
             run.stop()  # designs that cannot be saved are not worth making
 
-    if is_study(out):
-        study.keep_saved(out)
     study.core.listeners.append(follow)
     try:
-        with prints_to_stderr(), bar, workers:
+        with bar:
             yield
-    except KeyboardInterrupt:
-        say("Interrupted.")
-        if len(study):
-            _write(study, out, count_failed)
-        raise typer.Exit(INTERRUPTED) from None
-    else:
-        _write(study, out, count_failed)
     finally:
         study.core.listeners.remove(follow)
-        study.close()
 
 
 def say_written(rows: int, noun: str, out: str) -> None:
@@ -161,14 +285,12 @@ def say_written(rows: int, noun: str, out: str) -> None:
     say(f"Wrote {counted(rows, noun)} to {'standard output' if out == '-' else out}.")
 
 
-def _write(study: "Study", out: str, count_failed: bool) -> None:
+def _say_failed(study: "Study") -> None:
     import numpy as np
 
     from ...engine.table import OK
 
-    say_notes(study.notes)
-    say_written(study.export(out), "design", out)
-    if count_failed and (failed := study.core.table.failed()):
+    if failed := study.core.table.failed():
         reasons = study.core.table.variable("status").levels
         counts = np.bincount(study.core.table["status"].astype(int))
         counts[reasons.index(OK)] = 0
@@ -179,7 +301,26 @@ def _console(stderr: bool = False) -> "Console":
     from rich.console import Console
 
     # Names such as `[bold]` or `:smile:` are the user's own text.
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    file: Any = _Forgiving(sys.stderr) if stderr and sys.stderr else None
+    return Console(file=file, stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+class _Forgiving:
+    """A stream for messages. If its terminal or reader has gone, the work goes on without them."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        self._stream = getattr(stream, "rich_proxied_file", stream)  # as under a progress bar
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError:
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 def _printable(text: str) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from . import options
-from .console import say, say_notes, say_written
+from .console import say, say_notes, write_output
 from .options import OUT_HELP, Repeated, option
 
 
@@ -41,8 +41,7 @@ def export(
         study.report(out, columns=names)
         say(f"Wrote a report to {out}.")
     else:
-        rows = study.export(out, visible=True, pareto=pareto, marked=marked, columns=names)
-        say_written(rows, "design", out)
+        rows = write_output(study, out, visible=True, pareto=pareto, marked=marked, columns=names)
         if (pareto or marked) and is_verifiable(study.core.table):
             ids = study.core.ids(visible=True, pareto=pareto, marked=marked)
             if left := rows - int(verified(study.core.table, ids).sum()):

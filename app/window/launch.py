@@ -1,6 +1,5 @@
 """Opening the window."""
 
-import signal
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -16,6 +15,9 @@ def show_window(
 ) -> None:
     """Show a study, or the start page, until the last window is closed."""
     require_display()
+    from PySide6.QtCore import QTimer
+
+    from ..api.signals import on_ending
     from .application import shell
     from .main import MainWindow
 
@@ -23,9 +25,7 @@ def show_window(
         window = MainWindow(shared, study)
         window.show()
         then(window)
-        # Ctrl-C closes the windows, where it would otherwise be lost in some event handler.
-        usual = signal.signal(signal.SIGINT, lambda *_: shared.application.quit())
-        try:
+        # Ctrl-C would be lost in some event handler, and other signals would skip the saving.
+        with on_ending(lambda _: QTimer.singleShot(0, shared.application.exit)):
             shared.application.exec()
-        finally:
-            signal.signal(signal.SIGINT, usual)
+            shared.close_windows()

@@ -76,7 +76,7 @@ class Verification(Waiting):
         self.setVisible(rows is not None)
         self.action.setEnabled(not self._context.running and len(self._study) > 0)
         if rows is not None:
-            done = len(self._study) - rows.start
+            done = self._study.designs.finished - rows.start
             title = f"Verifying: {done:,} of {len(rows):,}" if rows else "Verifying…"
             self.show_progress(title, done / max(len(rows), 1))
 

@@ -1,15 +1,21 @@
 """Evaluating designs so that a failure costs only its own design, and recording them."""
 
+import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..designs import Designs, Labels
+from ..designs import Columns, Designs, Labels
 from ..model import Model
-from ..table import OK
-from ..variable import Floats
+from ..table import OK, Table
+from ..variable import Floats, Ids, Mask
 from .faults import Fault, bounded, fault
+
+PIECE = 0.01
+"""Seconds of work between looks at the clock."""
+OVERDUE = 0.5
+"""Seconds after which a job gives back what it has."""
 
 
 class Batch(NamedTuple):
@@ -18,34 +24,69 @@ class Batch(NamedTuple):
     rows: int
     columns: dict[str, Any]
 
-    def head(self, rows: int) -> "Batch":
-        if rows == self.rows:
+    @property
+    def faults(self) -> Mask:
+        """The designs on which the model broke."""
+        codes, reasons = self.columns["status"]
+        broke = np.array([isinstance(reason, Fault) for reason in reasons])
+        return np.broadcast_to(broke[codes], self.rows)
+
+    def take(self, rows: Ids) -> "Batch":
+        """Some of its designs, without the words that only the others use."""
+        if len(rows) == self.rows:
             return self
 
         def cut(column: Any) -> Any:
             if not isinstance(column, Labels):
-                return column[:rows]
-            codes = np.asarray(column.codes)[:rows]
-            return Labels(codes, column.levels[: codes.max() + 1])
+                return column[rows]
+            codes = np.broadcast_to(column.codes, self.rows)[rows]
+            used = np.unique(codes[codes >= 0])
+            codes = np.where(codes < 0, -1, np.searchsorted(used, codes))
+            return Labels(codes, [column.levels[code] for code in used])
 
-        return Batch(rows, {name: cut(column) for name, column in self.columns.items()})
+        return Batch(len(rows), {name: cut(column) for name, column in self.columns.items()})
+
+    def recorded(self, table: Table, record: Mapping[str, Any]) -> Columns:
+        """Its columns, as the next rows of a table."""
+        status = bounded(self.columns["status"], table.variable("status").levels)
+        return {**self.columns, **record, "status": status, "id": len(table) + np.arange(self.rows)}
 
     def append_to(self, designs: Designs, record: Mapping[str, Any]) -> None:
-        table = designs.table
-        status = bounded(self.columns["status"], table.variable("status").levels)
-        ids = len(table) + np.arange(self.rows)
-        designs.append(self.rows, {**self.columns, **record, "status": status, "id": ids})
+        designs.append(self.rows, self.recorded(designs.table, record))
+
+
+def is_one_by_one(model: Model) -> bool:
+    """Whether it takes its designs in turn, so that a large batch is no quicker."""
+    return getattr(model, "one_by_one", False)
 
 
 def evaluate(model: Model, values: Floats) -> list[Batch]:
-    """Evaluate designs here and now. A batch that raises is halved until the culprit is alone."""
+    """Evaluate designs here and now: all of them or, if they prove slow, the first few.
+
+    A job of many was expected to be quick. It must not hold back results that took long.
+    """
+    if len(values) == 1 or not is_one_by_one(model):
+        return _evaluate(model, values)
+    batches: list[Batch] = []
+    start, done, size = time.perf_counter(), 0, 1
+    while done < len(values):
+        batches += _evaluate(model, values[done : done + size])
+        done += size
+        if (seconds := time.perf_counter() - start) > OVERDUE:
+            break
+        size = max(1, int(done * PIECE / (seconds + 1e-9)))
+    return batches
+
+
+def _evaluate(model: Model, values: Floats) -> list[Batch]:
+    """A batch that raises is halved until the culprit is alone."""
     rows = len(values)
     inputs = {v.name: np.array(values[:, k]) for k, v in enumerate(model.inputs)}
     try:
         return [Batch(rows, inputs | _checked(model, model.evaluate(inputs), rows))]
     except (Exception, SystemExit) as error:
         if rows > 1:
-            return evaluate(model, values[: rows // 2]) + evaluate(model, values[rows // 2 :])
+            return _evaluate(model, values[: rows // 2]) + _evaluate(model, values[rows // 2 :])
         return [failure(model, values[0], fault(error))]
 
 

@@ -14,6 +14,8 @@ LONGEST_REASON = 120
 MOST_EXACT, MOST_MASKED = 50, 100
 """Past so many statuses in a study, new ones lose their numbers, and then their message."""
 NUMBER = re.compile(r"\b0x[0-9a-f]+|-?\d+(\.\d+)?(e[-+]?\d+)?", re.IGNORECASE)
+ENDING_SIGNAL = re.compile(r"\bSIG(TERM|HUP|INT|BREAK)\b|\bexit status (129|130|143|3221225786)\b")
+"""How systems and shells report a death by a signal that may be meant for the whole run."""
 
 FEWEST_FAULTS, MOST_FAULTS = 100, 1000
 """The faults after which a run with nothing else gives up: between these, 2% of its budget."""
@@ -41,6 +43,10 @@ def fault(error: BaseException, text: str = "") -> Fault:
         if not (ours.startswith("tradespace.") or "site-packages" in file):
             status.place = f"on line {number} of {file}"
     return status
+
+
+def is_signalled(status: Labels) -> bool:
+    return any(isinstance(each, Fault) and ENDING_SIGNAL.search(each) for each in status.levels)
 
 
 def bounded(status: Labels, known: Iterable[str]) -> Labels:

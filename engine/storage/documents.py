@@ -9,6 +9,8 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from ..analysis.derived import Deriver
 from ..brushes.brush import Brush, Levels, Range, Ranges
 from ..brushes.conditions import Condition, Region
@@ -220,6 +222,8 @@ def dump_run(run: RunRecord) -> Json:
         "seed": run.seed,
         "first_id": run.first_id,
         "done": run.done,
+        "in_order": run.in_order,
+        "under_way": run.active,
         "seconds": run.seconds,
         "finished": run.phase is Phase.FINISHED,
         "note": run.note,
@@ -252,8 +256,13 @@ def load_run(
             c["done"], Steering(brushes, c["preferences"], c["attractor"], guides, c["derived"])
         )
 
+    done = d["done"]
+    if d.get("under_way") or d.get("in_order", done) < done:  # it may have had designs that waited
+        done = int(np.searchsorted(base["run"][d["first_id"] :] != d["number"], True))
     return RunRecord(
-        **{name: d[name] for name in ("number", "budget", "seed", "first_id", "done", "seconds")},
+        **{name: d[name] for name in ("number", "budget", "seed", "first_id", "seconds")},
+        done=done,
+        in_order=min(done, d.get("in_order", done)),
         sampler=make_sampler(d["sampler"], d["settings"]),
         phase=Phase.FINISHED if d["finished"] else Phase.STOPPED,
         note=d["note"],

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from contextlib import closing
 from threading import Event
 from typing import Any
 
@@ -12,10 +11,12 @@ from ..analysis.verification import VERIFY
 from ..designs import Labels
 from ..errors import TradespaceError
 from ..executors.choice import Where, open_workers
+from ..executors.evaluation import Batch
 from ..executors.evaluator import Evaluator
 from ..model import Model
 from ..table import OK, Table
 from ..variable import Floats
+from .arrivals import Arrivals
 from .core import StudyCore
 
 
@@ -48,7 +49,7 @@ def add_designs(
     stop: Event | None = None,
     extra: Mapping[str, Floats] | None = None,
 ) -> None:
-    """Evaluate one design a row, and append the results as they come.
+    """Evaluate one design a row, and keep the results as they come.
 
     `extra` has more columns of the record, with a value for each row of `values`.
     """
@@ -56,19 +57,20 @@ def add_designs(
     sampler = Labels(0, [VERIFY if verify else "given"])
     record: dict[str, Any] = {"run": 0, "sampler": sampler, "generation": 0}
     study.require_idle()
+    arrivals = Arrivals(designs, record, extra)
+
+    def keep(start: int, batch: Batch) -> None:
+        arrivals.keep(start, batch)
+        study.notify()
+
     study.evaluating = True
     try:
         designs.reserve(len(values))
-        with (
-            open_workers(model, workers, cluster, threads) as opened,
-            closing(Evaluator(opened)(values, (stop or Event()).is_set)) as batches,
-        ):
-            done = 0
-            for batch in batches:
-                rows = slice(done, done := done + batch.rows)
-                batch.append_to(designs, record | {k: v[rows] for k, v in (extra or {}).items()})
-                study.notify()
-                if stop and stop.is_set():
-                    break
+        with open_workers(model, workers, cluster, threads) as opened:
+            Evaluator(opened)(values, keep, (stop or Event()).is_set)
     finally:
-        study.evaluating = False
+        try:
+            arrivals.finish()
+        finally:
+            study.evaluating = False
+            study.notify()

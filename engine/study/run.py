@@ -3,9 +3,9 @@
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
@@ -17,13 +17,18 @@ from ..analysis.derived import Deriver
 from ..designs import Designs, Labels
 from ..errors import TradespaceError
 from ..executors.choice import Where, check_choice, open_workers
+from ..executors.evaluation import Batch
 from ..executors.evaluator import Evaluator
 from ..executors.faults import FaultLimit
 from ..model import Model
-from ..sampler import Sampler, Search, Steering
+from ..sampler import LARGEST_BATCH, Sampler, Search, Steering
 from ..table import Table
+from ..variable import Floats
+from .arrivals import Arrivals
+from .memory import may_fit, memory_limit, too_many
 
 MOST_RESERVED = 4_000_000
+DAY = 86_400
 
 
 class Phase(StrEnum):
@@ -53,6 +58,8 @@ class RunRecord:
     changes: list[Change]
     done: int = 0
     """How many designs it has evaluated."""
+    in_order: int = 0
+    """How many of those are the first that the sampler proposed. A stop may leave gaps after."""
     seconds: float = 0.0
     phase: Phase = Phase.RUNNING
     note: str = ""
@@ -100,7 +107,7 @@ class Run(RunRecord):
         self._limit, self._derive = budget, Deriver()
         self._wake = threading.Condition()
         self._fault_limit = FaultLimit(budget, designs.table.failed(), bool(model.time_limit))
-        self._advancing, self._since = False, 0.0
+        self._advancing, self._since, self._memory_checked = False, 0.0, False
         # Workers are kept from one `advance` to the next, but not for a run that is forgotten.
         self._workers = ExitStack()
         self._evaluator: tuple[object, Evaluator] | None = None
@@ -122,13 +129,36 @@ class Run(RunRecord):
         """End the run.
 
         Args:
-            at: End it only when it has made exactly so many evaluations.
+            at: End it only when it has made exactly so many evaluations. Without this, it ends
+                now and keeps every design that has finished.
         """
         self._limit = min(at, self._limit)
-        if at <= self.done:
+        if at <= self.in_order:
             self._enter(Phase.STOPPED)
             if not self._advancing:
                 self._close_workers()
+
+    def add(self, designs: Mapping[str, Sequence[Any]], generation: int = 0) -> None:
+        """Evaluate more designs as part of a run that has just stopped.
+
+        A history script uses it for the designs that had finished while an earlier one had not.
+
+        Args:
+            designs: The values of every input, by name.
+            generation: The generation that they belong to.
+        """
+        if self.active or len(self._designs.table) != self.first_id + self.done:
+            raise TradespaceError("Designs can be added to a run only just after it has stopped.")
+        inputs = self._model.inputs
+        if set(designs) != {v.name for v in inputs} or len({*map(len, designs.values())}) > 1:
+            raise TradespaceError("Give every input of the model, with as many values for each.")
+        values = np.array([[*map(v.parse, designs[v.name])] for v in inputs]).T
+        arrivals = Arrivals(self._designs, self._record(generation))
+        try:
+            with open_workers(self._model) as workers:
+                Evaluator(workers)(values, arrivals.keep)
+        finally:
+            self._finish(arrivals)
 
     def advance(
         self,
@@ -149,13 +179,16 @@ class Run(RunRecord):
         check_choice(workers, cluster)
         self._advancing = True
         try:
+            if until is None and self.active:
+                self.check_memory()
             self._designs.reserve(min(self.budget - self.done, MOST_RESERVED))
             while (until is None or self.done < until) and self._may_go_on():
                 self._since = time.perf_counter()
                 self._generation(self._evaluator_on(workers, cluster, executor))
                 self._count_time()
+                if until is None and self.active:
+                    self.check_memory()
         except BaseException:
-            self.done = len(self._designs.table) - self.first_id  # Ctrl-C may fall in mid-batch
             self.stop()
             raise
         finally:
@@ -164,6 +197,24 @@ class Run(RunRecord):
                 self._close_workers()
                 self._search.end()
                 self._derive = Deriver()
+
+    def check_memory(self) -> None:
+        """Raise if a limit on this process's memory leaves no room for the rest of the run.
+
+        A slow model may be given any budget, and be stopped when its time is up. So a model
+        whose speed is unknown is judged only after its first designs.
+        """
+        if self._memory_checked or not (self._model.bounded or self.done):
+            return
+        self._memory_checked = True
+        if self._limit <= LARGEST_BATCH or (limit := memory_limit()) is None:
+            return
+        rows = min(self._limit, _sure_of(self.sampler, self._search)) - self.done
+        table, in_a_day = self._designs.table, DAY * self.done / (self.seconds + 1e-9)
+        if may_fit(table, rows, limit):
+            self._designs.reserve(rows)  # to grow takes room for two copies
+        elif self._model.bounded or not may_fit(table, in_a_day, limit):
+            raise too_many(table, rows, limit)
 
     def _evaluator_on(self, *choice: Any) -> Evaluator:
         if self._evaluator is None or self._evaluator[0] != choice:
@@ -194,34 +245,56 @@ class Run(RunRecord):
         values = sampler.ask(search)[: search.remaining]
         self.stalls += [self.done] * (sampler.stalls - len(self.stalls))
         if not len(values):
-            self.note = sampler.ending
+            self.note = search.shortage or sampler.ending
             return self._enter(Phase.FINISHED)
         first = len(designs.table)
-        record: dict[str, Any] = {
-            "run": self.number,
-            "sampler": Labels(0, [sampler.name]),
-            "generation": sampler.generation,
-        }
-        values = values[: max(0, self._limit - self.done)]
-        with closing(evaluator(values, lambda: not self.active, self._is_paused)) as batches:
-            for batch in batches:
-                if not self.active:
-                    break
-                batch = batch.head(
-                    self._fault_limit.rows_allowed(batch.columns["status"], batch.rows)
-                )
-                batch.append_to(designs, record)
-                self.done += batch.rows
-                if self._fault_limit.stop_reason and self.done < self.budget:
-                    self.note = self._fault_limit.stop_reason
-                    self.stop()
-                self._notify()
+        self._evaluate(evaluator, values[: max(0, self._limit - self.done)])
         if not self.active:
             return None
         if self.done >= self._limit:
             return self._enter(Phase.FINISHED if self.done == self.budget else Phase.STOPPED)
         search.table = self._table(search.steering)
         return sampler.tell(search, np.arange(first, len(designs.table)))
+
+    def _evaluate(self, evaluator: Evaluator, values: Floats) -> None:
+        before, fault_limit = self.done, self._fault_limit
+
+        def allowed(batch: Batch, in_order: int) -> int:
+            rows = min(batch.rows, self._limit - before - in_order)
+            if rows <= 0 or fault_limit.stop_reason:
+                return 0
+            return min(rows, fault_limit.rows_allowed(batch.columns["status"], batch.rows))
+
+        def keep(start: int, batch: Batch) -> None:
+            self.done += arrivals.keep(start, batch)
+            self.in_order = before + arrivals.in_order
+            if fault_limit.stop_reason and self.in_order < self.budget:
+                self.note = fault_limit.stop_reason
+                self.stop()
+            elif self._limit <= self.in_order < self.budget:
+                self._enter(Phase.STOPPED)
+            self._notify()
+
+        arrivals = Arrivals(self._designs, self._record(self.sampler.generation), None, allowed)
+        try:
+            evaluator(values, keep, lambda: not self.active, self._is_paused)
+        finally:
+            self.in_order = before + arrivals.in_order
+            if self._limit == self.in_order > 0:  # exactly so many were asked for
+                arrivals.drop(lambda _: True)
+            elif fault_limit.stop_reason:  # a broken model ends at the same row on any executor
+                arrivals.drop(lambda batch: batch.faults)
+            self._finish(arrivals)
+
+    def _finish(self, arrivals: Arrivals) -> None:
+        arrivals.finish()
+        self.done = len(self._designs.table) - self.first_id
+        if not self.active:
+            self._notify()
+
+    def _record(self, generation: int) -> dict[str, Any]:
+        sampler = Labels(0, [self.sampler.name])
+        return {"run": self.number, "sampler": sampler, "generation": generation}
 
     def _follow(self, steering: Steering) -> None:
         """Take up a change. One that cannot be followed, as in mid-drag, must not end the run."""
@@ -252,3 +325,9 @@ class Run(RunRecord):
                 self.phase = phase
                 self._wake.notify_all()
         self._notify()
+
+
+def _sure_of(sampler: Sampler, search: Search) -> int:
+    """How many designs it will find, given the budget. A user's sampler may end at any time."""
+    ours = type(sampler).__module__.startswith("tradespace.") and sampler.name != "manual"
+    return search.capacity() if ours else 0

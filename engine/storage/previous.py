@@ -1,0 +1,44 @@
+"""Keeping a study that is about to be replaced."""
+
+import shutil
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+from ..errors import TradespaceError
+from ..files import draft_of
+from .study_file import ENDING, is_being_written
+
+
+def keep_previous(path: Path) -> Path | None:
+    """Copy the study in this file, if there is one, to NAME.previous.study, and return that."""
+    target = path.expanduser().resolve()
+    # A file that is being written will not be replaced: saving refuses it.
+    if not (target.is_file() and target.stat().st_size) or is_being_written(target):
+        return None
+    previous, draft = target.with_name(f"{target.stem}.previous{ENDING}"), draft_of(target)
+    try:
+        if previous.exists() and is_being_written(previous):
+            raise OSError("it is open in another window or program")
+        shutil.copy2(target, draft)
+        if _log(target).exists():
+            shutil.copy2(_log(target), _log(draft))
+            with suppress(sqlite3.Error), closing(sqlite3.connect(draft)) as database:
+                database.execute("PRAGMA journal_mode = DELETE")  # which folds the log in
+        _log(previous).unlink(missing_ok=True)
+        draft.replace(previous)
+        if _log(draft).exists():  # of a damaged file, which is kept as it is
+            _log(draft).replace(_log(previous))
+    except OSError as error:
+        raise TradespaceError(
+            f"Cannot keep the study in '{path}' as '{previous.name}' ({error.strerror or error}), "
+            "so it was not replaced. Close or move that file, or choose another name."
+        ) from None
+    finally:
+        for ending in ("", "-wal", "-shm"):
+            Path(f"{draft}{ending}").unlink(missing_ok=True)
+    return previous
+
+
+def _log(path: Path) -> Path:
+    return path.with_name(path.name + "-wal")
