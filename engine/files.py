@@ -57,7 +57,7 @@ def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
         yield
     except OSError as error:
         remedy = "Choose another place"
-        if isinstance(error, PermissionError) and os.path.exists(path):
+        if isinstance(error, PermissionError) and error.filename2:
             remedy = "Close it if it is open in another program, or choose another name"
         raise TradespaceError(
             f"Cannot write '{path}'. {error.strerror or error}. {remedy}."

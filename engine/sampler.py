@@ -85,6 +85,7 @@ class Search:
     def steer(self, steering: Steering) -> None:
         self.space = Space(self.inputs, steering.brushes)
         self.steering, self._searched = steering, 0
+        self._tried = self._passed = 0
         names = set(self.space.names)
         self._filters = [
             b for key, b in steering.brushes.items() if key not in names and {*b.names} <= names
@@ -110,6 +111,7 @@ class Search:
         if not self._filters:
             return self._evaluated.add(self._canonical(values), most)
         allowed = self._allowed(values)
+        self._tried, self._passed = self._tried + len(values), self._passed + len(allowed)
         return allowed[self._evaluated.add(self._canonical(values[allowed]), most)]
 
     def fill(self, count: int, wanted: Floats | None = None) -> Floats:
@@ -158,10 +160,15 @@ class Search:
 
     @property
     def shortage(self) -> str:
-        """Why no design was found, if the brushes are so narrow that random ones miss them."""
-        if not (self._filters and 0 < self._searched < self.space.size):
+        """Why no design was found, if formulas on the inputs are the cause."""
+        if self._passed == self._tried or self._tried == 1:
             return ""
         rules = listed(brush_text(brush, self.table) for brush in self._filters)
+        if not self._searched:  # as on a grid
+            rest = "Those have been evaluated." if self._passed else "Widen that brush."
+            return f"Of {self._tried:,} designs proposed, {self._passed:,} passed {rules}. {rest}"
+        if self._searched >= self.space.size:
+            return "" if self._passed else f"No design inside the bounds passes {rules}. Widen it."
         return (
             f"No new design passed {rules} among {self._searched:,} random ones. Widen that brush. "
             "Random numbers never meet an equation, so give it a range, or have the model "

@@ -199,6 +199,8 @@ def _writing(study: "Study", out: str) -> Iterator[Callable[[bool], None]]:
 
     rescue, first, written, deaf_until = Rescue(study, out), len(study), False, 0.0
 
+    name = "the output" if out == "-" else out
+
     def interrupt(number: int) -> None:
         nonlocal deaf_until
         if time.monotonic() > deaf_until:
@@ -220,8 +222,7 @@ def _writing(study: "Study", out: str) -> Iterator[Callable[[bool], None]]:
             _say_failed(study)
 
     def begun(path: Path) -> None:
-        if out != "-" and not study.core.model.bounded:
-            say(f"Until {out} is written, the designs are kept in {_short(path)}.", style="dim")
+        say(f"Until {name} is written, the designs are kept in {_short(path)}.", style="dim")
 
     with on_ending(interrupt):
         try:
@@ -243,9 +244,8 @@ def _writing(study: "Study", out: str) -> Iterator[Callable[[bool], None]]:
                 rescue.discard()
             elif path := rescue.keep():
                 say(
-                    f"{'The output' if out == '-' else out} was not written. Kept "
-                    f"{counted(len(study), 'design')} in {_short(path)}, from which "
-                    "tradespace export makes a table."
+                    f"Kept {counted(len(study), 'design')} in {_short(path)}, since {name} was "
+                    "not written. Use tradespace export to make a table of them."
                 )
             study.close()
 
@@ -319,7 +319,7 @@ class _Forgiving:
             self._stream.write(text)
             self._stream.flush()
         except OSError:
-            with open(os.devnull, "wb") as nowhere:
+            with Path(os.devnull).open("wb") as nowhere:
                 os.dup2(nowhere.fileno(), self._stream.fileno())
 
 

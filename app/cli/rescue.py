@@ -42,14 +42,12 @@ class Rescue:
         """Keep it saved from the moment at which that is worth the cost, and then say so."""
 
         def watch() -> None:
-            since = 0.0
-            while not self._ending.wait(POLL_INTERVAL):
-                if done := self._study.core.designs.finished - self._first:
-                    since = since or time.monotonic()  # starting up is not the designs' cost
-                    if time.monotonic() - since > min(done * CHEAP, LONGEST_WAIT):
-                        if path := self._save():
-                            begun(path)
-                        return
+            model = self._study.model
+            if not (self._await_worth() and (path := self._save())):
+                return
+            # A quick model's run is usually over before anyone needs to know.
+            if not (model and model.bounded and self._ending.wait(LONGEST_WAIT)):
+                begun(path)
 
         self._watcher = threading.Thread(target=watch, name="rescue", daemon=True)
         self._watcher.start()
@@ -65,6 +63,15 @@ class Rescue:
             with suppress(TradespaceError):
                 self._study.close()
             recovery.discard(self._path)
+
+    def _await_worth(self) -> bool:
+        since = 0.0
+        while not self._ending.wait(POLL_INTERVAL):
+            if done := self._study.core.designs.finished - self._first:
+                since = since or time.monotonic()  # starting up is not the designs' cost
+                if time.monotonic() - since > min(done * CHEAP, LONGEST_WAIT):
+                    return True
+        return False
 
     def _stop_watching(self) -> None:
         self._ending.set()

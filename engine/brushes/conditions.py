@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import TradespaceError
+from ..errors import TradespaceError, shortened
 from ..formulas.expression import Expression, spelled
 from ..formulas.functions import inside
 from ..table import Rows, Table
@@ -23,6 +23,7 @@ class Condition(Brush):
     def of(cls, text: str, table: Table) -> "Condition":
         expression = Expression(text, table)
         if not expression.is_condition:
+            text = shortened(text)
             raise TradespaceError(
                 f"Cannot read '{text}' as a brush. Compare it, as in '{text} <= 1'."
             )

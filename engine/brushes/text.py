@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..errors import TradespaceError
+from ..errors import TradespaceError, shortened
 from ..table import Table
 from ..variable import Variable
 from .brush import Brush, Levels, Range, Single
 from .conditions import Condition, formula
 
 QUOTED = r"""`[^`]*`|(?<!\w)"[^"]*"|(?<!\w)'[^']*'"""
+FORMULA_SIGNS = r"[+*/^]|\s-\s|--|[\w(]\(|\b(or|not)\b"
 WORDS = ("and", "in", "missing", "not", "or")
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
@@ -24,7 +25,7 @@ def read_brushes(text: str, table: Table) -> list[Brush]:
         try:
             return [Condition.of(text, table)]
         except TradespaceError:
-            if re.search(r"[+*/^]|\s-\s|\w\(|\b(or|not)\b", re.sub(QUOTED, "", text)):
+            if re.search(FORMULA_SIGNS, re.sub(QUOTED, "", text)):
                 raise
             raise simple from None
 
@@ -37,8 +38,8 @@ def _limits(text: str, table: Table) -> Iterator[Single]:
             parts = _split(clause, r"\s(?:not\s+)?in\s*(?=[\[(])")
         if len(parts) not in (3, 5) or not all(parts):
             raise TradespaceError(
-                f"Cannot read the brush '{clause}'. Write it like 'mass <= 20', '1 < x < 2' or "
-                "'alloy in [al, ti]', with an unusual column name in backticks."
+                f"Cannot read the brush '{shortened(clause)}'. Write it like 'mass <= 20', "
+                "'1 < x < 2' or 'alloy in [al, ti]', with an unusual column name in backticks."
             )
         for at in range(0, len(parts) - 1, 2):
             name, relation, value = parts[at : at + 3]

@@ -17,14 +17,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import TradespaceError, unknown
+from ..errors import TradespaceError, shortened, unknown
 from ..table import Rows, Table
 from ..variable import DAY, Floats, Kind, Variable
 from .functions import FUNCTIONS, inside
 
 LONGEST = 100_000
 DEEPEST = 200
-QUOTED = re.compile(r"""`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\^""")
+MOST_TERMS = 1_000_000
+"""The middle of `a < b < c` counts twice, so that nested chains grow exponentially."""
+TOO_DEEP = f"It is nested more than {DEEPEST} deep; split it in columns"
+# A quote that is never closed matches too, or the search would begin again at each later one.
+QUOTED = re.compile(r"""`[^`]*`|"(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|\^""")
 CONSTANTS = {"pi": math.pi, "inf": math.inf}
 ARITHMETIC = {
     ast.Add: np.add,
@@ -61,14 +65,15 @@ class Expression:
         self.text, self._table = text.strip(), table
         self._quoted: dict[str, str] = {}
         self._names: dict[str, None] = {}
-        self._depth = 0
+        self._depth = self._terms = 0
+        self._known: dict[ast.expr, tuple[Term, int]] = {}
         self._term = self._read(self._parse())
         self.names = tuple(self._names)
         self.is_condition, self.gaps = self._term.is_condition, self._term.gaps
         self.kind = (
             Kind.DATE if self._term.is_date else Kind.INTEGER if self.is_condition else Kind.REAL
         )
-        del self._table
+        del self._table, self._known
 
     def __call__(self, table: Table, rows: Rows) -> Floats:
         """Values as a column stores them."""
@@ -95,20 +100,25 @@ class Expression:
         try:
             with warnings.catch_warnings(action="ignore"):
                 return ast.parse(QUOTED.sub(plain, self.text).strip(), mode="eval").body
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            raise self._refusal(
-                "Put a column's name in backticks if it has spaces or signs"
-            ) from None
+        except (RecursionError, MemoryError):
+            raise self._refusal(TOO_DEEP) from None
+        except (SyntaxError, ValueError) as error:
+            remedy = "Put a column's name in backticks if it has spaces or signs"
+            raise self._refusal(TOO_DEEP if "too many nested" in str(error) else remedy) from None
 
     def _refusal(self, remedy: str) -> TradespaceError:
-        return TradespaceError(f"Cannot read the formula '{self.text[:200]}'. {remedy}.")
+        return TradespaceError(f"Cannot read the formula '{shortened(self.text)}'. {remedy}.")
 
     def _read(self, node: ast.expr) -> Term:
-        self._depth += 1
+        self._depth, before = self._depth + 1, self._terms
         if self._depth > DEEPEST:
-            raise self._refusal(f"It is nested more than {DEEPEST} deep; split it in columns")
-        term = self._meaning(node)
-        self._depth -= 1
+            raise self._refusal(TOO_DEEP)
+        if node not in self._known:
+            self._known[node] = self._meaning(node), self._terms - before + 1
+        term, terms = self._known[node]
+        self._depth, self._terms = self._depth - 1, before + terms
+        if self._terms > MOST_TERMS:
+            raise self._refusal("It has too many terms; split it in columns")
         return term
 
     def _meaning(self, node: ast.expr) -> Term:

@@ -256,13 +256,14 @@ def load_run(
             c["done"], Steering(brushes, c["preferences"], c["attractor"], guides, c["derived"])
         )
 
-    done = d["done"]
-    if d.get("under_way") or d.get("in_order", done) < done:  # it may have had designs that waited
+    done: int = d["done"]
+    in_order: int = d.get("in_order", done)
+    if d.get("under_way") or in_order < done:  # it may have had designs that waited
         done = int(np.searchsorted(base["run"][d["first_id"] :] != d["number"], True))
     return RunRecord(
         **{name: d[name] for name in ("number", "budget", "seed", "first_id", "seconds")},
         done=done,
-        in_order=min(done, d.get("in_order", done)),
+        in_order=min(done, in_order),
         sampler=make_sampler(d["sampler"], d["settings"]),
         phase=Phase.FINISHED if d["finished"] else Phase.STOPPED,
         note=d["note"],

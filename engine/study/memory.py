@@ -58,8 +58,8 @@ def _limits() -> Iterator[Limit]:
     for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
         if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             yield Limit(size, max(0, size - taken))
-    if (size := group_limit(psutil.swap_memory().total)) < psutil.virtual_memory().total:
-        yield Limit(size, max(0, size - (used.rss - used.shared)))
+    if (most := group_limit(psutil.swap_memory().total)) < psutil.virtual_memory().total:
+        yield Limit(most, max(0, most - (used.rss - used.shared)))
 
 
 def group_limit(swap: float) -> float:
