@@ -9,7 +9,8 @@ from pathlib import Path
 
 from ...engine.errors import TradespaceError
 from ...engine.formats.writing import STANDARD_OUTPUT
-from ...engine.storage.study_file import ENDING, is_being_written
+from ...engine.storage.previous import is_open
+from ...engine.storage.study_file import ENDING
 from ..api import recovery
 from ..api.study import Study
 
@@ -36,7 +37,7 @@ class Rescue:
         out = Path(self._out).expanduser()
         found = out.parent.glob(f"*.unfinished*{ENDING}")
         ours = (path for path in found if path.name.startswith(f"{out.stem}.unfinished"))
-        return sorted(path for path in ours if not is_being_written(path))
+        return sorted(path for path in ours if not is_open(path))
 
     def watch(self, begun: Callable[[Path], object]) -> None:
         """Keep it saved from the moment at which that is worth the cost, and then say so."""

@@ -7,18 +7,18 @@ from pathlib import Path
 
 from ..errors import TradespaceError
 from ..files import draft_of
-from .study_file import ENDING, is_being_written
+from .study_file import ENDING, is_being_written, lock_of
 
 
 def keep_previous(path: Path) -> Path | None:
     """Copy the study in this file, if there is one, to NAME.previous.study, and return that."""
     target = path.expanduser().resolve()
     # A file that is being written will not be replaced: saving refuses it.
-    if not (target.is_file() and target.stat().st_size) or is_being_written(target):
+    if not (target.is_file() and target.stat().st_size) or is_open(target):
         return None
     previous, draft = target.with_name(f"{target.stem}.previous{ENDING}"), draft_of(target)
     try:
-        if previous.exists() and is_being_written(previous):
+        if is_open(previous):
             raise OSError("it is open in another window or program")
         shutil.copy2(target, draft)
         if _log(target).exists():
@@ -38,6 +38,10 @@ def keep_previous(path: Path) -> Path | None:
         for ending in ("", "-wal", "-shm"):
             Path(f"{draft}{ending}").unlink(missing_ok=True)
     return previous
+
+
+def is_open(path: Path) -> bool:
+    return lock_of(path).exists() and is_being_written(path)  # asking would leave a lock's file
 
 
 def _log(path: Path) -> Path:
