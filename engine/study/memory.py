@@ -11,6 +11,8 @@ from ..errors import TradespaceError
 from ..table import Table
 
 GROUPS, OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+MOST_RESERVED = 4_000_000
+"""The designs for which a run makes room at its start."""
 FINGERPRINT = 16, 64
 """The least and the most bytes that it takes to remember that a design has been evaluated."""
 SHARE_FOR_DESIGNS = 0.6
@@ -20,6 +22,8 @@ SHARE_FOR_DESIGNS = 0.6
 class Limit(NamedTuple):
     size: float
     free: float
+    counts_unused: bool = False
+    """Whether memory counts as soon as it is reserved."""
 
 
 def memory_limit() -> Limit | None:
@@ -29,22 +33,24 @@ def memory_limit() -> Limit | None:
 
 def may_fit(table: Table, rows: float, limit: Limit) -> bool:
     """False only if so many more designs certainly do not fit."""
-    return rows * _bytes_each(table)[0] <= limit.free
+    return _least_bytes(table, rows, limit) <= limit.free
 
 
 def too_many(table: Table, rows: int, limit: Limit) -> TradespaceError:
-    least, most = _bytes_each(table)
+    most = 8 * len(table.variables) + FINGERPRINT[1]
     fit = max(0, int(SHARE_FOR_DESIGNS * limit.free / most) - len(table))
     return TradespaceError(
-        f"So many designs need at least {rows * least / 1e9:,.1f} GB of memory, and "
-        f"{limit.free / 1e9:,.1f} GB is free under this process's limit of "
+        f"So many designs need at least {_least_bytes(table, rows, limit) / 1e9:,.1f} GB of "
+        f"memory, and {limit.free / 1e9:,.1f} GB is free under this process's limit of "
         f"{limit.size / 1e9:,.1f} GB. About {round(fit, 2 - len(str(fit))):,} would fit. "
         "Ask for fewer, or raise the limit."
     )
 
 
-def _bytes_each(table: Table) -> list[int]:
-    return [8 * len(table.variables) + each for each in FINGERPRINT]
+def _least_bytes(table: Table, rows: float, limit: Limit) -> float:
+    """A table that outgrows its first reserve is copied into one of twice its size."""
+    copies = 1.5 if limit.counts_unused and rows > MOST_RESERVED else 1
+    return rows * (8 * len(table.variables) * copies + FINGERPRINT[0])
 
 
 def _limits() -> Iterator[Limit]:
@@ -57,7 +63,7 @@ def _limits() -> Iterator[Limit]:
     used = psutil.Process().memory_info()
     for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
         if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            yield Limit(size, max(0, size - taken))
+            yield Limit(size, max(0, size - taken), counts_unused=True)
     if (most := group_limit(psutil.swap_memory().total)) < psutil.virtual_memory().total:
         yield Limit(most, max(0, most - (used.rss - used.shared)))
 

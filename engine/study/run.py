@@ -25,9 +25,8 @@ from ..sampler import LARGEST_BATCH, Sampler, Search, Steering
 from ..table import Table
 from ..variable import Floats
 from .arrivals import Arrivals
-from .memory import may_fit, memory_limit, too_many
+from .memory import MOST_RESERVED, may_fit, memory_limit, too_many
 
-MOST_RESERVED = 4_000_000
 DAY = 86_400
 
 
@@ -212,7 +211,7 @@ class Run(RunRecord):
         rows = min(self._limit, _sure_of(self.sampler, self._search)) - self.done
         table, in_a_day = self._designs.table, DAY * self.done / (self.seconds + 1e-9)
         if may_fit(table, rows, limit):
-            self._designs.reserve(rows)  # to grow takes room for two copies
+            self._designs.reserve(rows)  # at once, which leaves more room than growing does
         elif self._model.bounded or not may_fit(table, in_a_day, limit):
             raise too_many(table, rows, limit)
 
