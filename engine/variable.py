@@ -5,7 +5,7 @@ Every column is an array of float64 with NaN for a missing value. A date is seco
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from enum import StrEnum
 from typing import Any
@@ -89,8 +89,9 @@ class Variable:
     step: float = 0.0
     shares: tuple[int, ...] = ()
     hidden: bool = False
-    formula: str = ""
-    tag: str = ""
+    # The folders of designs are named after the repr, so a field that is added stays out of it.
+    formula: str = field(default="", repr=False)
+    tag: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         low, high = self.bounds
