@@ -1,5 +1,6 @@
 """Evaluating designs so that a failure costs only its own design, and recording them."""
 
+import threading
 import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -55,6 +56,15 @@ class Batch(NamedTuple):
         designs.append(self.rows, self.recorded(designs.table, record))
 
 
+class _Pace(threading.local):
+    """How many designs of the model that this worker last evaluated make a piece."""
+
+    model = rows = 0
+
+
+_pace = _Pace()
+
+
 def is_one_by_one(model: Model) -> bool:
     """Whether it takes its designs in turn, so that a large batch is no quicker."""
     return getattr(model, "one_by_one", False)
@@ -65,16 +75,17 @@ def evaluate(model: Model, values: Floats) -> list[Batch]:
 
     A job of many was expected to be quick. It must not hold back results that took long.
     """
-    if len(values) == 1 or not is_one_by_one(model):
+    if not is_one_by_one(model):
         return _evaluate(model, values)
     batches: list[Batch] = []
-    start, done, size = time.perf_counter(), 0, 1
+    start, done = time.perf_counter(), 0
     while done < len(values):
-        batches += _evaluate(model, values[done : done + size])
-        done += size
-        if (seconds := time.perf_counter() - start) > OVERDUE:
+        piece = values[done : done + (_pace.rows if _pace.model == id(model) else 1)]
+        batches += _evaluate(model, piece)
+        done, seconds = done + len(piece), time.perf_counter() - start
+        _pace.model, _pace.rows = id(model), max(1, int(done * PIECE / (seconds + 1e-9)))
+        if seconds > OVERDUE:
             break
-        size = max(1, int(done * PIECE / (seconds + 1e-9)))
     return batches
 
 

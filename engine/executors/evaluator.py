@@ -23,7 +23,7 @@ MEMORY = 0.9
 """How much of what is known about the model's speed outlasts each job."""
 PIECES = 64
 """A job that crashed is cut into so many. Halving would cost a new worker at every step."""
-FIRST_ALONE = 100
+FIRST_ALONE = 64
 """So many designs each have a job of their own, unless the model is quicker on a batch."""
 
 
