@@ -206,7 +206,10 @@ def wizard() -> None:
 
 def outdated() -> None:
     page = (IMAGES.parent / "changing-models.md").read_text("utf-8")
-    path, code = Path(SCRATCH.name, "spring.py"), page.partition("```python\n")[2].partition("```")[0]
+    path, code = (
+        Path(SCRATCH.name, "spring.py"),
+        page.partition("```python\n")[2].partition("```")[0],
+    )
     path.write_text(code, "utf-8")
     study = Study.from_model(f"{path}:spring").run("pareto", 40, seed=1)
     path.write_text(code.replace("wire**3", "wire**4"), "utf-8")

@@ -25,9 +25,10 @@ def keep_previous(path: Path) -> Path | None:
             shutil.copy2(_log(target), _log(draft))
             with suppress(sqlite3.Error), closing(sqlite3.connect(draft)) as database:
                 database.execute("PRAGMA journal_mode = DELETE")  # which folds the log in
+            _log(draft).touch()  # a study that was never closed, and has no log, seems incomplete
         _log(previous).unlink(missing_ok=True)
         draft.replace(previous)
-        if _log(draft).exists():  # of a damaged file, which is kept as it is
+        if _log(draft).exists():
             _log(draft).replace(_log(previous))
     except OSError as error:
         raise TradespaceError(

@@ -203,6 +203,7 @@ def test_the_kept_study_has_what_was_only_in_its_log(capsys):
         shutil.copy(f"live.study{ending}", f"s.study{ending}")
     study.close()
     assert command(capsys, "eval zdt1 --out s.study")[0] == 0
-    assert {path.name for path in Path().glob("*previous*")} == {"s.previous.study"}
+    shutil.copy("s.previous.study", "alone.study")
+    assert len(Study.open("alone.study")) == 30
     kept = Study.open("s.previous.study")
     assert (len(kept), kept.notes, len(Study.open("s.study"))) == (30, [], 1)
