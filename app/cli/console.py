@@ -197,19 +197,21 @@ def _writing(study: "Study", out: str) -> Iterator[Callable[[bool], None]]:
     from ..api.signals import on_ending
     from .rescue import Rescue
 
-    rescue, first, written, deaf_until = Rescue(study, out), len(study), False, 0.0
-
-    name = "the output" if out == "-" else out
+    rescue, first, name = Rescue(study, out), len(study), "the output" if out == "-" else out
+    is_writing, written, deaf_until = False, False, 0.0
 
     def interrupt(number: int) -> None:
         nonlocal deaf_until
+        if is_writing and number != signal.SIGINT:
+            return  # it is already doing what the signal asks
         if time.monotonic() > deaf_until:
             # A closing terminal repeats its signal, and so does an impatient user.
             deaf_until = time.monotonic() + PATIENCE
             raise Signalled(number)
 
     def write(count_failed: bool) -> None:
-        nonlocal written
+        nonlocal written, is_writing
+        is_writing = out != "-"  # a pipe may never take it
         say_notes(study.notes)
         try:
             rows = study.export(out)

@@ -51,6 +51,13 @@ class Evaluator:
         running: dict[Future[Result], range] = {}
         ended: SimpleQueue[Future[Result]] = SimpleQueue()
         arrived: dict[int, Batch] = {}
+        late: set[Future[Result]] = set()
+
+        def end(job: Future[Result]) -> None:
+            if stopped():  # it was under way at the stop, which may have cut it short
+                late.add(job)
+            ended.put(job)
+
         try:
             while left and not stopped():
                 held = paused() and left * self._seconds_each > POLL_INTERVAL * workers.size
@@ -60,11 +67,13 @@ class Evaluator:
                     submit = workers.submit_brief if brief else workers.submit
                     job = submit(values[rows.start : rows.stop])
                     running[job] = rows
-                    job.add_done_callback(ended.put)
+                    job.add_done_callback(end)
                 try:
                     job = ended.get(timeout=POLL_INTERVAL)
                 except Empty:
                     continue
+                if job in late:
+                    break
                 batches = self._settle(workers.result(job), running[job], values, waiting)
                 if _ends_with_signal(batches, stopped):
                     break
@@ -77,7 +86,8 @@ class Evaluator:
             for job in running:
                 job.cancel()
             if left:  # Ctrl-C may fall anywhere, and more may have arrived meanwhile
-                for start, batch in (arrived | _untaken(running, arrived)).items():
+                jobs = {job: rows for job, rows in running.items() if job not in late}
+                for start, batch in (arrived | _untaken(jobs, arrived)).items():
                     keep(start, batch)
 
     def _settle(
@@ -141,7 +151,7 @@ def _by_row(batches: Sequence[Batch], start: int) -> dict[int, Batch]:
 
 
 def _untaken(jobs: Mapping[Future[Result], range], taken: Container[int]) -> dict[int, Batch]:
-    """Results that came with the stop, but no faults: whatever stopped the run may cause those."""
+    """Results that came just before the stop, but no faults: whatever stopped the run may cause those."""
     found = {}
     for job, rows in jobs.items():
         if rows.start in taken or not job.done() or job.cancelled() or job.exception():

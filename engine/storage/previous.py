@@ -24,8 +24,9 @@ def keep_previous(path: Path) -> Path | None:
         if _log(target).exists():
             shutil.copy2(_log(target), _log(draft))
             with suppress(sqlite3.Error), closing(sqlite3.connect(draft)) as database:
-                database.execute("PRAGMA journal_mode = DELETE")  # which folds the log in
-            _log(draft).touch()  # a study that was never closed, and has no log, seems incomplete
+                database.execute("PRAGMA wal_checkpoint(FULL)")  # so the copy is whole by itself
+            # A study that was never closed would seem incomplete without its log.
+            shutil.copy2(_log(target), _log(draft))
         _log(previous).unlink(missing_ok=True)
         draft.replace(previous)
         if _log(draft).exists():
