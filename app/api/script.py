@@ -11,6 +11,7 @@ import numpy as np
 from ...engine.analysis.verification import VERIFY
 from ...engine.brushes.text import brush_text
 from ...engine.errors import TradespaceError
+from ...engine.records import REVISION
 from ...engine.sampler import Steering
 from ...engine.settings import plain_settings
 from ...engine.study.core import StudyCore
@@ -48,6 +49,12 @@ def script(study: StudyCore) -> str:
         raise TradespaceError(
             "A script must name its model. Make the study with Study.from_model and a name "
             "such as 'porkchop' or 'file.py:object'."
+        )
+    made_by, present = study.table.tagged(REVISION.tag), len(study.provenance.revisions)
+    if len(study.table.stale) or (made_by is not None and (made_by < present).any()):
+        raise TradespaceError(
+            "A script cannot make these designs again: some are from an earlier revision of the "
+            "model, or were evaluated again. Save or export the study instead."
         )
     spec = origin.spec()
     settings = origin.settings if origin.file else _changed(origin.settings, load_model(spec))

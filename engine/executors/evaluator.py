@@ -151,7 +151,7 @@ def _by_row(batches: Sequence[Batch], start: int) -> dict[int, Batch]:
 
 
 def _untaken(jobs: Mapping[Future[Result], range], taken: Container[int]) -> dict[int, Batch]:
-    """Results that came just before the stop, but no faults: whatever stopped the run may cause those."""
+    """Results that came just before the stop. Faults are left out, as its cause may be theirs."""
     found = {}
     for job, rows in jobs.items():
         if rows.start in taken or not job.done() or job.cancelled() or job.exception():
