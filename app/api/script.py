@@ -14,6 +14,7 @@ from ...engine.errors import TradespaceError
 from ...engine.records import REVISION
 from ...engine.sampler import Steering
 from ...engine.settings import plain_settings
+from ...engine.study.adding import ADDED
 from ...engine.study.core import StudyCore
 from ...engine.study.run import Phase, RunRecord
 from ...engine.variable import Kind, Variable
@@ -99,7 +100,7 @@ def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
 
 
 def _given(study: StudyCore, start: int, end: int, stacks: Stacks) -> Iterator[str]:
-    """The designs between two runs, which were given, verified or stacked rather than sampled."""
+    """The designs between two runs, which were given, verified, added or stacked."""
     for ids, (path, options) in stacks.items():
         if start <= ids.start < end:
             yield from _given(study, start, ids.start, {})
@@ -109,8 +110,13 @@ def _given(study: StudyCore, start: int, end: int, stacks: Stacks) -> Iterator[s
     table, sampler = study.table, study.table.variable("sampler")
     for name, group in groupby(map(sampler.format, table["sampler"][start:end])):
         rows = slice(start, start := start + len(list(group)))
+        if name == ADDED:
+            yield "\nstudy.add({"
+            yield from _columns(study, rows, results=True)
+            yield "})"
+            continue
         yield "\nstudy.evaluate({"
-        yield from _inputs(study, rows)
+        yield from _columns(study, rows)
         yield "}, verify=True)" if name == VERIFY else "})"
 
 
@@ -118,13 +124,20 @@ def _after_gaps(study: StudyCore, start: int, end: int) -> Iterator[str]:
     """A run's last designs, which had finished when it stopped while an earlier one had not."""
     for generation, group in groupby(study.table["generation"][start:end]):
         yield "run.add({"
-        yield from _inputs(study, slice(start, start := start + len(list(group))))
+        yield from _columns(study, slice(start, start := start + len(list(group))))
         yield f"}}, generation={int(generation)})"
 
 
-def _inputs(study: StudyCore, rows: slice) -> Iterator[str]:
-    for variable in study.model.inputs if study.model else ():
-        values = [_literal(variable, value) for value in study.table[variable.name][rows]]
+def _columns(study: StudyCore, rows: slice, results: bool = False) -> Iterator[str]:
+    assert study.model is not None
+    table, names = study.table, [each.name for each in study.model.inputs]
+    if results:
+        names += [*(each.name for each in study.model.outputs), "status"]
+    for variable in map(table.variable, names):
+        values = [
+            None if results and np.isnan(value) else _literal(variable, value)
+            for value in table[variable.name][rows]
+        ]
         yield f"    {variable.name!r}: {values!r},"
 
 
