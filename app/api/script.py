@@ -11,8 +11,10 @@ import numpy as np
 from ...engine.analysis.verification import VERIFY
 from ...engine.brushes.text import brush_text
 from ...engine.errors import TradespaceError
+from ...engine.records import REVISION
 from ...engine.sampler import Steering
 from ...engine.settings import plain_settings
+from ...engine.study.adding import ADDED
 from ...engine.study.core import StudyCore
 from ...engine.study.run import Phase, RunRecord
 from ...engine.variable import Kind, Variable
@@ -49,14 +51,21 @@ def script(study: StudyCore) -> str:
             "A script must name its model. Make the study with Study.from_model and a name "
             "such as 'porkchop' or 'file.py:object'."
         )
+    made_by, present = study.table.tagged(REVISION.tag), len(study.provenance.revisions)
+    if len(study.table.stale) or (made_by is not None and (made_by < present).any()):
+        raise TradespaceError(
+            "A script cannot make these designs again: some are from an earlier revision of the "
+            "model, or were evaluated again. Save or export the study instead."
+        )
     spec = origin.spec()
     settings = origin.settings if origin.file else _changed(origin.settings, load_model(spec))
     writer, made = _SteeringWriter(study), 0
     lines: list[str] = []
-    for run in study.runs:
+    for run in [each.record() for each in study.runs]:
         lines += _given(study, made, run.first_id, stacks)
-        made = run.first_id + (done := run.done)
-        lines += _run(run, done, writer)
+        made = run.first_id + (run.in_order if run.active else run.done)
+        lines += _run(run, run.in_order, writer)
+        lines += _after_gaps(study, run.first_id + run.in_order, made)
     lines += _given(study, made, len(study), stacks)
     lines += writer.columns(study.state.derived)
     return OPENING.format(_arguments(spec, **settings)) + "\n".join([*lines, ""]) + CLOSING
@@ -91,7 +100,7 @@ def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
 
 
 def _given(study: StudyCore, start: int, end: int, stacks: Stacks) -> Iterator[str]:
-    """The designs between two runs, which were given, verified or stacked rather than sampled."""
+    """The designs between two runs, which were given, verified, added or stacked."""
     for ids, (path, options) in stacks.items():
         if start <= ids.start < end:
             yield from _given(study, start, ids.start, {})
@@ -101,11 +110,35 @@ def _given(study: StudyCore, start: int, end: int, stacks: Stacks) -> Iterator[s
     table, sampler = study.table, study.table.variable("sampler")
     for name, group in groupby(map(sampler.format, table["sampler"][start:end])):
         rows = slice(start, start := start + len(list(group)))
+        if name == ADDED:
+            yield "\nstudy.add({"
+            yield from _columns(study, rows, results=True)
+            yield "})"
+            continue
         yield "\nstudy.evaluate({"
-        for variable in study.model.inputs if study.model else ():
-            values = [_literal(variable, value) for value in table[variable.name][rows]]
-            yield f"    {variable.name!r}: {values!r},"
+        yield from _columns(study, rows)
         yield "}, verify=True)" if name == VERIFY else "})"
+
+
+def _after_gaps(study: StudyCore, start: int, end: int) -> Iterator[str]:
+    """A run's last designs, which had finished when it stopped while an earlier one had not."""
+    for generation, group in groupby(study.table["generation"][start:end]):
+        yield "run.add({"
+        yield from _columns(study, slice(start, start := start + len(list(group))))
+        yield f"}}, generation={int(generation)})"
+
+
+def _columns(study: StudyCore, rows: slice, results: bool = False) -> Iterator[str]:
+    assert study.model is not None
+    table, names = study.table, [each.name for each in study.model.inputs]
+    if results:
+        names += [*(each.name for each in study.model.outputs), "status"]
+    for variable in map(table.variable, names):
+        values = [
+            None if results and np.isnan(value) else _literal(variable, value)
+            for value in table[variable.name][rows]
+        ]
+        yield f"    {variable.name!r}: {values!r},"
 
 
 class _SteeringWriter:
