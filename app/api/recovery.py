@@ -1,4 +1,4 @@
-"""Where unsaved work is kept, to be offered at the next start."""
+"""Work that is not in its own file: where it is kept meanwhile, and how it gets there."""
 
 import os
 import re
@@ -10,7 +10,10 @@ from typing import NamedTuple
 
 import platformdirs
 
+from ...engine.storage.following import Follower
 from ...engine.storage.study_file import ENDING, is_being_written, lock_of
+from .opening import _sampler
+from .study import Study
 
 
 class Unsaved(NamedTuple):
@@ -55,6 +58,15 @@ def discard(path: Path) -> None:
     for each in (*_files(path), lock_of(path)):
         with suppress(OSError):
             each.unlink()
+
+
+def follower(study: Study) -> Follower:
+    return Follower(study.core, _sampler)
+
+
+def take_over(study: Study, path: Path) -> None:
+    """Keep the study saved in the file that it was read from, unless that has changed since."""
+    study._saver.keep_saved(path, may_replace=False)
 
 
 def _files(path: Path) -> list[Path]:

@@ -2,6 +2,7 @@
 
 import sys
 from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
 from threading import Lock
 
@@ -10,12 +11,17 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ...engine.errors import TradespaceError
+from ...engine.storage.loading import incomplete
+from ...engine.storage.study_file import InUse, is_being_written, is_damaged, is_version_1
+from ...engine.study.provenance import OpenedFile
+from ...engine.study.run import Run
 from ...models import MODELS, find_model
 from ..api import recovery
 from ..api.study import Study
 from ..widgets.context import WindowContext
 from ..widgets.files import ask_where_to_save, remember
 from ..widgets.menus import add_action
+from .following import Following
 
 LAYOUT_INTERVAL = 2000
 
@@ -47,8 +53,10 @@ class Saving(QObject):
         self._timer = QTimer(self, interval=LAYOUT_INTERVAL)
         self._timer.timeout.connect(self._note_layout)
         context.frames.changed.connect(self._follow)
-        if (opened := context.study.provenance.read_from) and not self._study.path:
-            self._keep(opened.path)
+        self.following: Following | None = None
+        opened = context.study.provenance.read_from
+        if opened and not self._is_saved and self._study.path != opened.path:
+            self._begin(opened)
         self._follow()
 
     def restore_layout(self) -> bool:
@@ -66,6 +74,9 @@ class Saving(QObject):
             self._note_layout()
         self._timer.stop()
         try:
+            if self.following and self._has_work and not self._is_saved:
+                with suppress(TradespaceError):  # its writer may have ended just now
+                    self._move_to(self.following.follower.path, resume=True)
             if self._study.path is None and self._has_work:  # closed before its file was begun
                 self._study.keep_saved(recovery.new_path(self._study.title))
             self._study.close()
@@ -79,7 +90,47 @@ class Saving(QObject):
 
     @property
     def _has_work(self) -> bool:
-        return bool(self._study.core.history.past) or len(self._study.runs) > self._runs
+        study = self._study
+        own_runs = any(isinstance(run, Run) for run in study.runs[self._runs :])
+        own_designs = self.following and (study.path or self.following.follower.diverged)
+        return bool(study.core.history.past or own_runs or own_designs)
+
+    def _begin(self, opened: OpenedFile) -> None:
+        """Mere looking must not replace a damaged file, or change an older format."""
+        notes = self._study.notes
+        if is_damaged(opened):
+            self._tell("\n\n".join([*notes, "The file stays as it is. Save to keep this study."]))
+            return
+        if (note := incomplete(opened.path, len(self._study))) in notes:
+            self._tell(note)
+        if (live := is_being_written(opened.path)) or is_version_1(opened):
+            self._watch(live)
+        else:
+            self._keep(opened.path, resume=True)
+
+    def _tell(self, message: str) -> None:
+        QTimer.singleShot(0, self, lambda: self._context.error_reported.emit(message))
+
+    def _watch(self, live: bool) -> None:
+        if self.following is None:
+            self.following = Following(self._context)
+            self.following.looked.connect(self._looked)
+            self._window.statusBar().addPermanentWidget(self.following)
+        self.following.start(live)
+
+    def _looked(self) -> None:
+        """The file stays free for the next command, until the user has something to save."""
+        following = self.following
+        if following and following.watching and not following.live:
+            if self._is_saved:
+                following.stop()
+            elif self._has_work:
+                self._take_over(following)
+        self._follow()
+
+    def _take_over(self, following: Following) -> None:
+        following.stop()
+        self._keep(following.follower.path, resume=True)
 
     def _note_layout(self) -> None:
         layout = {
@@ -104,11 +155,18 @@ class Saving(QObject):
         self._shown_error = study.saving_error
         name = study.path.name if study.path and self._is_saved else self._title
         unsaved = self._shown_error or (not self._is_saved and (study.path or self._asked))
+        if self.following and self.following.watching and not self._is_saved:
+            name = self.following.follower.path.name + " (following)" * self.following.live
         title = f"{name}{' (unsaved)' * bool(unsaved)} – Tradespace" if name else "Tradespace"
         self._window.setWindowTitle(title)
 
     def _save(self) -> None:
-        self._keep(self._study.path) if self._is_saved else self._save_as()
+        if self._is_saved:
+            self._keep(self._study.path)
+        elif self.following and self.following.watching and not self.following.live:
+            self._take_over(self.following)
+        else:
+            self._save_as()
 
     def _save_as(self) -> None:
         stem = Path(
@@ -118,28 +176,34 @@ class Saving(QObject):
         if path := ask_where_to_save(self._window, "Save the study", stem, {"Study": ".study"}):
             self._keep(path)
 
-    def _keep(self, path: Path | None) -> None:
+    def _keep(self, path: Path | None, resume: bool = False) -> None:
         """From now on in this file or, with None, in one for recovery."""
         study, status = self._study, self._window.statusBar()
         if self._timer.isActive():
             self._note_layout()
 
-        def keep() -> None:
-            with self._lock:
-                earlier = study.path
-                if path is None and earlier:  # the user has been quicker
-                    return
-                study.keep_saved(path or recovery.new_path(study.title))
-                if earlier and earlier != study.path and recovery.holds(earlier):
-                    recovery.discard(earlier)
-
         def kept(future: Future[None]) -> None:
-            if self._context.succeeded(future) and self._is_saved and study.path:
+            if resume and isinstance(future.exception(), InUse):
+                self._watch(live=True)
+            elif self._context.succeeded(future) and self._is_saved and study.path:
                 remember(study.path)
                 status.showMessage(f"Every change is saved to {study.path}", 6000)
             self._follow()
 
-        self._context.background.call(keep, kept)
+        self._context.background.call(lambda: self._move_to(path, resume), kept)
+
+    def _move_to(self, path: Path | None, resume: bool) -> None:
+        study = self._study
+        with self._lock:
+            earlier = study.path
+            if path is None and earlier:  # the user has been quicker
+                return
+            if path and resume:
+                recovery.take_over(study, path)
+            else:
+                study.keep_saved(path or recovery.new_path(study.title))
+            if earlier and earlier != study.path and recovery.holds(earlier):
+                recovery.discard(earlier)
 
 
 def _is_modified(study: Study) -> bool:

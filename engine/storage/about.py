@@ -1,4 +1,4 @@
-"""The document `study`: a study's title and layout, and where its model and designs came from."""
+"""The document `study`: a study's title, and where its model and designs came from."""
 
 import os
 from pathlib import Path, PureWindowsPath
@@ -8,7 +8,7 @@ from ..study.provenance import OpenedFile, Origin, Provenance, Revision
 from .documents import Json, dump_variable, load_variable
 
 
-def dump_about(study: StudyCore, rows: int, folder: Path) -> Json:
+def dump_about(study: StudyCore, folder: Path) -> Json:
     """Paths start from the `folder` of the study's file."""
     provenance, origin = study.provenance, study.provenance.origin
     model = origin and {
@@ -19,7 +19,6 @@ def dump_about(study: StudyCore, rows: int, folder: Path) -> Json:
     }
     return {
         "title": study.title,
-        "rows": rows,
         "model": model,
         "notes": provenance.notes,
         "folders": {id: _relative(each, folder) for id, each in provenance.folders.items()},
@@ -28,7 +27,6 @@ def dump_about(study: StudyCore, rows: int, folder: Path) -> Json:
             for ids, (path, options) in provenance.stacks.items()
         ],
         "revisions": [*map(_dump_revision, provenance.revisions)],
-        "layout": dict(study.layout),
     }
 
 

@@ -1,53 +1,72 @@
 """From a study's file to its parts, all of them checked. No code is run."""
 
-import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..sampler import Sampler
 from ..study.core import SavedStudy
 from ..study.provenance import OpenedFile
+from ..study.state import State
 from ..table import Table
-from ..variable import Variable
+from ..wording import counted
 from .about import load_provenance
-from .documents import load_run, load_state, load_variable
-from .study_file import damaged, read_study
+from .documents import load_run, load_state
+from .reading import DAMAGE, Contents, Reader, damaged
+from .repair import repaired
+from .snapshots import rows_of
 
 MakeSampler = Callable[[str, Mapping[str, Any]], Sampler]
-DAMAGE = ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError
 
 
 def load_study(path: Path, make_sampler: MakeSampler) -> SavedStudy:
-    columns, texts = read_study(path)
+    reader = Reader(path)
+    return study_of(reader.read(), reader.path, make_sampler)
+
+
+def study_of(
+    contents: Contents, path: Path, make_sampler: MakeSampler, state: State | None = None
+) -> SavedStudy:
+    """A `state` is taken in place of the file's."""
+    table, documents, notes = contents.table, contents.documents, []
     try:
-        documents = {name: json.loads(text) for name, text in texts.items()}
+        if contents.loss:
+            table, documents, note = repaired(contents, contents.loss, path.name)
+            notes.append(note)
+        if contents.without_log:
+            notes.append(incomplete(path, len(table)))
+        _check_levels(table)
+        runs = [load_run(each, table, make_sampler) for each in documents["runs"]]
+        if runs and contents.waiting:
+            runs[-1].done = rows_of(runs[-1], table)
         about = documents["study"]
-        table = _table([*map(load_variable, documents["variables"])], columns, about["rows"])
-        runs = [load_run(d, table, make_sampler) for n, d in documents.items() if n[:4] == "run "]
+        provenance = load_provenance(about, OpenedFile(path, contents.revision, contents.table))
+        provenance.notes += [note for note in notes if note not in provenance.notes]
         return SavedStudy(
             str(about["title"]),
             table,
-            load_state(documents["state"], table),
-            sorted(runs, key=lambda run: run.number),
+            state or load_state(documents["state"], table),
+            runs,
             dict(about["layout"]),
-            load_provenance(about, OpenedFile(path.resolve(), texts["revision"], table)),
+            provenance,
             dict(about["model"]["preferences"]) if about["model"] else {},
         )
     except DAMAGE as error:
         raise damaged(path, f"{type(error).__name__}: {error}") from None
 
 
-def _table(variables: list[Variable], columns: dict[str, Any], rows: int) -> Table:
-    table = Table(variables, {v.name: columns[v.name] if rows else np.empty(0) for v in variables})
-    if len(table) != rows:
-        raise ValueError(f"it has {len(table):,} of {rows:,} designs")
-    for variable in variables:
+def incomplete(path: Path, rows: int) -> str:
+    return (
+        f"The file '{path.name}' may be incomplete. It was copied or moved while it was being "
+        f"written, without its '-wal' file. It had {counted(rows, 'design')} then, and the "
+        "original may have more."
+    )
+
+
+def _check_levels(table: Table) -> None:
+    for variable in table.variables.values():
         extent = table.extent(variable.name)
         if variable.has_levels and (
             extent.low < 0 or extent.high >= len(variable.levels) or extent.below or extent.above
         ):
             raise ValueError(f"'{variable.name}' has a value that is none of its levels")
-    return table

@@ -1,102 +1,44 @@
-"""The `.study` file: SQLite, holding batches of designs as Arrow and the rest as JSON.
+"""The `.study` file and its one writer. It is an SQLite database of checked records.
 
 docs/studies.md describes the format, which every later release must go on reading.
 """
 
-import os
 import secrets
+import shutil
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
 from ..errors import TradespaceError
 from ..files import check_writable, draft_of
-from ..table import Table
-from ..variable import Floats
+from ..study.provenance import OpenedFile
+from . import version1
+from .commits import TABLES, Written, commit
+from .records import PAGE, unpack
+from .snapshots import Snapshot
 
 ENDING = ".study"
 APPLICATION = int.from_bytes(b"TRSP")
-VERSION = 1
+VERSION = 2
 SCHEMA = f"""
-PRAGMA page_size = 65536;
+PRAGMA page_size = {PAGE};
 PRAGMA application_id = {APPLICATION};
 PRAGMA user_version = {VERSION};
-CREATE TABLE documents (name TEXT PRIMARY KEY, json TEXT NOT NULL);
-CREATE TABLE batches (first_id INTEGER PRIMARY KEY, rows INTEGER NOT NULL, arrow BLOB NOT NULL);
-"""
-
-Documents = Mapping[str, str]
-"""JSON texts by name."""
-Snapshot = Callable[[], tuple[Table, Documents]]
+""" + "".join(f"CREATE TABLE {t} (id INTEGER PRIMARY KEY, record BLOB NOT NULL);" for t in TABLES)
+FROM_VERSION_1 = "version 1"
+PATIENCE = 1.0
+"""Seconds to wait for a reader, or for someone who only looks whether the file is in use."""
 
 
-class Contents(NamedTuple):
-    columns: dict[str, Floats]
-    documents: dict[str, str]
+class InUse(TradespaceError):
+    """Another program is writing the file, or has written it since it was read."""
 
 
 def is_study(path: object) -> bool:
     return str(path).lower().endswith(ENDING)
-
-
-def damaged(path: Path, how: object) -> TradespaceError:
-    return TradespaceError(
-        f"'{path}' is damaged or incomplete ({how}). It has been left as it is. "
-        "Copy it again from where it came, or use a backup."
-    )
-
-
-def read_study(path: Path) -> Contents:
-    """All of one moment, even while another program is adding to the file."""
-    from .batches import read_batches
-
-    if not path.is_file():
-        raise TradespaceError(f"There is no file '{path}'. Check the name and the folder.")
-    path = path.resolve()
-    # A log cannot be opened in a read-only folder, and without one there is no writer to mind.
-    frozen = not _log(path).exists() and not os.access(path.parent, os.W_OK)
-    address = f"{path.as_uri()}?mode=ro" + "&immutable=1" * frozen
-    try:
-        with closing(sqlite3.connect(address, uri=True, isolation_level=None)) as database:
-            database.execute("PRAGMA trusted_schema = OFF")
-            database.execute("BEGIN")
-            _check_version(database, path)
-            # SQLite would read the lost part of a last page as zeros.
-            if path.stat().st_size % database.execute("PRAGMA page_size").fetchone()[0]:
-                raise ValueError("its end is missing")
-            return Contents(
-                read_batches(database), dict(database.execute("SELECT * FROM documents"))
-            )
-    except MemoryError:
-        raise TradespaceError(f"'{path}' does not fit in the free memory. Free some.") from None
-    except TradespaceError:
-        raise
-    except (sqlite3.Error, OSError, ValueError, TypeError, KeyError) as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code == sqlite3.SQLITE_NOTADB:
-            raise _no_study(path) from None
-        if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_BUSY):
-            raise TradespaceError(
-                f"Cannot read '{path}' ({error}). Check that you may, or copy it, with any "
-                "'-wal' file beside it, to a folder of your own."
-            ) from None
-        raise damaged(path, error) from None
-
-
-def _no_study(path: Path) -> TradespaceError:
-    return TradespaceError(f"'{path}' is not a study. If it is a table, give it its own ending.")
-
-
-def _check_version(database: sqlite3.Connection, path: Path) -> None:
-    if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION:
-        raise _no_study(path)
-    if (version := database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
-        raise TradespaceError(
-            f"'{path}' has format version {version}, and this Tradespace reads up to {VERSION}. "
-            "Update Tradespace to open it."
-        )
 
 
 def lock_of(path: Path) -> Path:
@@ -107,26 +49,60 @@ def _log(path: Path) -> Path:
     return path.with_name(path.name + "-wal")
 
 
+def is_being_written(path: Path) -> bool:
+    from filelock import FileLock
+
+    if not lock_of(path).exists():
+        return False
+    try:
+        with FileLock(lock_of(path)).acquire(blocking=False):
+            return False
+    except OSError:  # it is held, or it is another user's
+        return True
+
+
+def revision_of(study: str, edition: int, last_id: int) -> str:
+    """A text that changes with every commit."""
+    return f"{study}/{edition:x}/{last_id}"
+
+
+def study_in(revision: str) -> str:
+    """Which study a file holds, as in `Head`."""
+    return revision.partition("/")[0] if "/" in revision else FROM_VERSION_1
+
+
+def is_damaged(opened: OpenedFile) -> bool:
+    return not opened.revision
+
+
+def is_version_1(opened: OpenedFile) -> bool:
+    return opened.revision.startswith('"')
+
+
 class StudyFile:
     """The one writer of a study's file. Each `write` is all or nothing."""
 
     def __init__(
-        self, path: Path, snapshot: Snapshot, known: tuple[str, Table] | None = None
+        self,
+        path: Path,
+        snapshot: Callable[[], Snapshot],
+        opened: OpenedFile | None = None,
+        may_replace: bool = True,
     ) -> None:
-        """If the file is still at the `known` revision, with those designs, it is only added to."""
+        """If the file is still as it was `opened`, it is only added to."""
         from filelock import FileLock
 
         check_writable(path)
         self.path = path.expanduser().resolve()
+        self.behind = False
+        """Whether the log has commits that the main file lacks."""
+        self.set_aside: Path | None = None
+        """Where the damaged file is now, if this one took its place."""
         self._lock = FileLock(lock_of(self.path), thread_local=False)
         try:
             with self._explained():
-                self._lock.acquire(blocking=False)
-                if known and self._revision() == known[0]:
-                    table = known[1]
-                else:
-                    table, documents = snapshot()
-                    self._create(table, documents)
+                self._lock.acquire(timeout=PATIENCE)
+                self._written = self._begin(snapshot, opened, may_replace)
                 self._database = self._connect(self.path)
                 self._database.execute("PRAGMA journal_mode = WAL")
                 self._database.execute("PRAGMA synchronous = NORMAL")
@@ -134,44 +110,75 @@ class StudyFile:
         except BaseException:
             self._release()
             raise
-        self._written: tuple[object, int, Documents] = table.lineage(), len(table), {}
 
-    def write(self, table: Table, documents: Documents) -> None:
-        lineage, rows, old = self._written
-        changed = {name: text for name, text in documents.items() if old.get(name) != text}
-        if changed or rows != len(table) or lineage is not table.lineage():
-            with self._explained():
-                _commit(self._database, table, rows if lineage is table.lineage() else 0, changed)
-            self._written = table.lineage(), len(table), documents
+    def as_opened(self) -> OpenedFile | None:
+        """What the study would know of the file, if it had just been read from it."""
+        now = self._written
+        if now.table is None:
+            return None
+        return OpenedFile(self.path, revision_of(now.study, now.edition, now.last_id), now.table)
+
+    def write(self, snapshot: Snapshot, last: bool = False) -> None:
+        with self._explained():
+            written = commit(self._database, self._written, snapshot, open=not last)
+        self.behind |= written is not self._written
+        self._written = written
+
+    def checkpoint(self) -> None:
+        """Bring the main file up to date, as far as readers allow. It waits for none of them."""
+        with self._explained():
+            query = "PRAGMA wal_checkpoint(PASSIVE)"
+            busy, logged, copied = self._database.execute(query).fetchone()
+        self.behind = bool(busy or copied < logged)
 
     def close(self) -> None:
         # Folded into one file, it can be copied, and read where nothing can be written.
-        with suppress(sqlite3.Error):
-            self._database.execute("PRAGMA journal_mode = DELETE")
+        _fold(self._database)
         self._database.close()
         self._release()
 
-    def _create(self, table: Table, documents: Documents) -> None:
+    def _begin(
+        self, snapshot: Callable[[], Snapshot], opened: OpenedFile | None, may_replace: bool
+    ) -> Written:
+        study, damaged = secrets.token_hex(8), bool(opened and is_damaged(opened))
+        if opened and not damaged and self.path.exists():
+            unreadable = [sqlite3.Error] if may_replace else []
+            with (
+                suppress(TypeError, LookupError, *unreadable),
+                closing(self._connect(self.path)) as database,
+            ):
+                if database.execute("PRAGMA user_version").fetchone()[0] == VERSION:
+                    query = "SELECT record FROM documents ORDER BY id DESC LIMIT 1"
+                    head = unpack(database.execute(query).fetchone()[0])
+                    known = study_in(opened.revision)
+                    if head and revision_of(known, head.edition, head.id) == opened.revision:
+                        return Written.found_in(database, opened.table)
+                elif version1.revision_of(database) == opened.revision:
+                    study, may_replace = FROM_VERSION_1, True
+        if not may_replace:
+            raise InUse(f"'{self.path}' has changed since it was opened. Save under another name.")
+        return self._create(snapshot(), study, damaged)
+
+    def _create(self, snapshot: Snapshot, study: str, damaged: bool) -> Written:
         """Beside the old file, which stays whole until the new one is."""
         draft = draft_of(self.path)
         try:
             with closing(self._connect(draft)) as database:
                 database.executescript("PRAGMA journal_mode = MEMORY;" + SCHEMA)
-                _commit(database, table, 0, documents)
-            if _log(self.path).exists():  # the old file's log must not be applied to the new one
+                written = commit(database, Written(study), snapshot, open=False)
+            if damaged and self.path.exists():
+                self.set_aside = _copy_aside(self.path)
+            elif _log(self.path).exists():
                 with suppress(sqlite3.Error), closing(self._connect(self.path)) as old:
-                    old.execute("PRAGMA journal_mode = DELETE")
-                _log(self.path).unlink(missing_ok=True)
+                    _fold(old)
+            for ending in ("-wal", "-shm"):  # the old file's log must not be applied to the new one
+                self.path.with_name(self.path.name + ending).unlink(missing_ok=True)
+            with suppress(OSError):
+                shutil.copymode(self.path, draft)
             draft.replace(self.path)
         finally:
             draft.unlink(missing_ok=True)
-
-    def _revision(self) -> str:
-        if self.path.exists():
-            with suppress(sqlite3.Error, TypeError), closing(self._connect(self.path)) as database:
-                query = "SELECT json FROM documents WHERE name = 'revision'"
-                return database.execute(query).fetchone()[0]
-        return ""
+        return written
 
     def _release(self) -> None:
         if self._lock.is_locked:
@@ -181,7 +188,7 @@ class StudyFile:
 
     @staticmethod
     def _connect(path: Path) -> sqlite3.Connection:
-        return sqlite3.connect(path, timeout=1, check_same_thread=False)
+        return sqlite3.connect(path, timeout=PATIENCE, check_same_thread=False)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -190,7 +197,7 @@ class StudyFile:
         try:
             yield
         except Timeout:
-            raise TradespaceError(
+            raise InUse(
                 f"'{self.path}' is being written by another window or program. "
                 "Close it there, or save under another name."
             ) from None
@@ -201,21 +208,25 @@ class StudyFile:
             ) from None
 
 
-def is_being_written(path: Path) -> bool:
-    from filelock import FileLock, Timeout
+def _fold(database: sqlite3.Connection) -> None:
+    """Put all of the log into the main file, and remove it unless a reader stays."""
+    with suppress(sqlite3.Error):
+        database.execute("PRAGMA wal_checkpoint(FULL)")
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline:  # SQLite does not wait here by itself
+        try:
+            database.execute("PRAGMA journal_mode = DELETE")
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
+                time.sleep(0.01)
+                continue
+        return
 
-    try:
-        with FileLock(lock_of(path)).acquire(blocking=False):
-            return False
-    except Timeout:
-        return True
 
-
-def _commit(database: sqlite3.Connection, table: Table, start: int, documents: Documents) -> None:
-    """Put in the documents, and the table's rows from `start` on in place of any there."""
-    from .batches import write_batches
-
-    with database:
-        write_batches(database, table, start)
-        revision = "revision", f'"{secrets.token_hex(8)}"'
-        database.executemany("REPLACE INTO documents VALUES (?, ?)", [*documents.items(), revision])
+def _copy_aside(path: Path) -> Path:
+    names = (f"{path.stem}.damaged{f'-{k}' * (k > 1)}{path.suffix}" for k in count(1))
+    aside = next(each for each in map(path.with_name, names) if not each.exists())
+    shutil.copy2(path, aside)
+    if _log(path).exists():
+        shutil.copy2(_log(path), _log(aside))
+    return aside

@@ -178,13 +178,14 @@ def test_a_python_file_runs_only_on_trust_and_a_study_opens_without_it(tmp_path)
     assert len(Study.open(tmp_path / "a.study", trust=True).run("random", 2)) == 5
 
 
-def test_a_model_without_a_file_can_be_given_if_it_still_fits(tmp_path):
+def test_a_model_without_a_file_can_be_given(tmp_path):
     def line(name):
         return model(inputs={name: (0, 1)}, outputs=["y"])(lambda **x: {"y": x[name]})
 
     Study.from_model(line("x")).run("random", 3).save(tmp_path / "a.study")
     assert Study.open(tmp_path / "a.study").model is None
-    assert "no longer" in Study.open(tmp_path / "a.study", model=line("z")).without_model
+    with pytest.warns(RuntimeWarning, match="outdated: 3"):
+        Study.open(tmp_path / "a.study", model=line("z"))
     assert len(Study.open(tmp_path / "a.study", model=line("x")).run("random", 1)) == 4
 
 
@@ -202,7 +203,7 @@ def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
 @pytest.mark.parametrize(
     ("harm", "cause"),
     [
-        ("PRAGMA user_version = 2", "version 2.*Update"),
+        ("PRAGMA user_version = 3", "version 3.*Update"),
         ("PRAGMA application_id = 0", "not a study"),
         ("DELETE FROM batches", "damaged"),
         (
@@ -305,3 +306,32 @@ def test_a_run_that_is_killed_reopens_with_its_finished_batches_and_continues(tm
     assert (refused.returncode, b"--trust" in refused.stderr) == (2, True)
     subprocess.run([*COMMAND, "run", "a.study", "--trust", *run, "7"], cwd=tmp_path, check=True)
     assert Study.open(path).to_frame()["run"].tolist() == [1] * len(study) + [2] * 7
+
+
+def version_of(path):
+    return int.from_bytes(path.read_bytes()[60:64])
+
+
+def test_version_1_is_only_read_until_it_is_saved_and_then_becomes_version_2(tmp_path):
+    path = Path(shutil.copy(VERSION_1, tmp_path))
+    study = Study.open(path)
+    assert (path.read_bytes(), [*tmp_path.iterdir()]) == (VERSION_1.read_bytes(), [path])
+    study.keep_saved(path).run("random", 5).close()
+    assert (version_of(path), [*tmp_path.iterdir()]) == (2, [path])
+    assert_same(Study.open(path), study)
+    assert Study.open(path).script() == study.script()
+
+
+@pytest.mark.parametrize("step", ["commits._Commit.put_waiting", "study_file.shutil.copymode"])
+def test_a_migration_that_is_cut_short_loses_nothing(tmp_path, step):
+    path = Path(shutil.copy(VERSION_1, tmp_path))
+    script = (
+        "import os, sys, tradespace\n"
+        "from tradespace.engine.storage import commits, study_file\n"
+        f"{step} = lambda *_: os._exit(9)\n"
+        "tradespace.Study.open(sys.argv[1]).keep_saved(sys.argv[1])"
+    )
+    assert subprocess.run([sys.executable, "-c", script, path]).returncode == 9
+    assert path.read_bytes() == VERSION_1.read_bytes()
+    Study.open(path).save(path)
+    assert_same(Study.open(path), Study.open(VERSION_1))

@@ -102,12 +102,14 @@ def test_a_window_killed_in_mid_run_is_recovered_at_the_next_start(user, tmp_pat
 def test_a_study_that_is_open_elsewhere_opens_without_being_written(user, tmp_path):
     other = Study.from_model("zdt1").run("random", 20).keep_saved(tmp_path / "a.study")
     user.open().open_file(tmp_path / "a.study")
-    assert "another window or program" in user.message()
+    user.until(lambda: "following" in user.window.windowTitle())
     user.study.mark([1])
     user.until(lambda: user.study.path)
-    other.close()
     assert recovery.holds(user.study.path)
+    user.window.close()
+    other.close()
     assert not Study.open(tmp_path / "a.study").state.marks
+    assert Study.open(recovery.unsaved()[0].path).state.marks == {1}
 
 
 @pytest.mark.parametrize("agree", [False, True])
