@@ -1,4 +1,4 @@
-"""What saving designs as they arrive costs a run, against the same run unsaved; and a commit's cost."""
+"""What saving costs a run, against the same run unsaved, and what one commit costs."""
 
 import sys
 import tempfile
