@@ -4,6 +4,7 @@ import inspect
 import os
 import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,11 +13,11 @@ import numpy as np
 
 from ...engine.designs import Columns, labels
 from ...engine.errors import TradespaceError
-from ...engine.model import Curve, Figure
+from ...engine.model import Curve, Figure, SourceFile, code_sources
 from ...engine.variable import Floats
 from .base import External, Failure, word
 from .declaration import FIGURE, FILE, VALUES, Entries, declared_input, declared_output, texts
-from .folders import Folders, digest
+from .folders import Folders, digest, pack_files
 
 Function = Callable[..., Any]
 FOLDER = "folder"
@@ -94,6 +95,23 @@ class FunctionModel(External):
         """It may be a closure with side effects. But only a process can be held to a time limit."""
         return self.seconds is not None
 
+    @property
+    def has_figures(self) -> bool:
+        return bool(self._figures)
+
+    @property
+    def revision_sources(self) -> Mapping[str, SourceFile]:
+        """Data files are looked for beside the function, and then in the working folder."""
+        sources, code = code_sources(self.function), getattr(self.function, "__code__", None)
+        home = Path(code.co_filename if code else "").absolute().parent
+        for name in self.files:
+            folder = home if code and (home / name).exists() else Path.cwd()
+            with suppress(TradespaceError):  # the function says so itself, if it needs the file
+                for key, file in pack_files(folder, [name]).items():
+                    path = folder / key if (folder / key).is_file() else None
+                    sources[f"'{key}'"] = SourceFile(file.content, "data", path)
+        return sources
+
     def evaluate(self, inputs: Mapping[str, Floats]) -> Columns:
         if not self._vectorized:
             return super().evaluate(inputs)
@@ -110,10 +128,9 @@ class FunctionModel(External):
             return self._call(design)
         with self.folders.fresh(stored) as folder:
             results = dict(self._call(design, folder))
-            for name in self._linked:
-                if results[name] is not None:
-                    results[name] = f"{self.folders.name(stored)}/{_kept(results[name], folder)}"
-        return results
+            kept = {k: _kept(results[k], folder) for k in self._linked if results[k] is not None}
+            link = self.folders.finish(folder)
+        return results | {name: f"{link}/{file}" for name, file in kept.items()}
 
     def details(self, design: Mapping[str, float]) -> list[Figure]:
         """The function is called again: a study does not keep figures."""
