@@ -41,7 +41,7 @@ def main() -> bool:
     def rate(workers: int) -> float:
         with Threads(model, workers) as threads:
             evaluator = Evaluator(threads)
-            return DESIGNS / best_seconds(lambda: sum(b.rows for b in evaluator(values)), 1)
+            return DESIGNS / best_seconds(lambda: evaluator(values, lambda *_: None), 1)
 
     # In turns, so that a busy spell on the machine does not fall on one side alone.
     peer, one, two = np.max([(peer_rate(), rate(1), rate(2)) for _ in range(ROUNDS)], axis=0)

@@ -171,6 +171,11 @@ class Model(ABC):
         return None
 
     @property
+    def one_by_one(self) -> bool:
+        """Whether it takes its designs in turn, so that a large batch is no quicker."""
+        return False
+
+    @property
     def isolated(self) -> bool:
         """Whether it holds the GIL or may crash, and so is evaluated in worker processes.
 

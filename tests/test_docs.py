@@ -41,7 +41,8 @@ def run_command(line, capfd):
 
 
 def lines(text):
-    return [line.rstrip() for line in text.splitlines()]
+    """Without the line that only a run of some length prints."""
+    return [line.rstrip() for line in text.splitlines() if not line.startswith("Until ")]
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)

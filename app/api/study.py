@@ -72,7 +72,8 @@ class Study(SteeringMethods, LegacyMembers):
         """Make an empty study of a model.
 
         Args:
-            spec: `name`, `name:preset`, `file.toml`, `file.py:object`, or a model itself.
+            spec: `name`, `name:preset`, `file.toml`, `file.py:object`, `package.module:object`, or
+                a model itself.
             settings: Settings of the model. `tradespace models NAME` lists them.
         """
         title, model, origin = find_model(spec, settings)
@@ -171,7 +172,8 @@ class Study(SteeringMethods, LegacyMembers):
             sampler: A sampler's name, such as `random` or `pareto`.
             n: The most designs to evaluate.
             seed: Makes the run repeatable. Without it, one is chosen and kept in `runs`.
-            workers: How many designs are evaluated at once. The default is one for each core.
+            workers: How many designs are evaluated at once. The default is one for each core, but
+                only one for a function that was given as an object.
             cluster: `threads`, `processes`, `local`, or the address of a Dask scheduler.
             settings: Settings of the sampler.
         """

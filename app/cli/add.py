@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from . import options
-from .console import say, say_notes, say_written
+from .console import say, say_notes, write_output
 
 
 @options.reads_a_table
@@ -34,5 +34,5 @@ def add(
         study.keep_results()
     say_notes(study.notes[noted:])
     say(f"Added {counted(len(study) - first, 'design')}.")
-    say_written(study.export(out), "design", out)
+    write_output(study, out)
     options.say_outdated(study)

@@ -15,7 +15,7 @@ from .console import prints_to_stderr, say, say_notes
 if TYPE_CHECKING:
     from ..api.study import Study
 
-MODEL_HELP = "A model: name, name:preset, file.toml or file.py:object."
+MODEL_HELP = "A model: name, name:preset, file.toml, file.py:object or package.module:object."
 
 
 def option(flag: str, metavar: str, help: str, **more: Any) -> Any:

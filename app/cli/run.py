@@ -58,7 +58,7 @@ def run(
         )
     first = len(study)
     if given is None:  # a run that cannot start must not replace an earlier study's file
-        study.core.prepare(search, n)
+        study.core.prepare(search, n).check_memory()
     with (
         ready_workers(model_of(study.core), workers, cluster) as ready,
         evaluating(study, n, out, ready),

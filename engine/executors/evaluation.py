@@ -12,6 +12,7 @@ from ..model import Model
 from ..table import OK, Table
 from ..variable import Floats, Ids, Mask
 from .faults import Fault, bounded, fault
+from .verdicts import judged
 
 PIECE = 0.01
 """Seconds of work between looks at the clock."""
@@ -65,17 +66,12 @@ class _Pace(threading.local):
 _pace = _Pace()
 
 
-def is_one_by_one(model: Model) -> bool:
-    """Whether it takes its designs in turn, so that a large batch is no quicker."""
-    return getattr(model, "one_by_one", False)
-
-
 def evaluate(model: Model, values: Floats) -> list[Batch]:
     """Evaluate designs here and now: all of them or, if they prove slow, the first few.
 
     A job of many was expected to be quick. It must not hold back results that took long.
     """
-    if not is_one_by_one(model):
+    if not model.one_by_one:
         return _evaluate(model, values)
     batches: list[Batch] = []
     start, done = time.perf_counter(), 0
@@ -108,6 +104,7 @@ def failure(model: Model, design: Floats, reason: Fault) -> Batch:
 
 def _checked(model: Model, results: Mapping[str, Any], rows: int) -> dict[str, Any]:
     """The outputs at full length and missing where a design failed, and the status."""
+    results = judged(model, results, rows)
     codes, reasons = results.get("status", Labels(0, [OK]))
     codes = np.broadcast_to(codes, rows)
     failed = np.array([reason != OK for reason in reasons])[codes]

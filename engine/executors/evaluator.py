@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 import numpy as np
 
 from ..variable import Floats
-from .evaluation import Batch, failure, is_one_by_one
+from .evaluation import Batch, failure
 from .faults import is_signalled
 from .workers import GRACE, Result, Workers
 
@@ -126,7 +126,7 @@ class Evaluator:
         )
         share = max((total - rows.start) // workers.size, shortest)
         # A few quick designs do not show that the rest are quick.
-        alone = self._seen < FIRST_ALONE and is_one_by_one(workers.model)
+        alone = self._seen < FIRST_ALONE and workers.model.one_by_one
         proven = 1 if alone else self._seen**2 // 64
         side_by_side = min(workers.model.lanes, -(-total // workers.size))
         size = max(min(share, longest, proven), side_by_side)

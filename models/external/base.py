@@ -82,6 +82,10 @@ class External(Model):
         return 5 * self.survey or super().budget
 
     @property
+    def one_by_one(self) -> bool:
+        return True
+
+    @property
     def isolated(self) -> bool:
         return True
 
