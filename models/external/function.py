@@ -99,10 +99,6 @@ class FunctionModel(External):
         return self.function(*args, **kwargs)
 
     @property
-    def one_by_one(self) -> bool:
-        return not self._vectorized
-
-    @property
     def isolated(self) -> bool:
         """It may be a closure with side effects. But only a process can be held to a time limit."""
         return self.seconds is not None
