@@ -100,6 +100,9 @@ class Follower:
         assert new.read_from is not None
         self._revision, self._table = new.read_from.revision, saved.table
         old = study.provenance
+        pairs = zip(old.revisions, new.revisions, strict=False)
+        summaries = {was.summary: now.summary for was, now in pairs if now.summary}
+        old.notes[:] = [summaries.get(note, note) for note in old.notes]  # they count designs
         old.read_from, old.revisions, old.stacks = new.read_from, new.revisions, new.stacks
         old.notes += [note for note in new.notes if note not in old.notes]
         old.folders = new.folders

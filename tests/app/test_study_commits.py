@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from tradespace import Study, model
+from tradespace.app.api import recovery
 from tradespace.engine.designs import Designs, labels
 from tradespace.engine.storage import commits, records
 from tradespace.engine.storage.snapshots import Snapshots
@@ -166,3 +167,17 @@ def test_the_file_follows_a_change_of_model_and_never_holds_half_of_it(tmp_path,
     study.run("random", 5).close()
     same(again := Study.open(path), study)
     assert (len(again.core.table.outdated), len(again.core.provenance.revisions)) == (50, 2)
+
+
+def test_a_follower_with_a_newer_model_takes_the_writers_designs_as_outdated(tmp_path):
+    path = tmp_path / "a.study"
+    writer = Study.from_model(logging()).run("random", 5).keep_saved(path).save(path)
+    with pytest.warns(RuntimeWarning, match="5 earlier"):
+        study = Study.open(path, model=logging("mm"))
+    follower = recovery.follower(study)
+    writer.run("random", 4).close()
+    follower.apply(follower.read().saved)
+    assert follower.read() == (False, None)
+    assert study.to_frame()["y (m)"].tolist() == writer.to_frame()["y"].tolist()
+    assert len(study.core.table.outdated) == 9
+    assert ["9 earlier designs" in note for note in study.notes] == [True]
