@@ -38,7 +38,7 @@ def of_table(path: Path, reading: "formats.Reading") -> StudyCore:
 
 def of_file(path: Path, trust: bool, given: ModelSpec | None = None) -> StudyCore:
     """A model in a user's file is run only on `trust`. Without its model, a study can be viewed."""
-    saved = load_study(path, _sampler)
+    saved = load_study(path, saved_sampler)
     provenance, model = saved.provenance, None
     provenance.trusted = trust
     if (origin := provenance.origin) and given is not None:
@@ -102,7 +102,7 @@ def _folder_of(model: Model | None) -> Path | None:
     return model.folders.root if isinstance(model, External) and model.folders else None
 
 
-def _sampler(name: str, settings: Mapping[str, Any]) -> Sampler:
+def saved_sampler(name: str, settings: Mapping[str, Any]) -> Sampler:
     """A run by another package's sampler keeps its name and settings without that package."""
     try:
         return make_sampler(name, settings)

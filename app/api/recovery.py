@@ -12,7 +12,7 @@ import platformdirs
 
 from ...engine.storage.following import Follower
 from ...engine.storage.study_file import ENDING, is_being_written, lock_of
-from .opening import _sampler
+from .opening import saved_sampler
 from .study import Study
 
 
@@ -61,7 +61,7 @@ def discard(path: Path) -> None:
 
 
 def follower(study: Study) -> Follower:
-    return Follower(study.core, _sampler)
+    return Follower(study.core, saved_sampler)
 
 
 def take_over(study: Study, path: Path) -> None:

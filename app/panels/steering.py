@@ -220,8 +220,8 @@ class SteeringPanel(QWidget):
 
     def _follow(self) -> None:
         run = self._study.runs[-1] if self._study.runs else None
-        active = run is not None and run.active
-        self.start_button.setEnabled(not self._context.running)
+        active = self._study.active_run is not None
+        self.start_button.setEnabled(not (self._context.running or self._study.evaluating))
         self.pause_button.setEnabled(active)
         self.stop_button.setEnabled(active)
         self.pause_button.setText("Resume" if run and run.phase is Phase.PAUSED else "Pause")

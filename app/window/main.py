@@ -206,7 +206,7 @@ class MainWindow(OpeningWindow):
         if self.left_tabs.tabText(1) != (title := "Brushes" + f" ({brushes})" * (brushes > 0)):
             self.left_tabs.setTabText(1, title)
         if notes := study.provenance.notes:
-            about = "Notes on the model" if study.model else "How the file was read"
+            about = "Notes" if study.model else "How the file was read"
             self._notes.setText(f"{about} ({len(notes)})")
             self._notes.show()
 

@@ -163,7 +163,8 @@ class OpeningWindow(QMainWindow):
         )
         box = tell(self, "Run the model?", text, QMessageBox.Icon.Question)
         box.button(QMessageBox.StandardButton.Ok).setText(refusal)
-        box.addButton("Run it", QMessageBox.ButtonRole.ActionRole).clicked.connect(run)
+        run_it = box.addButton("Run it", QMessageBox.ButtonRole.ActionRole)
+        run_it.clicked.connect(lambda: run())  # without the signal's argument
         return None
 
     def _load(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import TradespaceError
 from ..files import draft_of
-from .study_file import ENDING, is_being_written, lock_of
+from .study_file import ENDING, is_being_written, lock_of, log_of
 
 
 def keep_previous(path: Path) -> Path | None:
@@ -21,16 +21,16 @@ def keep_previous(path: Path) -> Path | None:
         if is_open(previous):
             raise OSError("it is open in another window or program")
         shutil.copy2(target, draft)
-        if _log(target).exists():
-            shutil.copy2(_log(target), _log(draft))
+        if log_of(target).exists():
+            shutil.copy2(log_of(target), log_of(draft))
             with suppress(sqlite3.Error), closing(sqlite3.connect(draft)) as database:
                 database.execute("PRAGMA wal_checkpoint(FULL)")  # so the copy is whole by itself
             # A study that was never closed would seem incomplete without its log.
-            shutil.copy2(_log(target), _log(draft))
-        _log(previous).unlink(missing_ok=True)
+            shutil.copy2(log_of(target), log_of(draft))
+        log_of(previous).unlink(missing_ok=True)
         draft.replace(previous)
-        if _log(draft).exists():
-            _log(draft).replace(_log(previous))
+        if log_of(draft).exists():
+            log_of(draft).replace(log_of(previous))
     except OSError as error:
         raise TradespaceError(
             f"Cannot keep the study in '{path}' as '{previous.name}' ({error.strerror or error}), "
@@ -44,7 +44,3 @@ def keep_previous(path: Path) -> Path | None:
 
 def is_open(path: Path) -> bool:
     return lock_of(path).exists() and is_being_written(path)  # asking would leave a lock's file
-
-
-def _log(path: Path) -> Path:
-    return path.with_name(path.name + "-wal")

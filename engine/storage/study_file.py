@@ -45,7 +45,7 @@ def lock_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.lock")
 
 
-def _log(path: Path) -> Path:
+def log_of(path: Path) -> Path:
     return path.with_name(path.name + "-wal")
 
 
@@ -168,7 +168,7 @@ class StudyFile:
                 written = commit(database, Written(study), snapshot, open=False)
             if damaged and self.path.exists():
                 self.set_aside = _copy_aside(self.path)
-            elif _log(self.path).exists():
+            elif log_of(self.path).exists():
                 with suppress(sqlite3.Error), closing(self._connect(self.path)) as old:
                     _fold(old)
             for ending in ("-wal", "-shm"):  # the old file's log must not be applied to the new one
@@ -227,6 +227,6 @@ def _copy_aside(path: Path) -> Path:
     names = (f"{path.stem}.damaged{f'-{k}' * (k > 1)}{path.suffix}" for k in count(1))
     aside = next(each for each in map(path.with_name, names) if not each.exists())
     shutil.copy2(path, aside)
-    if _log(path).exists():
-        shutil.copy2(_log(path), _log(aside))
+    if log_of(path).exists():
+        shutil.copy2(log_of(path), log_of(aside))
     return aside

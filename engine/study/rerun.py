@@ -36,6 +36,8 @@ def to_rerun(
     elif outdated or not failed:
         chosen += [old] if outdated else [old, np.intersect1d(left, _incomplete(study))]
     ids = np.unique(np.concatenate(chosen))
+    inputs = table.matrix([each.name for each in model_of(study).inputs], ids)
+    ids = ids[~np.isnan(inputs).all(axis=1)]  # as for those lost in a damaged file
     usable = _fit_the_model(study, ids)
     note = (
         f"Left out {counted(int((~usable).sum()), 'design')} whose inputs the model no longer "
