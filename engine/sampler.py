@@ -64,7 +64,11 @@ class Search:
     rng: np.random.Generator
     """The only source of random numbers, so that a seed repeats the run."""
     remaining: int
-    """How many more designs the run may evaluate."""
+    """How many more designs the run may propose."""
+    wanted: int
+    """How many designs an asynchronous sampler should propose now: one for each free worker."""
+    pending: Floats
+    """The designs that have been proposed and have no results yet."""
 
     def __init__(
         self,
@@ -80,6 +84,7 @@ class Search:
             each.shares for each in self.inputs
         )
         self.table, self.rng, self.remaining = table, rng, budget
+        self.wanted, self.pending = 1, np.empty((0, len(self.inputs)))
         self.steer(steering)
 
     def steer(self, steering: Steering) -> None:
@@ -210,6 +215,11 @@ class Sampler(ABC):
     """How often it has stopped improving and started again."""
     own_guides: Set[int] = field(default=frozenset(), init=False)
     """Guides that it chose for itself."""
+
+    @property
+    def is_asynchronous(self) -> bool:
+        """Whether it is asked whenever a worker is free, and told of each result as it ends."""
+        return False
 
     def check(self, search: Search) -> None:  # noqa: B027
         """Raise a `TradespaceError` if the steering lacks what is needed. It must be quick.

@@ -18,6 +18,7 @@ from .nsga2 import Nsga2
 from .pareto import Pareto
 from .preference import Preference
 from .random import Random
+from .surrogate import Surrogate
 from .swarm import Swarm
 
 BUILT_IN: dict[str, type[Sampler]] = {
@@ -31,6 +32,7 @@ BUILT_IN: dict[str, type[Sampler]] = {
     "annealing": Annealing,
     "eeda": Eeda,
     "swarm": Swarm,
+    "surrogate": Surrogate,
 }
 
 

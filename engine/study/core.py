@@ -24,7 +24,7 @@ from ..preference import Preferences, checked_weight
 from ..records import empty_table
 from ..sampler import Sampler, Steering
 from ..table import Table
-from ..variable import Ids, Kind, Role
+from ..variable import Floats, Ids, Kind, Role
 from ..view import View
 from .idset import IdSet, in_order
 from .provenance import Provenance
@@ -71,6 +71,8 @@ class StudyCore:
         self._copies: VerifiedCopies | None = None
         self.evaluating = False
         """True while designs are being added outside any run."""
+        self.pending: Floats = np.empty((0, len(self.model.inputs) if self.model else 0))
+        """The inputs of the designs that were written out to be evaluated elsewhere."""
         for constraint in self.model.constraints if self.model else ():
             self.brush(constraint)
         self.history.past.clear()

@@ -111,6 +111,8 @@ class Run(RunRecord):
         self._workers = ExitStack()
         self._evaluator: tuple[object, Evaluator] | None = None
         weakref.finalize(self, self._workers.close)
+        self.running: Floats = np.empty((0, len(model.inputs)))
+        """The inputs of the designs that are being evaluated, if they are slow enough to show."""
         # With the count of rows in the seed, a second run does not replay the first.
         rng = np.random.default_rng([seed, self.first_id])
         self._search = Search(model, self._table(first), first, rng, budget)

@@ -1,0 +1,107 @@
+"""A surrogate of a study's designs: a Gaussian process for any quantity that is asked for."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from functools import cache, partial
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from ..table import Table
+from ..variable import Distribution, Floats, Ids, Variable
+from .gaussian_process import GaussianProcess, classify, fit, warps_for
+
+TUNE, START_AGAIN = 1.06, 1.4
+"""The parameters are tuned, or sought anew, once the number of designs has grown by this factor."""
+NOTHING: Floats = np.empty(0)
+
+
+class Encoding:
+    """Inputs as a Gaussian process takes them: 0 to 1 between their bounds, or a level's code."""
+
+    def __init__(self, inputs: Sequence[Variable], low: Floats, high: Floats) -> None:
+        self.names = [each.name for each in inputs]
+        self.categories = np.array([each.has_levels for each in inputs])
+        self._logs = np.array([each.distribution is Distribution.LOG_UNIFORM for each in inputs])
+        self._logs &= ~self.categories
+        low, high = self._linear(np.array([low, high]))
+        self._start = np.where(self.categories, 0, low)
+        self._width = np.where(self.categories | (high <= low), 1, high - low)
+
+    def __call__(self, values: Floats) -> Floats:
+        return (self._linear(values) - self._start) / self._width
+
+    def of(self, table: Table, ids: Ids) -> Floats:
+        return self(table.matrix(self.names, ids))
+
+    def values(self, x: Floats) -> Floats:
+        values = x * self._width + self._start
+        values[:, self._logs] = np.exp(values[:, self._logs])
+        return values
+
+    def _linear(self, values: Floats) -> Floats:
+        values = np.array(values, float)
+        with np.errstate(all="ignore"):
+            values[:, self._logs] = np.log(values[:, self._logs])
+        return values
+
+
+class Surrogate:
+    """It remembers each quantity's parameters, so that one more design costs little."""
+
+    def __init__(self, encoding: Encoding) -> None:
+        self.encoding = encoding
+        self._known: dict[Hashable, tuple[Floats, int, int]] = {}
+
+    def process(
+        self, key: Hashable, x: Floats, values: Floats, seen: int, reach: Floats = NOTHING
+    ) -> GaussianProcess:
+        """Of the finite values. `seen` counts all designs so far, also those left out of `x`.
+
+        Its warp stays finite at the values in `reach`.
+        """
+        x, values = x[usable := np.isfinite(values)], values[usable]
+        return self._tuned(
+            key, x, seen, partial(fit, values=values, warps=warps_for(values, reach))
+        )
+
+    def classifier(self, key: Hashable, x: Floats, labels: Floats, seen: int) -> GaussianProcess:
+        """As `process`, of labels that are 1, 0 or missing."""
+        usable = np.isfinite(labels)
+        return self._tuned(key, x[usable], seen, partial(classify, labels=labels[usable] > 0))
+
+    def _tuned(
+        self, key: Hashable, x: Floats, seen: int, make: Callable[..., GaussianProcess]
+    ) -> GaussianProcess:
+        start, tuned, started = self._known.get(key, (None, 0, 0))
+        steps = 0
+        if start is None or len(x) >= START_AGAIN * started or seen >= tuned + len(x):
+            start, steps, tuned, started = None, 60, seen, len(x)
+        elif seen >= tuned + (TUNE - 1) * len(x):
+            steps, tuned = 12, seen
+        process = make(x, self.encoding.categories, start=start, steps=steps)
+        self._known[key] = process.parameters, tuned, started
+        return process
+
+
+def spread_out(x: Floats, categories: Iterable[bool], chosen: Ids, count: int) -> Ids:
+    """The `chosen` rows and, up to `count`, again and again the row farthest from all so far."""
+    rows, nearest, kinds = chosen.tolist(), np.full(len(x), np.inf), np.fromiter(categories, bool)
+    for k in range(min(count, len(x))):
+        if k == len(rows):
+            rows.append(int(nearest.argmax()))
+        gaps = x - x[rows[k]]
+        gaps[:, kinds] = gaps[:, kinds] != 0
+        np.minimum(nearest, np.einsum("ij,ij->i", gaps, gaps), out=nearest)
+        nearest[rows[k]] = -1
+    return np.array(rows, np.intp)
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """For these small matrices, threads of the linear algebra only wait for busy cores."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,129 @@
+"""How much a design promises: its expected gain, times its chance to work and pass the brushes."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ..engine.analysis.gaussian_process import GaussianProcess, Warp
+from ..engine.analysis.pareto import nondominated
+from ..engine.analysis.surrogate import Surrogate
+from ..engine.variable import Floats, Mask
+from .goals import Goal, Limit
+from .improvement import Improvement
+
+FINITE_STEP = 1e-4
+"""In standard deviations."""
+Q = dict(csd=1e-4, likely=0.3, power=2.0)
+
+
+class Acquisition:
+    """The logarithm of the promise. Until a design is feasible, only the chance counts."""
+
+    def __init__(
+        self,
+        surrogate: Surrogate,
+        x: Floats,
+        seen: int,
+        goal: Goal,
+        limits: Sequence[Limit],
+        feasible: Mask,
+        boldness: float,
+    ) -> None:
+        """`boldness` scales the objectives' deviations. Less of it explores less."""
+        self._goal, self._boldness = goal, boldness
+        self._limits = limits = [each for each in limits if np.isfinite(each.values).sum() > 1]
+        self._labels = {each.key for each in limits if each.ends is None}
+        self._processes: dict[Hashable, GaussianProcess] = {}
+        for key, values in (goal.quantities | {each.key: each.values for each in limits}).items():
+            if key in self._labels:
+                self._processes[key] = surrogate.classifier(key, x, values, seen)
+                continue
+            ends = [each.ends for each in limits if each.key == key and each.ends]
+            # The warp must reach an end that the designs have yet to get past.
+            reach = [low for low, _ in ends if low > np.nanmax(values)]
+            reach += [high for _, high in ends if high < np.nanmin(values)]
+            self._processes[key] = surrogate.process(key, x, values, seen, np.array(reach))
+        self._rows = [list(self._processes).index(each.key) for each in limits]
+        own = [(self._processes[each.key], each.ends or (0, math.inf)) for each in limits]
+        self._ends = np.array([p.warp(np.array(ends)) for p, ends in own]).reshape(-1, 2, 1)
+        self._blurs = np.array([[max(p.noise, Q["csd"] * p.span)] for p, _ in own])
+        self._powers = np.array([each.power for each in limits])
+        # Predictions stand in for the results, lest one lucky draw of noise makes the front.
+        self._seen = self._costs(self._predicted(x)[0])
+        self._set_front(self._seen[feasible])
+
+    def expect(self, x: Floats) -> None:
+        """Allow for designs that are under way, as if they turned out as predicted."""
+        means, deviations = self._predicted(x)
+        likely = self._log_chance(means, deviations) > math.log(Q["likely"])
+        self._set_front(np.vstack([self._front, self._costs(means)[likely]]))
+        for key in self._processes.keys() - self._labels:
+            self._processes[key] = self._processes[key].expecting(x)
+
+    def __call__(self, x: Floats) -> Floats:
+        return self._promise(*self._predicted(x))
+
+    def with_gradient(self, x: Floats) -> tuple[Floats, Floats]:
+        """The predictions have exact derivatives. Those of the promise by them are differences."""
+        count = len(self._processes)
+        both = np.array([process.predict(x, True) for process in self._processes.values()])
+        both = both.swapaxes(0, 1).reshape(2 * count, len(x), -1)
+        steps = FINITE_STEP * np.tile(both[count:, :, 0], (2, 1))
+        moves = np.eye(2 * count, 1 + 2 * count, 1)[:, :, None] * steps[:, None]
+        values = self._promise(*(both[:, None, :, 0] + moves).reshape(2, count, -1))
+        values = values.reshape(-1, len(x))
+        return values[0], np.einsum("kp,kpi->pi", (values[1:] - values[0]) / steps, both[:, :, 1:])
+
+    def _predicted(self, x: Floats) -> Floats:
+        """The means and the deviations, with one row for each quantity."""
+        both = np.array([process.predict(x) for process in self._processes.values()])
+        return both[..., 0].swapaxes(0, 1).copy()
+
+    def _promise(self, means: Floats, deviations: Floats) -> Floats:
+        promise = self._log_chance(means, deviations)
+        if self._improvement:
+            promise += self._improvement(*self._objectives(means, deviations * self._boldness))
+        return promise
+
+    def _objectives(self, means: Floats, deviations: Floats) -> tuple[Floats, Floats]:
+        """On the scales of `_warps`."""
+        count = len(self._goal.quantities)
+        if not self._goal.combine:
+            return means[:count], deviations[:count]
+        own = [*zip(self._processes.values(), means[:count], deviations, strict=False)]
+        values = np.array([process.warp.inverse(mean) for process, mean, _ in own])
+        spreads = np.array([process.warp.stretch(mean) * each for process, mean, each in own])
+        mean, deviation = self._goal.combine(values, spreads)
+        return mean[None], deviation[None] + 1e-150
+
+    @property
+    def _warps(self) -> list[Warp]:
+        if self._goal.combine:
+            return [Warp()]
+        return [self._processes[key].warp for key in self._goal.quantities]
+
+    def _costs(self, means: Floats) -> Floats:
+        means = self._objectives(means, np.zeros_like(means))[0]
+        return np.array([w.inverse(each) for w, each in zip(self._warps, means, strict=True)]).T
+
+    def _log_chance(self, means: Floats, deviations: Floats) -> Floats:
+        if not self._limits:
+            return np.zeros(means.shape[1])
+        spreads = np.hypot(deviations[self._rows], self._blurs)[:, None]
+        z = ((self._ends - means[self._rows, None]) / spreads).clip(-1e60, 1e60)
+        return self._powers @ _log_between(z[:, 0], z[:, 1])
+
+    def _set_front(self, costs: Floats) -> None:
+        self._front = costs[nondominated(costs)] if len(costs) else costs
+        self._improvement = (
+            Improvement(self._front, self._seen, self._warps) if len(costs) else None
+        )
+
+
+def _log_between(low: Floats, high: Floats) -> Floats:
+    """The log of the chance that a standard normal variable lies between these."""
+    flipped = low + high > 0
+    near, far = log_ndtr(np.where(flipped, -low, high)), log_ndtr(np.where(flipped, -high, low))
+    return near + np.log1p(-np.exp(np.minimum(far - near, -1e-15)))

@@ -1,0 +1,131 @@
+"""Expected hypervolume improvement, exactly, for independent objectives.
+
+The region that the front does not dominate is cut into boxes. A design's expected gain in a box is
+the product, over the objectives, of the integral of its cumulative distribution along that side
+(arXiv 2006.05078). With one objective, this is the expected improvement.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..engine.analysis.gaussian_process import FAST, Warp
+from ..engine.jit import kernel
+from ..engine.variable import Floats, Ids
+
+MOST_BOXES = 400
+EXTRA_KNOTS = 6
+TAIL = 1e-6
+S = dict(margin=0.1, outer=0.3, wide=3.0, floor=1.0)
+
+
+class Improvement:
+    """Less is better. `front` and all the designs `seen` are on the objectives' own scales.
+
+    There is no one reference point. A gain counts fully up to a margin beyond the front's ends.
+    Further out it counts thinly, so that parts of the front that are still unknown are found.
+    """
+
+    def __init__(self, front: Floats, seen: Floats, warps: Sequence[Warp]) -> None:
+        best, worst = front.min(axis=0), front.max(axis=0)
+        low, high, poor = np.quantile(seen, [0.25, 0.75, 0.9], axis=0)
+        width = np.maximum(worst - best, S["floor"] * (high - low) / len(front))
+        width = np.where(width > 1e-12 * abs(worst), width, abs(worst) + 1e-100)
+        edge = worst + S["margin"] * width
+        reference = np.maximum(edge + S["wide"] * width, poor)
+        for k, warp in enumerate(warps):
+            if warp.sign < 0:  # it must stay short of the logarithm's origin
+                reference[k] = min(reference[k], worst[k] + 0.9 * (warp.origin - worst[k]))
+        edge = np.minimum(edge, reference)
+        thinly = S["outer"] * width / np.maximum(reference - edge, width)
+        ordered = front[np.lexsort(front.T[::-1])]
+        boxes = free_boxes(ordered, reference, best - width / 5, MOST_BOXES)
+
+        self._knots, self._slopes = np.zeros((2, len(warps), len(front) + EXTRA_KNOTS + 2))
+        self._counts = np.zeros(len(warps), np.intp)
+        self._boxes = np.empty(boxes.shape, np.intp)
+        for k, warp in enumerate(warps):
+            corners, bounded = warp(boxes[:, :, k]), boxes[:, :, k] > -np.inf
+            knots = np.union1d(corners[bounded], last := warp(edge[k]))
+            if warp.sign:  # between knots, the warp is taken to be straight
+                knots = np.union1d(knots, np.linspace(knots[0], knots[-1], EXTRA_KNOTS))
+            slopes = warp.stretch(np.append(knots[0], (knots[1:] + knots[:-1]) / 2)) / width[k]
+            count = self._counts[k] = len(knots)
+            self._knots[k, :count] = knots
+            self._slopes[k, :count] = np.where(knots > last, thinly[k] * slopes, slopes)
+            self._boxes[:, :, k] = bounded * (np.searchsorted(knots, corners) + 1)
+
+    def __call__(self, means: Floats, deviations: Floats) -> Floats:
+        """Its logarithm. The predictions are warped, with one row for each objective."""
+        return _gains(means, deviations, self._knots, self._slopes, self._counts, self._boxes)
+
+
+@kernel
+def free_boxes(front: Floats, reference: Floats, floor: Floats, most: int) -> Floats:
+    """Lower and upper corners of disjoint boxes that fill what the sorted front does not dominate.
+
+    Of more than `most`, the largest are kept. Their sizes are measured from `floor`.
+    """
+    count, size = 1, len(reference)
+    boxes = np.empty((2 * most * size + 1, 2, size))
+    boxes[0, 0], boxes[0, 1] = -np.inf, reference
+    for place, point in enumerate(front):
+        for b in range(count - 1, -1, -1):
+            overlaps = True
+            for k in range(size):
+                overlaps &= point[k] < boxes[b, 1, k]
+            if overlaps:
+                for k in range(size):
+                    if boxes[b, 0, k] < point[k]:
+                        boxes[count] = boxes[b]
+                        boxes[count, 1, k] = boxes[b, 0, k] = point[k]
+                        count += 1
+                count -= 1
+                boxes[b] = boxes[count]
+        if count > most * (1 + (place < len(front) - 1)):
+            volumes = np.ones(count)
+            for b in range(count):
+                for k in range(size):
+                    volumes[b] *= boxes[b, 1, k] - max(boxes[b, 0, k], floor[k])
+            boxes[:most], count = boxes[np.argsort(-volumes)[:most]], most
+    return boxes[:count]
+
+
+@kernel(inline="always")
+def shortfall(z: float) -> float:
+    """E[max(z - Z, 0)] for a standard normal Z, with a thin, long tail that never rounds to 0."""
+    far = abs(z)
+    root = math.sqrt(z * z + 4)
+    rest = TAIL * 8 / (root * (root + far) ** 2)  # as for Student's T with 4 degrees of freedom
+    if far < 7:
+        normal = math.exp(-z * z / 2) / math.sqrt(2 * math.pi) - far / 2 * math.erfc(far / 2**0.5)
+        rest += (1 - TAIL) * normal
+    return max(z, 0.0) + rest
+
+
+@kernel(fastmath=FAST)
+def _gains(
+    means: Floats, deviations: Floats, knots: Floats, slopes: Floats, counts: Ids, boxes: Ids
+) -> Floats:
+    size, designs = means.shape
+    integrals, last = np.zeros((size, knots.shape[1] + 1, designs)), np.empty(designs)
+    for k in range(size):
+        last[:] = 0.0
+        for g in range(counts[k]):
+            before, after = integrals[k, g], integrals[k, g + 1]
+            for p in range(designs):
+                deviation = deviations[k, p]
+                now = deviation * shortfall((knots[k, g] - means[k, p]) / deviation)
+                after[p] = before[p] + slopes[k, g] * (now - last[p])
+                last[p] = now
+    totals = np.full(designs, 1e-300)
+    for box in boxes:
+        last[:] = 1.0
+        for k in range(size):
+            lower, upper = integrals[k, box[0, k]], integrals[k, box[1, k]]
+            for p in range(designs):
+                last[p] *= max(upper[p] - lower[p], 0.0)
+        for p in range(designs):
+            totals[p] += last[p]
+    return np.log(totals)
