@@ -16,7 +16,7 @@ from .commits import TABLES, Head
 from .documents import Json, load_variable
 from .records import Record, scan, unpack
 from .snapshots import joined
-from .study_file import APPLICATION, VERSION, _log, revision_of
+from .study_file import APPLICATION, VERSION, log_of, revision_of
 
 DAMAGE = ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError
 NO_ACCESS = sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_BUSY
@@ -55,7 +55,7 @@ def damaged(path: Path, how: object) -> TradespaceError:
 def signature(path: Path) -> list[tuple[int, int, int] | None]:
     """Of the file and of its log, unless that is empty. It changes when they do."""
     found: list[tuple[int, int, int] | None] = [None, None]
-    for k, file in enumerate((path, _log(path))):
+    for k, file in enumerate((path, log_of(path))):
         with suppress(FileNotFoundError):
             if (stat := file.stat()).st_size:
                 found[k] = stat.st_ino, stat.st_size, stat.st_mtime_ns
@@ -241,7 +241,7 @@ class Reader:
                 for (data,) in db.execute(f"SELECT record FROM {table}"):
                     found += filter(None, [unpack(data)])
         records = {(record.edition, record.id): record for record in found}
-        for path in [self.path] * bool(has_main) + [_log(self.path)] * bool(has_log):
+        for path in [self.path] * bool(has_main) + [log_of(self.path)] * bool(has_log):
             with path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as data:
                 for record in scan(data):
                     if record.name != "waiting":  # it may have been deleted, and its id taken
