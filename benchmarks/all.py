@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).parent
-SCRIPTS = sorted({path.stem for path in HERE.glob("*.py")} - {"all", "measure"})
-SEARCHES = ["qlaw", "interplanetary"]
+SCRIPTS = sorted({path.stem for path in HERE.glob("*.py")} - {"all", "costly_problems", "measure"})
+SEARCHES = ["costly", "qlaw", "interplanetary"]
 """They take most of the time, so they come last."""
 
 if __name__ == "__main__":

@@ -15,7 +15,10 @@ from .improvement import Improvement
 
 FINITE_STEP = 1e-4
 """In standard deviations."""
-Q = dict(csd=1e-4, likely=0.3, power=2.0)
+LEAST_BLUR = 1e-4
+"""Of a limit's edge, as a share of the quantity's range. A sharp edge could not be climbed."""
+LIKELY = 0.3
+"""A design under way counts for the front if it has this chance to be feasible."""
 
 
 class Acquisition:
@@ -48,7 +51,7 @@ class Acquisition:
         self._rows = [list(self._processes).index(each.key) for each in limits]
         own = [(self._processes[each.key], each.ends or (0, math.inf)) for each in limits]
         self._ends = np.array([p.warp(np.array(ends)) for p, ends in own]).reshape(-1, 2, 1)
-        self._blurs = np.array([[max(p.noise, Q["csd"] * p.span)] for p, _ in own])
+        self._blurs = np.array([[max(p.noise, LEAST_BLUR * p.span)] for p, _ in own])
         self._powers = np.array([each.power for each in limits])
         # Predictions stand in for the results, lest one lucky draw of noise makes the front.
         self._seen = self._costs(self._predicted(x)[0])
@@ -57,7 +60,7 @@ class Acquisition:
     def expect(self, x: Floats) -> None:
         """Allow for designs that are under way, as if they turned out as predicted."""
         means, deviations = self._predicted(x)
-        likely = self._log_chance(means, deviations) > math.log(Q["likely"])
+        likely = self._log_chance(means, deviations) > math.log(LIKELY)
         self._set_front(np.vstack([self._front, self._costs(means)[likely]]))
         for key in self._processes.keys() - self._labels:
             self._processes[key] = self._processes[key].expecting(x)

@@ -17,7 +17,10 @@ from ..engine.variable import Floats, Ids
 MOST_BOXES = 400
 EXTRA_KNOTS = 6
 TAIL = 1e-6
-S = dict(margin=0.1, outer=0.3, wide=3.0, floor=1.0)
+MARGIN, REACH = 0.1, 3.0
+"""In widths of the front: how far beyond its ends a gain counts fully, and how far at all."""
+OUTER_WEIGHT = 0.3
+"""All that lies beyond the margin counts as much as this share of the front's width."""
 
 
 class Improvement:
@@ -30,15 +33,15 @@ class Improvement:
     def __init__(self, front: Floats, seen: Floats, warps: Sequence[Warp]) -> None:
         best, worst = front.min(axis=0), front.max(axis=0)
         low, high, poor = np.quantile(seen, [0.25, 0.75, 0.9], axis=0)
-        width = np.maximum(worst - best, S["floor"] * (high - low) / len(front))
+        width = np.maximum(worst - best, (high - low) / len(front))
         width = np.where(width > 1e-12 * abs(worst), width, abs(worst) + 1e-100)
-        edge = worst + S["margin"] * width
-        reference = np.maximum(edge + S["wide"] * width, poor)
+        edge = worst + MARGIN * width
+        reference = np.maximum(edge + REACH * width, poor)
         for k, warp in enumerate(warps):
             if warp.sign < 0:  # it must stay short of the logarithm's origin
                 reference[k] = min(reference[k], worst[k] + 0.9 * (warp.origin - worst[k]))
         edge = np.minimum(edge, reference)
-        thinly = S["outer"] * width / np.maximum(reference - edge, width)
+        thinly = OUTER_WEIGHT * width / np.maximum(reference - edge, width)
         ordered = front[np.lexsort(front.T[::-1])]
         boxes = free_boxes(ordered, reference, best - width / 5, MOST_BOXES)
 

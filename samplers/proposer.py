@@ -9,7 +9,7 @@ from ..engine.preference import costs, distance_to
 from ..engine.sampler import Search
 from ..engine.table import thinned
 from ..engine.variable import Floats, Ids
-from .acquisition import Acquisition, Q
+from .acquisition import Acquisition
 from .ascent import ascend
 from .goals import Aim, Goal, Limit, goal_of, limits_of
 from .preference import weighted
@@ -19,7 +19,10 @@ MOST_FITTED, FEWER = 300, 240
 FEWEST_WORKING = 3
 LARGEST = 1e100
 WORKS = object()
-R = dict(first=10, cands=300, starts=6, steps=20, bold=[1], last=10, end=0.3)
+MOST_FIRST = 10
+CANDIDATES, STARTS, STEPS = 300, 6, 20
+LAST, LAST_BOLDNESS = 10, 0.3
+POWER = 2.0
 
 
 class Proposer:
@@ -37,7 +40,7 @@ class Proposer:
         ids, scores = self._training_set(search)
         x, free = self._encoding.of(search.table, ids), len(search.space.free)
         with one_thread():
-            is_ready = free and len(ids) >= min(free + 3, R["first"])
+            is_ready = free and len(ids) >= min(free + 3, MOST_FIRST)
             if not (is_ready and (acquisition := self._acquisition(search, ids, x, scores))):
                 return self._far_from(search, x, count), False
             found, latest = [], search.pending
@@ -110,31 +113,27 @@ class Proposer:
         quantities = {key: np.where(works, v, np.nan) for key, v in goal.quantities.items()}
         goal = goal._replace(quantities=quantities)
         if not works.all():
-            limits.append(Limit(WORKS, 1.0 * works, power=Q["power"]))
-        boldness = (
-            R["bold"][len(table) % len(R["bold"])] if search.remaining > R["last"] else R["end"]
-        )
+            limits.append(Limit(WORKS, 1.0 * works, power=POWER))
+        boldness = 1 if search.remaining > LAST else LAST_BOLDNESS
         return Acquisition(self._surrogate, x, len(table), goal, limits, feasible, boldness)
 
     def _most_promising(self, search: Search, acquisition: Acquisition, leaders: Floats) -> Floats:
-        space, rng, encode = search.space, search.rng, self._encoding
+        space, encode = search.space, self._encoding
         ends = encode(np.array([(axis.low, axis.high) for axis in space.axes]).T)
         low = np.where(encode.categories, -np.inf, ends[0])
         high = np.where(encode.categories, np.inf, ends[1])
         x = self._candidates(search, leaders, low, high)
         promise = acquisition(x)
         order = np.argsort(-promise, kind="stable")
-        half = R["starts"] // 2
-        starts = spread_out(x[order[:40]], encode.categories, np.arange(half), R["starts"])
+        half = STARTS // 2
+        starts = spread_out(x[order[:40]], encode.categories, np.arange(half), STARTS)
         free = ~encode.categories & (low < high)
-        reached, value = ascend(
-            acquisition.with_gradient, x[order[starts]], low, high, free, R["steps"]
-        )
+        reached, _ = ascend(acquisition.with_gradient, x[order[starts]], low, high, free, STEPS)
         whole = np.array([axis.gap > 0 and axis.size < 1000 for axis in space.axes]) & free
         reached = self._snapped(search, reached)
         if whole.any() and (free & ~whole).any():
             reached = ascend(
-                acquisition.with_gradient, reached, low, high, free & ~whole, R["steps"] // 2
+                acquisition.with_gradient, reached, low, high, free & ~whole, STEPS // 2
             )[0]
         self._reached = reached
         x, promise = np.vstack([reached, x]), np.append(acquisition(reached), promise)
@@ -155,7 +154,7 @@ class Proposer:
 
     def _candidates(self, search: Search, leaders: Floats, low: Floats, high: Floats) -> Floats:
         """Random designs, leaders with some inputs changed, and designs between two leaders."""
-        rng, count, size = search.rng, R["cands"], leaders.shape[1]
+        rng, count, size = search.rng, CANDIDATES, leaders.shape[1]
         drawn = self._encoding(search.space.values(rng.random((count, size))))
         one, other = leaders[rng.integers(len(leaders), size=(2, count))]
         kind = rng.random((count, 1))

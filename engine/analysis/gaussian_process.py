@@ -23,7 +23,10 @@ NUGGETS = math.log(1e-10), math.log(10)
 SHIFTS = 0.03, 0.1, 0.3, 1, 3, 10
 """How far beyond the last value a logarithm's origin may lie, in distances from the median."""
 SWEEPS, DAMPING = 5, 0.6
-P = dict(mean=0.0, sd=1.73, base=1.41, nug=0.05)
+PRIOR_MODE, PRIOR_WIDTH = math.sqrt(2) - 3, math.sqrt(3)
+"""Of the logarithm of a length scale, for one input."""
+NOISE_PENALTY = 0.05
+"""For each factor of e in the nugget. Where the designs cannot tell, there is no noise."""
 
 
 class Warp(NamedTuple):
@@ -190,7 +193,7 @@ def _usual(inputs: int) -> Floats:
 
 def _tuned(solve: Callable[[Floats], Solved], start: Floats, steps: int) -> Floats:
     """The parameters after so many steps toward the most probable ones."""
-    usual = P["base"] + math.log(len(start) - 1) / 2 - P["sd"] ** 2
+    usual = PRIOR_MODE + math.log(len(start) - 1) / 2
 
     def cost(parameters: Floats) -> tuple[float, Floats]:
         value, process, falls = solve(parameters)
@@ -198,9 +201,9 @@ def _tuned(solve: Callable[[Floats], Solved], start: Floats, steps: int) -> Floa
         weights = process.weights / math.sqrt(process.variance)
         slopes = _slopes(process.x, process.categories, precision, weights, falls)
         slopes *= np.exp(np.append(-2 * parameters[:-1], parameters[-1]))
-        unusual = (parameters[:-1] - usual) / P["sd"]
-        value += unusual @ unusual / 2 + P["nug"] * parameters[-1]
-        return value, slopes + np.append(unusual / P["sd"], P["nug"])
+        unusual = (parameters[:-1] - usual) / PRIOR_WIDTH
+        value += unusual @ unusual / 2 + NOISE_PENALTY * parameters[-1]
+        return value, slopes + np.append(unusual / PRIOR_WIDTH, NOISE_PENALTY)
 
     if not steps:
         return start
