@@ -14,6 +14,11 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group("display" if on_display else item.path.stem))
 
 
+def pytest_make_parametrize_id(val):
+    """Packed bytes hold the time, but each process must give a test the same name."""
+    return "bytes" if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def display():
     """For a test that opens a window in another process."""

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from tradespace import Study, TradespaceError
+from tradespace.app.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore:The model is now:RuntimeWarning")
 MODEL = '''
@@ -251,3 +252,37 @@ def test_a_script_is_refused_once_it_could_not_give_the_same_rows():
     edit("rod.py", "1 / x", "2 / x")
     with pytest.raises(TradespaceError, match="earlier revision"):
         again().script()
+
+
+@pytest.fixture
+def command(capsys):
+    def command(line):
+        with pytest.raises(SystemExit) as ended:
+            main([*line.split(), "--trust", "--out", "rod.study"])
+        said = capsys.readouterr().err
+        assert not ended.value.code, said
+        return " ".join(said.split())
+
+    return command
+
+
+def test_the_commands_keep_results_or_evaluate_them_again(command):
+    edit("materials.py", "2.7", "2.8")
+    command("run rod.study -n 2 --cluster threads --keep-results")
+    assert (len(again()), outdated(again())) == (12, [])
+    edit("materials.py", "2.8", "2.9")
+    assert "materials.py" in command("run rod.study -n 1 --cluster threads")
+    assert outdated(again()) == list(range(12))
+    command("rerun rod.study --outdated --cluster threads")
+    new = again().to_frame().iloc[12:]
+    assert len(new) == 13
+    assert np.allclose(new.mass, new.x * new.alloy.map({"al": 2.9, "ti": 4.5}).astype(float))
+
+
+def test_the_commands_follow_a_moved_model_and_add_results(command):
+    Path("rod.py").rename("bar.py")
+    command("run rod.study -n 2 --cluster threads --model bar.py:rod")
+    Path("old.csv").write_text("X,alloy,Mass (kg),sag\n1.5,ti,7,0.6\n")
+    command("add rod.study old.csv")
+    assert (len(again()), outdated(again())) == (13, [])
+    assert again().to_frame()[["x", "mass"]].iloc[-1].tolist() == [1.5, 7]

@@ -230,7 +230,8 @@ def test_units_do_not_decide_when_the_first_designs_all_fail(study_of, name):
 @steered
 @pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 1.0])
 def test_a_run_that_can_learn_nothing_still_spends_its_budget(study_of, name, value):
-    study = study_of(lambda x: {"cost": value, "risk": value}, ["cost", "risk"], x=(0, 1))
+    results = {"cost": value, "risk": value, "load": 1}
+    study = study_of(lambda x: results, results, x=(0, 1))
     assert steer(study).brush("cost <= 0").run(name, 1500).done == 1500
 
 
