@@ -52,7 +52,8 @@ def fit_columns(
         is_renamed = renamed and variable is new_inputs[0]
         source = gone_inputs[0].name if is_renamed else name
         column, values = rest.get(source), nothing
-        if column and column.role is not Role.RECORD and _comparable(column, variable):
+        is_own = column and (column.role is not Role.RECORD or name in old)
+        if column and is_own and _comparable(column, variable):
             variable, values = _carried(rest.pop(source), table[source], variable)
         if name in old and name in rest:
             fitted.outdates = fitted.incomparable = True

@@ -152,9 +152,13 @@ def _edited(old: Revision, model: Model) -> list[str]:
     sources, added = _sources(model), _additions(old, model)
     shared = {"", *(v.name for v in old.variables)} & {"", *(v.name for v in model.outputs)}
     shared |= {v.name for v in model.inputs} - added.inputs.keys()
-    edited = []
-    for name in dict.fromkeys([*old.sources, *sources]):
-        (was, variable), source = old.sources.get(name, ("", "")), sources.get(name)
+    edited, before = [], dict(old.sources)
+    for name in sorted(sources.keys() - before.keys()):  # a module may only have been renamed
+        same = {*earlier_digests(sources[name], added)} if sources[name].kind == "python" else ()
+        if gone := next((k for k in before if k not in sources and before[k][0] in same), None):
+            before[name] = before.pop(gone)
+    for name in dict.fromkeys([*before, *sources]):
+        (was, variable), source = before.get(name, ("", "")), sources.get(name)
         if (source.variable if source else variable) not in shared:
             continue
         if was and source:
