@@ -1,22 +1,25 @@
 """How much a design promises: its expected gain, times its chance to work and pass the brushes."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 from ..engine.analysis.gaussian_process import GaussianProcess, Warp
 from ..engine.analysis.pareto import nondominated
 from ..engine.analysis.surrogate import Surrogate
-from ..engine.variable import Floats, Mask
-from .goals import Goal, Limit
+from ..engine.variable import Floats
+from .basins import span_of
+from .goals import WORKS, Evidence
 from .improvement import Improvement
 
 FINITE_STEP = 1e-4
 """In standard deviations."""
 LEAST_BLUR = 1e-4
 """Of a limit's edge, as a share of the quantity's range. A sharp edge could not be climbed."""
+SLIGHT = 2e-3
+"""As a share of the span of the costs."""
 LIKELY = 0.3
 """A design under way counts for the front if it has this chance to be feasible."""
 
@@ -24,22 +27,21 @@ LIKELY = 0.3
 class Acquisition:
     """The logarithm of the promise. Until a design is feasible, only the chance counts."""
 
+    boldness = 1.0
+    """It scales the objectives' deviations. More of it explores more."""
+    costs: Floats
+    """Of the designs so far, with one column for each objective. They are inf if infeasible."""
+
     def __init__(
-        self,
-        surrogate: Surrogate,
-        x: Floats,
-        seen: int,
-        goal: Goal,
-        limits: Sequence[Limit],
-        feasible: Mask,
-        boldness: float,
+        self, surrogate: Surrogate, x: Floats, seen: int, evidence: Evidence, caution: float
     ) -> None:
-        """`boldness` scales the objectives' deviations. Less of it explores less."""
-        self._goal, self._boldness = goal, boldness
-        self._limits = limits = [each for each in limits if np.isfinite(each.values).sum() > 1]
+        """`caution` is the power of the chance that the model works."""
+        self._goal = goal = evidence.goal
+        self._limits = limits = [k for k in evidence.limits if np.isfinite(k.values).sum() > 1]
         self._labels = {each.key for each in limits if each.ends is None}
         self._processes: dict[Hashable, GaussianProcess] = {}
-        for key, values in (goal.quantities | {each.key: each.values for each in limits}).items():
+        learnt = {**goal.quantities, **{each.key: each.values for each in limits}}
+        for key, values in learnt.items():
             if key in self._labels:
                 self._processes[key] = surrogate.classifier(key, x, values, seen)
                 continue
@@ -52,13 +54,31 @@ class Acquisition:
         own = [(self._processes[each.key], each.ends or (0, math.inf)) for each in limits]
         self._ends = np.array([p.warp(np.array(ends)) for p, ends in own]).reshape(-1, 2, 1)
         self._blurs = np.array([[max(p.noise, LEAST_BLUR * p.span)] for p, _ in own])
-        self._powers = np.array([each.power for each in limits])
+        self._powers = np.array([caution if each.key is WORKS else 1.0 for each in limits])
         # Predictions stand in for the results, lest one lucky draw of noise makes the front.
-        self._seen = self._costs(self._predicted(x)[0])
-        self._set_front(self._seen[feasible])
+        self._seen = self.cost_at(x)
+        self.costs = np.where(evidence.feasible[:, None], self._seen, np.inf)
+        self._set_front(self._seen[evidence.feasible])
+
+    def cost_at(self, x: Floats) -> Floats:
+        return self._costs(self._predicted(x)[0])
+
+    def chance(self, key: Hashable, x: Floats) -> Floats:
+        """That a label is 1, which it is if it has never been 0."""
+        if not (process := self._processes.get(key)):
+            return np.ones(len(x))
+        means, deviations = process.predict(x)
+        return ndtr(means / np.hypot(deviations, process.noise))[:, 0]
+
+    def is_slight(self, promise: float) -> bool:
+        """Whether this is next to no gain in the one objective."""
+        width = self._improvement.width[0] if self._improvement else math.inf
+        return math.exp(min(promise, 100)) * width <= SLIGHT * span_of(self._seen)
 
     def expect(self, x: Floats) -> None:
         """Allow for designs that are under way, as if they turned out as predicted."""
+        if not len(x):
+            return
         means, deviations = self._predicted(x)
         likely = self._log_chance(means, deviations) > math.log(LIKELY)
         self._set_front(np.vstack([self._front, self._costs(means)[likely]]))
@@ -87,7 +107,7 @@ class Acquisition:
     def _promise(self, means: Floats, deviations: Floats) -> Floats:
         promise = self._log_chance(means, deviations)
         if self._improvement:
-            promise += self._improvement(*self._objectives(means, deviations * self._boldness))
+            promise += self._improvement(*self._objectives(means, deviations * self.boldness))
         return promise
 
     def _objectives(self, means: Floats, deviations: Floats) -> tuple[Floats, Floats]:

@@ -1,16 +1,22 @@
 """What the `surrogate` sampler minimises and what limits it, as quantities that can be learnt."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..engine.brushes.brush import Brush, Range
 from ..engine.brushes.conditions import Condition
-from ..engine.sampler import Steering
+from ..engine.sampler import Search, Steering
 from ..engine.table import Table
-from ..engine.variable import Floats, Ids
+from ..engine.variable import Floats, Ids, Mask
+from .ranking import Scores, constraints
+
+FEWEST_WORKING = 3
+LARGEST = 1e100
+WORKS = object()
+"""The key of the label that says whether the model gave results."""
 
 Aim = Literal["front", "preference", "attractor"]
 Combine = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -30,8 +36,47 @@ class Limit(NamedTuple):
     key: Hashable
     values: Floats
     ends: tuple[float, float] | None = None
-    power: float = 1.0
-    """Of its chance. A higher one keeps further from its edge."""
+
+
+class Evidence(NamedTuple):
+    """What the designs so far say. Each array has one value for each of them."""
+
+    goal: Goal
+    limits: Sequence[Limit]
+    works: Mask
+    feasible: Mask
+
+    def without(self, hidden: Mask, tag: Hashable) -> "Evidence | None":
+        """As if these designs had no objectives, which are then other quantities, with this tag."""
+        if (self.works & ~hidden).sum() < FEWEST_WORKING:
+            return None
+        rest = {(k, tag): np.where(hidden, np.nan, v) for k, v in self.goal.quantities.items()}
+        goal = self.goal._replace(quantities=rest)
+        return self._replace(goal=goal, feasible=self.feasible & ~hidden)
+
+
+def evidence_of(aim: Aim, search: Search, ids: Ids, scores: Scores) -> Evidence | None:
+    """None while too few designs have results to learn from."""
+    table = search.table
+    goal = goal_of(aim, search.steering, table, ids)
+    works = scores.violation < np.inf
+    for values in goal.quantities.values():
+        works &= abs(values) < LARGEST
+    feasible = works & (scores.violation == 0)
+    limits = [
+        limit._replace(values=np.where(works, limit.values.clip(-LARGEST, LARGEST), np.nan))
+        for brush in constraints(search)
+        for limit in limits_of(brush, table, ids)
+    ]
+    if works.sum() < FEWEST_WORKING:  # a model may say how near its failures came
+        miss = np.where(works, 0, table[search.miss][ids] if search.miss else np.nan)
+        works = feasible = abs(miss) < LARGEST
+        goal, limits = Goal({search.miss: miss}), []
+    if works.sum() < FEWEST_WORKING:
+        return None
+    quantities = {key: np.where(works, v, np.nan) for key, v in goal.quantities.items()}
+    limits += [Limit(WORKS, 1.0 * works)] * (not works.all())
+    return Evidence(goal._replace(quantities=quantities), limits, works, feasible)
 
 
 def goal_of(aim: Aim, steering: Steering, table: Table, ids: Ids) -> Goal:

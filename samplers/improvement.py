@@ -10,11 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engine.analysis.gaussian_process import FAST, Warp
+from ..engine.analysis.covariance import FAST
+from ..engine.analysis.gaussian_process import Warp
 from ..engine.jit import kernel
 from ..engine.variable import Floats, Ids
 
-MOST_BOXES = 400
+MOST_BOXES = 600
 EXTRA_KNOTS = 6
 TAIL = 1e-6
 MARGIN, REACH = 0.1, 3.0
@@ -34,7 +35,7 @@ class Improvement:
         best, worst = front.min(axis=0), front.max(axis=0)
         low, high, poor = np.quantile(seen, [0.25, 0.75, 0.9], axis=0)
         width = np.maximum(worst - best, (high - low) / len(front))
-        width = np.where(width > 1e-12 * abs(worst), width, abs(worst) + 1e-100)
+        width = self.width = np.where(width > 1e-12 * abs(worst), width, abs(worst) + 1e-100)
         edge = worst + MARGIN * width
         reference = np.maximum(edge + REACH * width, poor)
         for k, warp in enumerate(warps):
@@ -42,8 +43,7 @@ class Improvement:
                 reference[k] = min(reference[k], worst[k] + 0.9 * (warp.origin - worst[k]))
         edge = np.minimum(edge, reference)
         thinly = OUTER_WEIGHT * width / np.maximum(reference - edge, width)
-        ordered = front[np.lexsort(front.T[::-1])]
-        boxes = free_boxes(ordered, reference, best - width / 5, MOST_BOXES)
+        boxes = free_boxes(front, reference, best - width / 5, MOST_BOXES)
 
         self._knots, self._slopes = np.zeros((2, len(warps), len(front) + EXTRA_KNOTS + 2))
         self._counts = np.zeros(len(warps), np.intp)
@@ -64,34 +64,58 @@ class Improvement:
         return _gains(means, deviations, self._knots, self._slopes, self._counts, self._boxes)
 
 
-@kernel
 def free_boxes(front: Floats, reference: Floats, floor: Floats, most: int) -> Floats:
-    """Lower and upper corners of disjoint boxes that fill what the sorted front does not dominate.
+    """Lower and upper corners of disjoint boxes that fill what the front does not dominate.
 
     Of more than `most`, the largest are kept. Their sizes are measured from `floor`.
     """
-    count, size = 1, len(reference)
-    boxes = np.empty((2 * most * size + 1, 2, size))
-    boxes[0, 0], boxes[0, 1] = -np.inf, reference
+    front = front[np.lexsort(front.T[::-1])]
+    order = front.argsort(axis=0, kind="stable")
+    # Ranks have no ties. The first and the last stand for minus infinity and the reference.
+    values = np.vstack([floor, np.take_along_axis(front, order, axis=0), reference])
+    ranks = _boxes_of_ranks(order.argsort(axis=0) + 1, values, most)
+    values[0] = -np.inf
+    return values[ranks, np.arange(len(reference))]
+
+
+@kernel
+def _boxes_of_ranks(front: Ids, values: Floats, most: int) -> Ids:
+    """There is one box for each local upper bound (Lacour, Klamroth and Fonseca, 2017).
+
+    A bound is kept as the points that define it, one for each objective.
+    """
+    count, size = 1, front.shape[1]
+    bounds = np.zeros((2 * most * size + 1, size, size), np.intp)
+    boxes = np.zeros((len(bounds), 2, size), np.intp)
+    for k in range(size):
+        bounds[0, k, k] = boxes[0, 1, k] = len(front) + 1
     for place, point in enumerate(front):
         for b in range(count - 1, -1, -1):
-            overlaps = True
+            is_cut = True
             for k in range(size):
-                overlaps &= point[k] < boxes[b, 1, k]
-            if overlaps:
-                for k in range(size):
-                    if boxes[b, 0, k] < point[k]:
-                        boxes[count] = boxes[b]
-                        boxes[count, 1, k] = boxes[b, 0, k] = point[k]
-                        count += 1
-                count -= 1
-                boxes[b] = boxes[count]
+                is_cut &= point[k] < bounds[b, k, k]
+            if not is_cut:
+                continue
+            for k in range(size):
+                is_needed = True
+                for j in range(size):
+                    is_needed &= j == k or bounds[b, j, k] < point[k]
+                if is_needed:
+                    bounds[count] = bounds[b]
+                    bounds[count, k] = point
+                    for j in range(size):
+                        boxes[count, 0, j] = bounds[count, :j, j].max() if j else 0
+                        boxes[count, 1, j] = bounds[count, j, j]
+                    count += 1
+            count -= 1
+            bounds[b], boxes[b] = bounds[count], boxes[count]
         if count > most * (1 + (place < len(front) - 1)):
             volumes = np.ones(count)
             for b in range(count):
                 for k in range(size):
-                    volumes[b] *= boxes[b, 1, k] - max(boxes[b, 0, k], floor[k])
-            boxes[:most], count = boxes[np.argsort(-volumes)[:most]], most
+                    volumes[b] *= values[boxes[b, 1, k], k] - values[boxes[b, 0, k], k]
+            kept, count = np.argsort(-volumes)[:most], most
+            bounds[:most], boxes[:most] = bounds[kept], boxes[kept]
     return boxes[:count]
 
 

@@ -1,5 +1,7 @@
 """The work of the `surrogate` sampler: fit, and then find the most promising designs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..engine.analysis.selection import NO_IDS
@@ -8,21 +10,26 @@ from ..engine.analysis.verification import find_verified_copies
 from ..engine.preference import costs, distance_to
 from ..engine.sampler import Search
 from ..engine.table import thinned
-from ..engine.variable import Floats, Ids
+from ..engine.variable import Floats, Ids, Mask
 from .acquisition import Acquisition
-from .ascent import ascend
-from .goals import Aim, Goal, Limit, goal_of, limits_of
+from .basins import has_stalled, other_basins
+from .goals import WORKS, Aim, Evidence, evidence_of
+from .maximiser import Maximiser
 from .preference import weighted
-from .ranking import Objectives, Scorer, Scores, best, constraints
+from .ranking import Objectives, Scorer, Scores, best
 
 MOST_FITTED, FEWER = 300, 240
-FEWEST_WORKING = 3
-LARGEST = 1e100
-WORKS = object()
+"""The cost of a fit grows with the cube of the designs. Above the first, the second are kept."""
 MOST_FIRST = 10
-CANDIDATES, STARTS, STEPS = 300, 6, 20
-LAST, LAST_BOLDNESS = 10, 0.3
-POWER = 2.0
+"""Designs that only fill the box come first: three more than the inputs, but at most so many."""
+BOLD, BOLD_EVERY = 3.0, 5
+"""Every so many designs, the deviations are widened, in case that the fit is too sure."""
+TIMID, LAST = 0.3, 10
+"""For the last designs they are narrowed, since little time is left to use a discovery."""
+REFINE_EVERY, BASIN_RADIUS = 4, 0.2
+"""Once one objective has stalled, only every fourth design refines it. The rest climb elsewhere."""
+ALLOWED_FAILURES, MOST_EXCESS = 0.08, 6
+"""Each avoidable failure above this share, up to so many, triples the weight of the risk."""
 
 
 class Proposer:
@@ -32,24 +39,67 @@ class Proposer:
         ends = np.array([(axis.low, axis.high) for axis in search.space.axes])
         self._encoding = Encoding(search.inputs, *np.where(np.isfinite(own), own, ends).T)
         self._surrogate, self._steering = Surrogate(self._encoding), search.steering
+        self._maximise = Maximiser(self._encoding, search.rng)
         self._ids, self._seen = NO_IDS, 0
-        self._reached = np.empty((0, len(search.inputs)))
+        self._turn, self._excess = 0, 0.0
+        self._last: Acquisition | None = None
 
     def __call__(self, search: Search, count: int) -> tuple[Floats, bool]:
         """Claimed designs, and whether the results so far have led to them."""
-        ids, scores = self._training_set(search)
+        earlier, (ids, scores) = self._seen, self._training_set(search)
         x, free = self._encoding.of(search.table, ids), len(search.space.free)
+        is_ready = free and len(ids) >= min(free + 3, MOST_FIRST)
+        if not (is_ready and (evidence := evidence_of(self._aim, search, ids, scores))):
+            return self._far_from(search, x, count), False
+        leaders = x[best(scores, max(5, len(ids) // 3))]
         with one_thread():
-            is_ready = free and len(ids) >= min(free + 3, MOST_FIRST)
-            if not (is_ready and (acquisition := self._acquisition(search, ids, x, scores))):
-                return self._far_from(search, x, count), False
-            found, latest = [], search.pending
-            leaders = x[best(scores, max(5, len(ids) // 3))]
-            for _ in range(count):
-                if len(latest):
-                    acquisition.expect(self._encoding(latest))
-                found.append(latest := self._most_promising(search, acquisition, leaders))
-        return np.concatenate(found), True
+            self._count_failures(x, evidence.works, ids >= earlier)
+            acquisition = self._last = self._acquisition(x, evidence)
+            others = self._elsewhere(search, acquisition, x, evidence)
+            found = [search.pending]
+            for left in range(search.remaining, search.remaining - count, -1):
+                self._turn += 1
+                acquisition.expect(self._encoding(found[-1]))
+                is_bold = self._turn % BOLD_EVERY == 0
+                acquisition.boldness = TIMID if left <= LAST else BOLD if is_bold else 1
+                ranked = next(others, None) if self._turn % REFINE_EVERY and left > 3 else None
+                if ranked is None:
+                    ranked = self._maximise(acquisition, search.space, leaders)[0]
+                found.append(search.fill(1, ranked))
+        return np.concatenate(found[1:]), True
+
+    def _acquisition(self, x: Floats, evidence: Evidence) -> Acquisition:
+        return Acquisition(self._surrogate, x, self._seen, evidence, 2 * 3**self._excess)
+
+    def _count_failures(self, x: Floats, works: Mask, is_new: Mask) -> None:
+        """A failure was avoidable if other designs looked safer. Random ones are not."""
+        if self._last and is_new.any():
+            chances = self._last.chance(WORKS, x)
+            risks = np.minimum(1, 2 * (1 - chances / (chances.max() + 1e-300)))
+            excess = self._excess + (risks * ~works - ALLOWED_FAILURES)[is_new].sum()
+            self._excess = min(max(excess, 0), MOST_EXCESS)
+
+    def _elsewhere(
+        self, search: Search, acquisition: Acquisition, x: Floats, evidence: Evidence
+    ) -> Iterator[Floats]:
+        """Rankings of designs near other optima, if the best one has stopped improving.
+
+        Each basin has a fit of its own, since the inputs that matter there may be others.
+        """
+        if not has_stalled(acquisition.costs, len(search.space.free)):
+            return
+        basins = other_basins(x, self._encoding.categories, acquisition.costs, acquisition.cost_at)
+        for number, (top, hidden) in enumerate(basins):
+            if not (rest := evidence.without(hidden, number)):
+                return
+            local, latest = self._acquisition(x, rest), search.pending
+            while True:
+                local.expect(self._encoding(latest))
+                ranked, promise = self._maximise(local, search.space, x[[top]], BASIN_RADIUS)
+                if local.is_slight(promise):
+                    break
+                yield ranked
+                latest = ranked[:1]
 
     def _objectives(self, search: Search) -> Objectives:
         steering = search.steering
@@ -88,86 +138,3 @@ class Proposer:
         both = np.vstack([taken, self._encoding(drawn)])
         rows = spread_out(both, self._encoding.categories, np.arange(len(taken)), len(both))
         return search.fill(count, drawn[rows[len(taken) :] - len(taken)])
-
-    def _acquisition(
-        self, search: Search, ids: Ids, x: Floats, scores: Scores
-    ) -> Acquisition | None:
-        """None while too few designs have results to learn from."""
-        table = search.table
-        goal = goal_of(self._aim, search.steering, table, ids)
-        works = scores.violation < np.inf
-        for values in goal.quantities.values():
-            works &= abs(values) < LARGEST
-        feasible = works & (scores.violation == 0)
-        limits = [
-            limit._replace(values=np.where(works, limit.values.clip(-LARGEST, LARGEST), np.nan))
-            for brush in constraints(search)
-            for limit in limits_of(brush, table, ids)
-        ]
-        if works.sum() < FEWEST_WORKING:
-            miss = np.where(works, 0, table[search.miss][ids] if search.miss else np.nan)
-            works = feasible = abs(miss) < LARGEST
-            goal, limits = Goal({search.miss: miss}), []
-        if works.sum() < FEWEST_WORKING:
-            return None
-        quantities = {key: np.where(works, v, np.nan) for key, v in goal.quantities.items()}
-        goal = goal._replace(quantities=quantities)
-        if not works.all():
-            limits.append(Limit(WORKS, 1.0 * works, power=POWER))
-        boldness = 1 if search.remaining > LAST else LAST_BOLDNESS
-        return Acquisition(self._surrogate, x, len(table), goal, limits, feasible, boldness)
-
-    def _most_promising(self, search: Search, acquisition: Acquisition, leaders: Floats) -> Floats:
-        space, encode = search.space, self._encoding
-        ends = encode(np.array([(axis.low, axis.high) for axis in space.axes]).T)
-        low = np.where(encode.categories, -np.inf, ends[0])
-        high = np.where(encode.categories, np.inf, ends[1])
-        x = self._candidates(search, leaders, low, high)
-        promise = acquisition(x)
-        order = np.argsort(-promise, kind="stable")
-        half = STARTS // 2
-        starts = spread_out(x[order[:40]], encode.categories, np.arange(half), STARTS)
-        free = ~encode.categories & (low < high)
-        reached, _ = ascend(acquisition.with_gradient, x[order[starts]], low, high, free, STEPS)
-        whole = np.array([axis.gap > 0 and axis.size < 1000 for axis in space.axes]) & free
-        reached = self._snapped(search, reached)
-        if whole.any() and (free & ~whole).any():
-            reached = ascend(
-                acquisition.with_gradient, reached, low, high, free & ~whole, STEPS // 2
-            )[0]
-        self._reached = reached
-        x, promise = np.vstack([reached, x]), np.append(acquisition(reached), promise)
-        return search.fill(1, self._values(search, x[np.argsort(-promise, kind="stable")]))
-
-    def _values(self, search: Search, x: Floats) -> Floats:
-        """The nearest designs in the box."""
-        values = self._encoding.values(x)
-        for column, axis in zip(values.T, search.space.axes, strict=True):
-            if axis.codes:
-                column[~axis.holds(column)] = axis.codes[0]
-            else:
-                column[:] = axis.rounded(column).clip(axis.low, axis.high)
-        return values
-
-    def _snapped(self, search: Search, x: Floats) -> Floats:
-        return self._encoding(self._values(search, x))
-
-    def _candidates(self, search: Search, leaders: Floats, low: Floats, high: Floats) -> Floats:
-        """Random designs, leaders with some inputs changed, and designs between two leaders."""
-        rng, count, size = search.rng, CANDIDATES, leaders.shape[1]
-        drawn = self._encoding(search.space.values(rng.random((count, size))))
-        one, other = leaders[rng.integers(len(leaders), size=(2, count))]
-        kind = rng.random((count, 1))
-        changed = rng.random((count, size)) < rng.uniform(0.5 / size, min(1, 6 / size), (count, 1))
-        nudged = one + changed * rng.normal(size=one.shape) * 10 ** rng.uniform(
-            -2.5, -0.3, (count, 1)
-        )
-        between = one + (other - one) * rng.uniform(-0.3, 0.7, (count, 1))
-        x = np.select(
-            [kind < 0.2, kind < 0.35, kind < 0.75],
-            [drawn, np.where(changed, drawn, one), nudged],
-            between,
-        )
-        kinds = self._encoding.categories
-        x[:, kinds] = np.where((kind < 0.2) | (changed & (kind < 0.5)), drawn, one)[:, kinds]
-        return self._snapped(search, np.vstack([x, self._reached]).clip(low, high))

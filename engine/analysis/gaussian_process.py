@@ -1,7 +1,10 @@
-"""Gaussian-process regression of one output, with a Matérn 5/2 kernel.
+"""Gaussian-process regression of one output, with a Matérn 5/2 kernel and a quadratic trend.
 
 Rasmussen and Williams, "Gaussian Processes for Machine Learning", 2006, chapters 2 and 5. The
 prior on the length scales grows with the number of inputs, after arXiv 2402.02746.
+
+The trend has no products of different inputs, so few designs determine it. Its coefficients are
+normal, with variances that are fitted, so it fades out where it does not help.
 """
 
 import math
@@ -13,20 +16,24 @@ from scipy.linalg import lapack
 from scipy.optimize import minimize
 from scipy.special import erfcx
 
-from ..jit import kernel
 from ..variable import Floats, Mask
+from .covariance import covariances, likelihood_slopes, posterior
 
-FAST = {"reassoc", "contract"}
-LENGTHS = math.log(0.01), math.log(1000)
+LENGTHS = math.log(0.01), math.log(100)
+TRENDS = -25.0, 10.0
 NUGGETS = math.log(1e-10), math.log(10)
-"""The variance of the noise, as a share of that of the signal."""
-SHIFTS = 0.03, 0.1, 0.3, 1, 3, 10
-"""How far beyond the last value a logarithm's origin may lie, in distances from the median."""
-SWEEPS, DAMPING = 5, 0.6
-PRIOR_MODE, PRIOR_WIDTH = math.sqrt(2) - 3, math.sqrt(3)
-"""Of the logarithm of a length scale, for one input."""
+"""The bounds of the parameters. The last two are variances, as shares of the Matérn kernel's."""
+LENGTH_PRIOR, TREND_PRIOR = (-1.2, 1.15), (-3.0, 4.0)
+"""The mode and the deviation of a logarithm. A length scale's mode is that for one input."""
 NOISE_PENALTY = 0.05
 """For each factor of e in the nugget. Where the designs cannot tell, there is no noise."""
+AFRESH = 50
+"""A search of so many steps also starts from the usual parameters, to escape a poor optimum."""
+SHIFTS = 0.03, 0.1, 0.3, 1, 3, 10
+"""How far beyond the last value a logarithm's origin may lie, in distances from the median."""
+ZERO = 1e-9
+"""A value that is smaller than this share of the median may be a rounded 0, with no logarithm."""
+SWEEPS, DAMPING = 5, 0.6
 
 
 class Warp(NamedTuple):
@@ -62,7 +69,7 @@ class GaussianProcess(NamedTuple):
     """One row for each input, and one column for each design."""
     categories: Mask
     parameters: Floats
-    """The logarithms of the length scales and of the nugget."""
+    """The logarithms of the length scales, of the trend's three variances, and of the nugget."""
     warp: Warp
     targets: Floats
     mean: float
@@ -86,9 +93,8 @@ class GaussianProcess(NamedTuple):
 
         With `slopes`, further columns have their derivatives by each input.
         """
-        scales = np.exp(-2 * self.parameters[:-1])
-        own = self.x, self.categories, scales, self.weights, self.whitening
-        return _predict(np.ascontiguousarray(x), *own, self.mean, self.variance, slopes)
+        own = self.x, self.categories, *_scales(self.parameters), self.weights, self.whitening
+        return posterior(np.ascontiguousarray(x), *own, self.mean, self.variance, slopes)
 
     def expecting(self, x: Floats) -> "GaussianProcess":
         """As it will be if these designs turn out as predicted: just as now, but surer there."""
@@ -110,7 +116,8 @@ def warps_for(values: Floats, reach: Floats) -> list[Warp]:
         return found
     for sign, end, last in ((1, both.min(), values.min()), (-1, both.max(), values.max())):
         gap = abs(middle - last)
-        origins = [end - sign * shift * gap for shift in SHIFTS] + [0.0]
+        origins = [end - sign * shift * gap for shift in SHIFTS]
+        origins += [0.0] * bool(abs(end) > ZERO * gap)
         found += [Warp(sign, float(each)) for each in origins if sign * (end - each) > 0]
     return found
 
@@ -121,7 +128,7 @@ def fit(
     values: Floats,
     warps: list[Warp],
     start: Floats | None = None,
-    steps: int = 50,
+    steps: int = AFRESH,
 ) -> GaussianProcess:
     """The most probable length scales, noise and warp. `x` has one row for each design.
 
@@ -129,8 +136,10 @@ def fit(
     """
     x = np.ascontiguousarray(x.T)
     warped = np.column_stack([warp(values) for warp in warps])
-    # With this Jacobian, likelihoods on different scales can be compared.
-    penalties = warped.sum(axis=0) * [warp.sign for warp in warps]
+    # With this Jacobian, likelihoods on different scales can be compared. Equal values count once,
+    # or an output that is often at its floor would favour a logarithm whose origin is just below.
+    distinct = np.unique(values, return_index=True)[1]
+    penalties = (len(values) * warped[distinct].mean(axis=0)) * [warp.sign for warp in warps]
 
     def solve(parameters: Floats) -> Solved:
         factor, falls = _factor(x, categories, parameters)
@@ -145,12 +154,14 @@ def fit(
         cost = costs[k] + np.log(factor.diagonal()).sum()
         return cost, GaussianProcess(x, categories, parameters, *found), falls
 
-    start = _usual(len(categories)) if start is None else start
-    return solve(_tuned(solve, start, steps * bool(np.ptp(values))))[1]
+    starts = [] if start is None else [start]
+    starts += [_usual(len(categories))] * (start is None or steps >= AFRESH)
+    found = [solve(_tuned(solve, each, steps * bool(np.ptp(values)))) for each in starts]
+    return min(found, key=lambda each: each[0] + _prior(each[1].parameters)[0])[1]
 
 
 def classify(
-    x: Floats, categories: Mask, labels: Mask, start: Floats | None = None, steps: int = 50
+    x: Floats, categories: Mask, labels: Mask, start: Floats | None = None, steps: int = AFRESH
 ) -> GaussianProcess:
     """A process that is, with its noise, above 0 where the label is true. Else as `fit`.
 
@@ -167,7 +178,7 @@ def classify(
         cost = white @ white / 2 + np.log(factor.diagonal()).sum()
         return cost, GaussianProcess(x, categories, parameters, *found), falls
 
-    parameters = _usual(len(categories)) if start is None else start
+    parameters = _usual(len(categories)) if start is None or steps >= AFRESH else start
     for rounds in range(steps // 10, -1, -1):
         for _ in range(SWEEPS):
             process = solve(parameters)[1]
@@ -188,26 +199,39 @@ def classify(
 
 
 def _usual(inputs: int) -> Floats:
-    return np.append(np.full(inputs, math.log(inputs) / 2 - 0.7), -7.0)
+    return np.append(np.full(inputs, math.log(inputs) / 2 - 0.7), [-2, -2, -2, -7])
+
+
+def _scales(parameters: Floats) -> tuple[Floats, Floats]:
+    """The inverse squares of the length scales, and the variances of the trend's terms."""
+    return np.exp(-2 * parameters[:-4]), np.exp(parameters[-4:-1])
+
+
+def _prior(parameters: Floats) -> tuple[float, Floats]:
+    """The negative logarithm of its density, and the gradient of that."""
+    inputs = len(parameters) - 4
+    modes, widths = np.repeat([LENGTH_PRIOR, TREND_PRIOR], [inputs, 3], axis=0).T
+    modes[:inputs] += math.log(inputs) / 2
+    unusual = (parameters[:-1] - modes) / widths
+    value = unusual @ unusual / 2 + NOISE_PENALTY * parameters[-1]
+    return value, np.append(unusual / widths, NOISE_PENALTY)
 
 
 def _tuned(solve: Callable[[Floats], Solved], start: Floats, steps: int) -> Floats:
     """The parameters after so many steps toward the most probable ones."""
-    usual = PRIOR_MODE + math.log(len(start) - 1) / 2
 
     def cost(parameters: Floats) -> tuple[float, Floats]:
         value, process, falls = solve(parameters)
         precision = process.whitening.T @ process.whitening
         weights = process.weights / math.sqrt(process.variance)
-        slopes = _slopes(process.x, process.categories, precision, weights, falls)
-        slopes *= np.exp(np.append(-2 * parameters[:-1], parameters[-1]))
-        unusual = (parameters[:-1] - usual) / PRIOR_WIDTH
-        value += unusual @ unusual / 2 + NOISE_PENALTY * parameters[-1]
-        return value, slopes + np.append(unusual / PRIOR_WIDTH, NOISE_PENALTY)
+        slopes = likelihood_slopes(process.x, process.categories, precision, weights, falls)
+        slopes *= np.concatenate([*_scales(parameters), np.exp(parameters[-1:])])
+        penalty, pulls = _prior(parameters)
+        return value + penalty, slopes + pulls
 
     if not steps:
         return start
-    bounds = [LENGTHS] * (len(start) - 1) + [NUGGETS]
+    bounds = [LENGTHS] * (len(start) - 4) + [TRENDS] * 3 + [NUGGETS]
     options = {"maxfun": steps, "gtol": 0.03, "ftol": 1e-7}
     return minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
 
@@ -216,10 +240,10 @@ def _factor(
     x: Floats, categories: Mask, parameters: Floats, noises: Floats | float = 0.0
 ) -> tuple[Floats, Floats]:
     """The Cholesky factor of the correlations, and how fast each falls with distance."""
-    correlations, falls = _correlations(x, categories, np.exp(-2 * parameters[:-1]))
-    nugget = math.exp(parameters[-1])
+    correlations, falls = covariances(x, categories, *_scales(parameters))
+    nugget, own = math.exp(parameters[-1]), correlations.diagonal() + noises
     while True:
-        np.fill_diagonal(correlations, 1 + nugget + noises)
+        np.fill_diagonal(correlations, own + nugget)
         upper, failed = lapack.dpotrf(correlations.T)
         if not failed:
             return upper.T, falls
@@ -228,100 +252,3 @@ def _factor(
 
 def _inverse(factor: Floats) -> Floats:
     return lapack.dtrtri(factor.T)[0].T
-
-
-@kernel(fastmath=FAST, inline="always")
-def _row(
-    point: Floats, x: Floats, categories: Mask, scales: Floats, values: Floats, falls: Floats
-) -> None:
-    """A point's correlations with the first designs, and -2 times their slopes by distance²."""
-    count = len(values)
-    for j in range(count):
-        values[j] = 0.0
-    for k in range(len(point)):
-        at, scale, others = point[k], 5 * scales[k], x[k]
-        if categories[k]:
-            for j in range(count):
-                values[j] += scale * (others[j] != at)
-        else:
-            for j in range(count):
-                values[j] += scale * (others[j] - at) ** 2
-    for j in range(count):
-        r = math.sqrt(values[j])
-        decay = math.exp(-r)
-        values[j], falls[j] = (1 + r + r * r / 3) * decay, 5 / 3 * (1 + r) * decay
-
-
-@kernel(fastmath=FAST)
-def _correlations(x: Floats, categories: Mask, scales: Floats) -> tuple[Floats, Floats]:
-    """Below the diagonal only."""
-    count = x.shape[1]
-    values, falls = np.zeros((count, count)), np.zeros((count, count))
-    for i in range(count):
-        _row(x[:, i], x, categories, scales, values[i, :i], falls[i, :i])
-    return values, falls
-
-
-@kernel(fastmath=FAST)
-def _slopes(
-    x: Floats, categories: Mask, precision: Floats, weights: Floats, falls: Floats
-) -> Floats:
-    """Of the negative log likelihood: trace((K⁻¹ - ααᵀ) ∂K) / 2, short of a factor each."""
-    slopes, shares = np.zeros(len(x) + 1), np.empty(len(weights))
-    for i in range(len(weights)):
-        slopes[-1] += (precision[i, i] - weights[i] ** 2) / 2
-        for j in range(i):
-            shares[j] = (precision[i, j] - weights[i] * weights[j]) * falls[i, j]
-        for k in range(len(x)):
-            at, others, total = x[k, i], x[k], 0.0
-            if categories[k]:
-                for j in range(i):
-                    total += shares[j] * (others[j] != at)
-            else:
-                for j in range(i):
-                    total += shares[j] * (others[j] - at) ** 2
-            slopes[k] += total
-    return slopes
-
-
-@kernel(fastmath=FAST)
-def _predict(
-    points: Floats,
-    x: Floats,
-    categories: Mask,
-    scales: Floats,
-    weights: Floats,
-    whitening: Floats,
-    mean: float,
-    variance: float,
-    slopes: bool,
-) -> tuple[Floats, Floats]:
-    inputs, count = x.shape
-    shape = len(points), 1 + inputs * slopes
-    means, deviations = np.zeros(shape), np.zeros(shape)
-    values, falls, solved = np.empty(count), np.empty(count), np.empty(count)
-    for p in range(len(points)):
-        _row(points[p], x, categories, scales, values, falls)
-        total, unexplained = mean, 1.0
-        for i in range(count):
-            total += weights[i] * values[i]
-            white, row = 0.0, whitening[i]
-            for j in range(i + 1):
-                white += row[j] * values[j]
-            unexplained -= white * white
-            if slopes:
-                solved[i] = 0.0
-                for j in range(i + 1):
-                    solved[j] += row[j] * white
-        deviation = math.sqrt(variance * max(unexplained, 1e-13))
-        means[p, 0], deviations[p, 0] = total, deviation
-        for k in range(inputs * slopes):
-            if not categories[k]:
-                at, others, of_mean, of_rest = points[p, k], x[k], 0.0, 0.0
-                for j in range(count):
-                    slope = falls[j] * (others[j] - at)
-                    of_mean += slope * weights[j]
-                    of_rest -= slope * solved[j]
-                means[p, 1 + k] = of_mean * scales[k]
-                deviations[p, 1 + k] = of_rest * scales[k] * variance / deviation
-    return means, deviations

@@ -9,7 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 from ..table import Table
 from ..variable import Distribution, Floats, Ids, Variable
-from .gaussian_process import GaussianProcess, classify, fit, warps_for
+from .gaussian_process import AFRESH, GaussianProcess, classify, fit, warps_for
 
 TUNE, START_AGAIN = 1.06, 1.4
 """The parameters are tuned, or sought anew, once the number of designs has grown by this factor."""
@@ -76,7 +76,7 @@ class Surrogate:
         start, tuned, started = self._known.get(key, (None, 0, 0))
         steps = 0
         if start is None or len(x) >= START_AGAIN * started or seen >= tuned + len(x):
-            start, steps, tuned, started = None, 60, seen, len(x)
+            steps, tuned, started = AFRESH, seen, len(x)
         elif seen >= tuned + (TUNE - 1) * len(x):
             steps, tuned = 12, seen
         process = make(x, self.encoding.categories, start=start, steps=steps)
