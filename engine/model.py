@@ -231,3 +231,11 @@ class Model(ABC):
             design: Its stored values by name.
         """
         raise TradespaceError(f"'{self.name}' has no time history. Trace a trajectory model.")
+
+
+def evaluated_by_hand(model: Model) -> TradespaceError:
+    """The error for any attempt to evaluate such a model."""
+    return TradespaceError(
+        f"'{model.name}' is evaluated by hand: it has no python, command or workbook. Use "
+        "propose to get the next designs, and add to bring in their results."
+    )

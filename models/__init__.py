@@ -80,7 +80,7 @@ def find_model(
         title = document.get("title", "").strip() or path.stem
         if kind_of(document):
             model = _titled(own_model(path.resolve(), document), settings)[1]
-            return title, model, Origin(path.stem, path.resolve(), {})
+            return title, model, Origin(path.stem, path.resolve(), {}, model.by_hand)
         name, own = described(document, path.read_text("utf-8-sig"))
         model = built_in(name, {**own, **(settings or {})})
     except TradespaceError as error:

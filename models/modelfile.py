@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from ..engine.errors import TradespaceError, unknown
 from ..engine.model import Model
 from ..engine.settings import AUTO, Document, Setting, settings_of
+from .external.by_hand import by_hand_model
 from .external.declaration import require_keys, text, texts
 from .external.program import ProgramModel
 from .external.python import python_model
@@ -61,6 +62,7 @@ def without_settings(source: str) -> str:
     return dumps(document)
 
 
+BY_HAND = "by hand"
 KINDS = {
     "python": (python_model, ("vectorized", "files", "interpreter")),
     "command": (
@@ -68,8 +70,11 @@ KINDS = {
         ("templates", "files", "stdin", "input_file", "output_file", "fail_if"),
     ),
     "workbook": (WorkbookModel, ()),
+    BY_HAND: (by_hand_model, ()),
 }
-"""Under the key that tells each kind of user's model: what makes it, and its other keys."""
+"""For each kind of user's model: what makes it, and its other keys."""
+CODE_KEYS = [kind for kind in KINDS if kind != BY_HAND]
+"""Each tells the kind of that name. A file with none of them is evaluated by hand."""
 SHARED_KEYS = "title", "description", "time_limit", "survey", "constraints", "inputs", "outputs"
 
 
@@ -87,11 +92,12 @@ def read_model_file(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise TradespaceError(f"It is not valid TOML: {error}. Correct that place.") from None
     text(document, "title")
-    kinds = [key for key in ("model", *KINDS) if key in document]
-    if not kinds:
+    kinds = [key for key in ("model", *CODE_KEYS) if key in document]
+    if not (kinds or "inputs" in document or "outputs" in document):
         raise TradespaceError(
             f"It names no model. Start it with a line such as {EXAMPLE}, or with one of the keys "
-            f"{', '.join(KINDS)}."
+            f"{', '.join(CODE_KEYS)}. A model that is evaluated by hand needs only "
+            "[inputs] and [outputs]."
         )
     if len(kinds) > 1:
         raise TradespaceError(f"It has both '{kinds[0]}' and '{kinds[1]}'. Keep one.")
@@ -100,12 +106,21 @@ def read_model_file(path: Path) -> dict[str, Any]:
 
 def kind_of(document: Mapping[str, Any]) -> str:
     """One of `KINDS`, or "" for a built-in model."""
-    return next((key for key in KINDS if key in document), "")
+    return next((key for key in CODE_KEYS if key in document), BY_HAND * ("model" not in document))
 
 
 def check_form(document: Mapping[str, Any]) -> None:
     kind = kind_of(document)
-    require_keys(document, (kind, *KINDS[kind][1], *SHARED_KEYS), "in this kind of file")
+    if kind == BY_HAND:  # or else its kind is misspelt, or left out
+        others = [key for _, keys in KINDS.values() for key in keys if key in document]
+        require_keys(document, ("model", *CODE_KEYS, *SHARED_KEYS, *others), "in a model file")
+        if others:
+            raise TradespaceError(
+                f"It has '{others[0]}', but none of the keys {', '.join(CODE_KEYS)}. Add one, or "
+                f"remove '{others[0]}' if the model is evaluated by hand."
+            )
+    else:
+        require_keys(document, (kind, *KINDS[kind][1], *SHARED_KEYS), "in this kind of file")
     for group in ("inputs", "outputs"):
         tables = document.get(group, {})
         if not (isinstance(tables, dict) and all(isinstance(t, dict) for t in tables.values())):
@@ -122,12 +137,18 @@ def own_model(path: Path, document: Mapping[str, Any]) -> Model:
     return KINDS[kind][0](path, document)
 
 
+def without_code(path: Path) -> Model | None:
+    """The model in a file if it is evaluated by hand, and otherwise None. Nothing is run."""
+    document = read_model_file(path) if is_model_file(path) else None
+    return own_model(path, document) if document and kind_of(document) == BY_HAND else None
+
+
 def what_runs(path: Path) -> str:
-    """What a user must agree to before a file's model is used; "" if that is built in."""
+    """What a user must agree to before a file's model is used; "" if it has no code."""
     if not is_model_file(path):
         return f"the Python file\n{_plain(str(path))}"
     document = read_model_file(path)
-    if not (kind := kind_of(document)):
+    if (kind := kind_of(document)) not in CODE_KEYS:
         return ""
     if kind == "command":
         words = shlex.join(texts(document, kind))

@@ -12,9 +12,9 @@ from ...engine.errors import TradespaceError
 from ...engine.formats.options import Options, checked
 from ...engine.model import Model
 from ...engine.storage.study_file import is_study
-from ...engine.study.adding import add_results
+from ...engine.study.adding import add_results, plan_for
 from ...engine.study.core import StudyCore
-from ...engine.study.evaluating import model_of
+from ...engine.study.declared import declared_model
 from ...engine.study.provenance import Provenance
 from ...engine.table import Table
 from ...engine.variable import Floats, Ids
@@ -32,27 +32,44 @@ def given_values(model: Model, designs: Any, notes: list[str]) -> Floats:
     return values
 
 
-def add(study: StudyCore, designs: Any, options: Options) -> None:
-    """Add designs with their results, as `Study.add` does."""
-    model_of(study)
-    add_study(study, *_as_study(designs, options))
+def add(study: StudyCore, designs: Any, options: Options, replace: bool = False) -> str:
+    """Add designs with their results, as `Study.add` does, and return what was done."""
+    declared_model(study)
+    return add_study(study, *_as_study(designs, options), replace)
 
 
-def add_study(study: StudyCore, source: StudyCore, notes: list[str]) -> None:
+def add_study(study: StudyCore, source: StudyCore, notes: list[str], replace: bool = False) -> str:
     study.require_idle()
-    model = model_of(study)
     table, ids = _current(source.table, notes)
-    columns = formats.result_columns(table, model, notes)
+    results = formats.result_columns(table, declared_model(study), notes)
+    plan = plan_for(study, results, replace)
     folders = {int(ids.searchsorted(id)): each for id, each in source.provenance.folders.items()}
     study.provenance.notes += notes
-    add_results(study, len(ids), columns, folders, *source.provenance.revisions[-1:])
+    return add_results(study, results.columns, plan, folders, *source.provenance.revisions[-1:])
+
+
+def has_new_results(study: StudyCore, path: Path) -> bool:
+    """Whether a file may hold results that the study lacks."""
+    model = declared_model(study)
+    try:
+        table = formats.read_table(path).table
+    except TradespaceError:
+        return False
+    named = formats.with_model_names(table, model)
+    outputs = [each.name for each in model.outputs if each.name in named.variables]
+    try:
+        results = formats.result_columns(table, model, [])
+    except TradespaceError:  # such as for a typing error in one cell
+        return any(named.extent(name).missing < len(named) for name in outputs)
+    return not results.blank[plan_for(study, results).new].all()
 
 
 def stack(study: StudyCore, designs: Any, options: Options) -> None:
     """Stack designs, as `Study.stack` does."""
     is_table = isinstance(designs, str | os.PathLike) and not is_study(designs)
     if study.model and not is_table:
-        return add(study, designs, options)
+        add(study, designs, options)
+        return None
     source, notes = _as_study(designs, options)
     path = Path(designs if isinstance(designs, str | os.PathLike) else source.title or "DataFrame")
     return stack_table(study, path, formats.Reading(source.table, notes), options)

@@ -13,12 +13,13 @@ from ...engine.model import Model
 from ...engine.sampler import Sampler, Steering
 from ...engine.settings import InputValues, setting
 from ...engine.storage.loading import load_study
-from ...engine.study.core import StudyCore
+from ...engine.study.core import SavedStudy, StudyCore
+from ...engine.study.declared import ByHand
 from ...engine.study.provenance import Origin, Provenance
 from ...engine.study.revisions import UNRECORDED, revision_of, take_model
 from ...models import built_in, find_model, load_model, model_names
 from ...models.external.base import External
-from ...models.modelfile import is_model_file
+from ...models.modelfile import is_model_file, without_code
 from ...samplers import BUILT_IN, make_sampler
 
 ModelSpec = str | os.PathLike[str] | Model | type[Model]
@@ -44,7 +45,8 @@ def of_file(path: Path, trust: bool, given: ModelSpec | None = None) -> StudyCor
     if (origin := provenance.origin) and given is not None:
         model, origin = load_again(origin, given)
     elif origin:
-        model, provenance.without_model = _saved_model(origin, trust)
+        model, provenance.without_model = _saved_model(saved, origin, trust)
+        origin = origin._replace(by_hand=model.by_hand) if model else origin
     study = StudyCore.restored(saved, model)
     for old in news(study):
         provenance.notes.remove(old)
@@ -118,14 +120,24 @@ def saved_sampler(name: str, settings: Mapping[str, Any]) -> Sampler:
     return make_dataclass("Absent", fields, bases=(Sampler,), namespace=members)(**values)
 
 
-def _saved_model(origin: Origin, trust: bool) -> tuple[Model | None, str]:
+def _saved_model(saved: SavedStudy, origin: Origin, trust: bool) -> tuple[Model | None, str]:
     """The study's model, or else why it has none."""
     if origin.file and not origin.file.is_file():
+        if origin.by_hand and saved.provenance.revisions:  # the study has all that the file said
+            last = saved.provenance.revisions[-1]
+            model = ByHand(origin.name, last.variables, saved.model_preferences, last.constraints)
+            return model, ""
         return None, (
             f"Its model is missing. Put the file back at '{origin.file}', or say where it is now: "
             "with --model, or model=."
         )
     if origin.file and not trust:
+        try:
+            if declared := without_code(origin.file):
+                return declared, ""
+        except TradespaceError as error:
+            if origin.by_hand:
+                return None, f"Cannot use the model file '{origin.file}'. {error}"
         return None, (
             f"Its model is in the file '{origin.file}', which is run only if you agree: "
             "with --trust, or trust=True."

@@ -28,6 +28,7 @@ from ...models.external.base import External
 from ...models.modelfile import is_model_file
 from ...samplers import make_sampler
 from . import given, opening
+from .by_hand import ByHandMethods
 from .legacy import LegacyMembers
 from .script import script
 from .steering import SteeringMethods
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 FilePath = str | os.PathLike[str]
 
 
-class Study(SteeringMethods, LegacyMembers):
+class Study(SteeringMethods, ByHandMethods, LegacyMembers):
     """Designs from a model or a table, with the brushes, preferences and marks on them.
 
     Make one with `from_model`, `open` or `from_frame`. `len(study)` is the number of designs.
@@ -241,16 +242,6 @@ class Study(SteeringMethods, LegacyMembers):
         """
         values = pending_values(self.core, to_verify(self.core, ids))
         add_designs(self.core, values, True, workers, cluster)
-        return self
-
-    def add(self, designs: Any, **options: Unpack[Options]) -> Self:
-        """Add designs that are already evaluated. Their columns match as they do for `evaluate`.
-
-        Args:
-            designs: Inputs and outputs, in any form that `evaluate` takes, or another study.
-            options: How to read a table's file, as for `open`.
-        """
-        given.add(self.core, designs, options)
         return self
 
     def stack(self, path: Any, **options: Unpack[Options]) -> Self:

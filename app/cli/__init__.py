@@ -10,7 +10,21 @@ import typer
 
 from ... import __version__
 from ...engine.errors import TradespaceError, unknown
-from . import add, evaluate, export, info, models, plot, rerun, run, trace, verify, window
+from . import (
+    add,
+    evaluate,
+    export,
+    info,
+    models,
+    pending,
+    plot,
+    propose,
+    rerun,
+    run,
+    trace,
+    verify,
+    window,
+)
 from .console import INTERRUPTED, say
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -19,7 +33,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "eval": evaluate.evaluate,
     "run": run.run,
     "rerun": rerun.rerun,
+    "propose": propose.propose,
     "add": add.add,
+    "pending": pending.pending,
     "verify": verify.verify,
     "export": export.export,
     "plot": plot.plot,

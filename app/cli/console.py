@@ -165,13 +165,13 @@ def _keep_previous(study: "Study", out: str, whole: bool = True) -> None:
     """Keep the study in `out`, unless it is this one and loses nothing."""
     from ...engine.storage.previous import keep_previous
 
-    if whole and _is_own_file(study, Path(out)):
+    if whole and is_own_file(study, Path(out)):
         return
     if previous := keep_previous(Path(out)):
         say(f"The study that was in {out} is kept as {_short(previous)}.")
 
 
-def _is_own_file(study: "Study", path: Path) -> bool:
+def is_own_file(study: "Study", path: Path) -> bool:
     opened = study.core.provenance.read_from
     return opened is not None and opened.path == path.expanduser().resolve()
 
@@ -231,7 +231,7 @@ def _writing(study: "Study", out: str) -> Iterator[Callable[[bool], None]]:
             say_notes(
                 f"An earlier command was cut short. Its designs are in {_short(path)}."
                 for path in rescue.earlier()
-                if not _is_own_file(study, path)
+                if not is_own_file(study, path)
             )
             if not is_study(out):
                 rescue.watch(begun)

@@ -16,15 +16,20 @@ def info(file: options.File, as_json: options.Json = False, **reading: Any) -> N
     from ...engine.storage.study_file import is_study
     from ...engine.wording import counted
 
+    pending = 0
     if is_study(file):
         study = options.open_file(file, **reading)
+        pending = len(study.core.pending)
         table, notes = study.core.table, [*study.notes, *filter(None, [study.without_model])]
     else:
         table, notes = read_table(file, **reading)
     if as_json:
         columns = [_column(table, name) for name in table.variables]
-        return show_json({"rows": len(table), "columns": columns, "notes": notes})
+        found = {"rows": len(table), "columns": columns, "notes": notes}
+        return show_json(found | ({"pending": pending} if pending else {}))
     show(f"{file}: {counted(len(table), 'row')}, {counted(len(table.variables), 'column')}")
+    if pending:
+        show(f"Pending: {counted(pending, 'design')}. tradespace pending lists them.")
     for note in notes:
         show(f"Note: {note}")
     headings = ("Column", "Kind", "Role", "Unit", "Missing", "Values")

@@ -13,6 +13,7 @@ from ...engine.errors import TradespaceError
 from .console import prints_to_stderr, say, say_notes
 
 if TYPE_CHECKING:
+    from ...engine.sampler import Sampler
     from ..api.study import Study
 
 MODEL_HELP = "A model: name, name:preset, file.toml, file.py:object or package.module:object."
@@ -38,6 +39,14 @@ Maximised = Annotated[Repeated, option("--max", "COL", "Prefer more of a column.
 Weights = Annotated[
     Repeated, option("--prefer", "COL=W", "A preference from -1 (minimise) to 1 (maximise).")
 ]
+Attractor = Annotated[
+    Repeated, option("--attract", "COL=VALUE", "Where the attractor sampler aims.")
+]
+Spread = Annotated[
+    Repeated, option("--spread", "COL", "An input over which nsga2 spreads its search.")
+]
+Tuning = Annotated[Repeated, option("--tune", "KEY=VALUE", "A setting of the sampler.")]
+Seed = Annotated[int | None, option("--seed", "K", "Makes the run repeatable.", min=0)]
 Trust = Annotated[
     bool,
     typer.Option("--trust", help="Run the Python file, program or workbook that a study names."),
@@ -66,6 +75,22 @@ def pairs(flag: str, given: Repeated, *, columns: bool = False) -> dict[str, str
             raise TradespaceError(f"{flag} takes a name, = and a value, not '{text}'.")
         found[key.strip()] = value.strip()
     return found
+
+
+def numbers(flag: str, given: list[str]) -> list[int]:
+    words = ",".join(given).replace(",", " ").split()
+    if not words or not all(word.isdecimal() and len(word) < 16 for word in words):
+        raise TradespaceError(f"{flag} takes whole numbers such as 3,17, not '{','.join(given)}'.")
+    return [int(word) for word in words]
+
+
+def sampler_of(name: str, usual: str, tuning: Repeated, spread: Repeated) -> "Sampler":
+    from ...samplers import make_sampler
+
+    name = name or ("nsga2" if spread else usual)
+    if spread and name != "nsga2":
+        raise TradespaceError(f"--spread is for the sampler nsga2, not {name}. Change one.")
+    return make_sampler(name, pairs("--tune", tuning) | ({"spread": spread} if spread else {}))
 
 
 def _reading(
@@ -130,9 +155,17 @@ def open_model(spec: str, settings: Repeated) -> "Study":
 
 
 def open_to_continue(
-    spec: str, settings: Repeated, trust: bool, moved: str | None = None, keep: bool = False
+    spec: str,
+    settings: Repeated,
+    trust: bool,
+    moved: str | None = None,
+    keep: bool = False,
+    evaluates: bool = True,
 ) -> "Study":
-    """A saved study with its model, or else a new study of a model."""
+    """A saved study with its model, or else a new study of a model.
+
+    Unless the command `evaluates`, a model that is absent or not trusted is done without.
+    """
     from ...engine.storage.study_file import is_study
     from ...engine.study.revisions import keep_results
     from ...engine.wording import counted
@@ -148,9 +181,23 @@ def open_to_continue(
         raise TradespaceError("A study keeps its model's settings. Leave out --set.")
     with prints_to_stderr():
         study = Study(opening.of_file(Path(spec).expanduser(), trust, moved))
+    origin = study.core.provenance.origin
     if study.model is None:
-        why = study.without_model or "It holds a table, and no model."
-        raise TradespaceError(f"'{spec}' cannot be continued. {why}")
+        has_file = origin and origin.file and origin.file.is_file()
+        is_broken = moved or (origin and has_file and (trust or origin.by_hand))
+        if evaluates or keep or is_broken or origin is None:
+            why = study.without_model or "It holds a table, and no model."
+            raise TradespaceError(f"'{spec}' cannot be continued. {why}")
+        remedy = " Add --trust if you have changed the model." * bool(has_file)
+        say_notes([f"The model is not loaded, so its variables are taken from the study.{remedy}"])
+        return study
+    if origin and origin.file and not origin.file.is_file():
+        say_notes(
+            [
+                f"'{origin.file.name}' is missing, so its variables are taken from the study. "
+                "If it has moved, give its new place once with --model."
+            ]
+        )
     for news in opening.news(study.core):  # now, and not among the notes at the end
         say(news, style="bold")
         study.notes.remove(news)
@@ -163,7 +210,8 @@ def say_outdated(study: "Study") -> None:
     from ...engine.study.rerun import outdated_note
 
     if note := outdated_note(study.core):
-        remedy = "Evaluate them again with tradespace rerun"
+        by_hand = study.model and study.model.by_hand
+        remedy = "Add new results" if by_hand else "Evaluate them again with tradespace rerun"
         can_keep = any(each.keepable > 0 for each in study.core.provenance.revisions[-1:])
         say_notes([f"{note} {remedy}{', or keep them with --keep-results' * can_keep}."])
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from ...engine.errors import TradespaceError
 from . import options
 from .console import evaluating, ready_workers, say, say_notes
-from .options import Repeated, option, pairs
+from .options import option, pairs
 
 
 def run(
@@ -19,18 +19,14 @@ def run(
     maximised: options.Maximised = None,
     weights: options.Weights = None,
     brushes: options.Brushes = None,
-    attractor: Annotated[
-        Repeated, option("--attract", "COL=VALUE", "Where the attractor sampler aims.")
-    ] = None,
+    attractor: options.Attractor = None,
     guides: Annotated[
         str | None, option("--guides", "FILE", "Designs to evaluate first, and guide the search.")
     ] = None,
-    spread: Annotated[
-        Repeated, option("--spread", "COL", "An input over which nsga2 spreads its search.")
-    ] = None,
+    spread: options.Spread = None,
     settings: options.Settings = None,
-    tuning: Annotated[Repeated, option("--tune", "KEY=VALUE", "A setting of the sampler.")] = None,
-    seed: Annotated[int | None, option("--seed", "K", "Makes the run repeatable.", min=0)] = None,
+    tuning: options.Tuning = None,
+    seed: options.Seed = None,
     workers: options.Workers = None,
     cluster: options.Cluster = None,
     trust: options.Trust = False,
@@ -40,17 +36,13 @@ def run(
     """Run a sampler on a model or a saved study, and write every design."""
     from ...engine.study.evaluating import model_of
     from ...engine.study.verifying import front_warning
-    from ...samplers import make_sampler
 
     options.check_out(out)
     study = options.open_to_continue(model, settings, trust, moved, keep_results)
     options.steer(study, brushes, minimised, maximised, weights)
     if attractor:
         study.attract(pairs("--attract", attractor, columns=True))
-    sampler = sampler or ("nsga2" if spread else model_of(study.core).sampler)
-    if spread and sampler != "nsga2":
-        raise TradespaceError(f"--spread is for the sampler nsga2, not {sampler}. Change one.")
-    search = make_sampler(sampler, pairs("--tune", tuning) | ({"spread": spread} if spread else {}))
+    search = options.sampler_of(sampler, model_of(study.core).sampler, tuning, spread)
     given = options.open_file(guides).core.table if guides else None
     if given is not None and not 0 < len(given) <= n:
         raise TradespaceError(
@@ -67,7 +59,7 @@ def run(
             study.evaluate(given, cluster=ready).guide(range(first, len(study)))
         if left := first + n - len(study):
             begun = study.begin(search, left, seed)
-            say(f"Running {sampler} on {study.title} with seed {begun.seed}.")
+            say(f"Running {search.name} on {study.title} with seed {begun.seed}.")
             begun.advance(cluster=ready)
             say_notes([begun.note] if begun.note else [])
     options.say_outdated(study)

@@ -41,7 +41,8 @@ def verify(
     study = options.open_to_continue(file, None, trust)
     options.steer(study, brushes, minimised, maximised, weights)
     chosen = to_verify(
-        study.core, front_to_verify(study.core) if pareto else _ids(ids) if ids else None
+        study.core,
+        front_to_verify(study.core) if pareto else options.numbers("--ids", ids) if ids else None,
     )
     first = len(study)
     with (
@@ -50,10 +51,3 @@ def verify(
     ):
         study.verify(chosen, cluster=ready)
     say(outcome(study.core, chosen, first).text)
-
-
-def _ids(given: list[str]) -> list[int]:
-    words = ",".join(given).replace(",", " ").split()
-    if not words or not all(word.isdecimal() and len(word) < 16 for word in words):
-        raise TradespaceError(f"--ids takes whole numbers such as 3,17, not '{','.join(given)}'.")
-    return [int(word) for word in words]

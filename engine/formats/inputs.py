@@ -6,19 +6,20 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from ..designs import Columns, Labels, labels
+from ..designs import Labels, labels
 from ..errors import TradespaceError
 from ..model import Model
+from ..study.adding import FAILED, WAITING, WORKED, Results
 from ..study.stacking import words_of
 from ..table import OK, Table
 from ..variable import Floats, Kind, Mask, Role, Variable
 from ..wording import counted, listed
 from .columns import bare_name
+from .numbers import decimal_mark, read_numbers
 
 NO_RESULTS = "no results were given"
-WORKED = {OK, "success", "successful", "succeeded", "done", "complete", "completed", "converged"}
-WORKED |= {"finished", "pass", "passed"}
 
 
 def input_values(
@@ -41,24 +42,31 @@ def input_values(
     return values
 
 
-def result_columns(table: Table, model: Model, notes: list[str]) -> Columns:
+def result_columns(table: Table, model: Model, notes: list[str]) -> Results:
     """The inputs, outputs and status of designs that are already evaluated."""
     given = {wanted.name: _column_for(wanted, table) for wanted in model.outputs}
-    if not any(given.values()):
+    outputs = [column.name for column in given.values() if column]
+    numbers = [c.name for v in model.outputs if (c := given[v.name]) and not v.has_levels]
+    table, crossed_out = _without_failures(table, numbers)
+    empty = np.ones(len(table), bool)
+    for name in numbers or outputs:  # a remark alone is no result
+        empty &= np.isnan(table[name])
+    stated = _status_column(table, model, empty)
+    if not (outputs or (stated and stated.levels)):
+        remedy = "add the results" if model.by_hand else "use eval to evaluate its designs"
         raise TradespaceError(
             f"The table has none of the model's outputs, which are {listed(given)}. Rename its "
-            "columns, or use eval to evaluate its designs."
+            f"columns, or {remedy}."
         )
     if not any(_column_for(wanted, table) for wanted in model.inputs):
         names = listed(each.name for each in model.inputs)
         raise TradespaceError(f"The table has none of the model's inputs, which are {names}.")
-    outputs, stated = [column.name for column in given.values() if column], _status_column(table)
     used = {*outputs, stated and stated.name}
     others = [n for n, v in table.variables.items() if n not in used and v.role is not Role.RECORD]
     values = input_values(table.take(slice(None), others), model.inputs, notes, "inputs or outputs")
-    status = _status(
-        table, stated, np.logical_and.reduce([np.isnan(table[name]) for name in outputs])
-    )
+    status = _status(table, stated, empty, crossed_out)
+    waiting = [reason.lower() in (NO_RESULTS, *WAITING) for reason in status.levels]
+    blank = np.array(waiting, bool)[np.asarray(status.codes)]
     failed = np.array([reason != OK for reason in status.levels], bool)[np.asarray(status.codes)]
     columns: dict[str, Any] = {v.name: values[:, k] for k, v in enumerate(model.inputs)}
     for wanted in model.outputs:
@@ -71,23 +79,50 @@ def result_columns(table: Table, model: Model, notes: list[str]) -> Columns:
             )
     if absent := [name for name, column in given.items() if column is None]:
         notes.append(f"The added designs lack these outputs: {listed(absent)}.")
-    return columns | {"status": status}
+    return Results(columns | {"status": status}, blank)
 
 
-def _status_column(table: Table) -> Variable | None:
-    """Ours, or another tool's if it has a word for success."""
-    for column in (v for v in table.variables.values() if v.name.lower() in ("status", "state")):
-        words = {each.lower() for each in column.levels}
-        if words and (column.role is Role.RECORD or words & WORKED):
-            return column
+def _without_failures(table: Table, names: Sequence[str]) -> tuple[Table, Mask]:
+    """Without the words such as `failed` in these columns, and the rows that had one."""
+    variables, rows = dict(table.variables), np.zeros(len(table), bool)
+    columns = {name: table[name] for name in variables}
+    for name in names:
+        rest = [None if each.lower() in FAILED else each for each in variables[name].levels]
+        if None not in rest:
+            continue
+        cells = np.isin(columns[name], [k for k, each in enumerate(rest) if each is None])
+        rows, columns[name] = rows | cells, np.where(cells, np.nan, columns[name])
+        mark = decimal_mark(filter(None, rest), ".")
+        if numbers := read_numbers(pa.array(rest, pa.string()), mark, []):
+            codes = np.nan_to_num(columns[name], nan=-1).astype(np.intp)
+            columns[name] = np.append(numbers[1], np.nan)[codes]
+            variables[name] = replace(variables[name], kind=Kind.REAL, levels=())
+    return Table(variables.values(), columns, len(table)), rows
+
+
+def _status_column(table: Table, model: Model, empty: Mask) -> Variable | None:
+    """Ours, or one that has a usual word, or one that speaks only of rows without results."""
+    own = {each.name.lower() for each in (*model.inputs, *model.outputs)}
+    for column in table.variables.values():
+        if (name := column.name.lower()) in {"status", "state"} - own:
+            words = {each.lower() for each in column.levels}
+            if words and (column.role is Role.RECORD or words & (WORKED | FAILED)):
+                return column
+            said = ~np.isnan(table[column.name])
+            if name == "status" and (empty[said].all() if words else not said.any()):
+                return column
     return None
 
 
-def _status(table: Table, stated: Variable | None, empty: Mask) -> Labels:
+def _status(table: Table, stated: Variable | None, empty: Mask, crossed_out: Mask) -> Labels:
     reasons = [OK if each.lower() in WORKED else each for each in stated.levels] if stated else []
     words = np.array([*reasons, OK], object)
     codes = np.nan_to_num(table[stated.name], nan=-1) if stated else np.full(len(table), -1)
     found = words[codes.astype(np.intp)]
+    # Results count, even if nobody has changed the word that the row had while it waited.
+    waiting = np.array([each.lower() in WAITING for each in words])[codes.astype(np.intp)]
+    found[waiting & (~empty | crossed_out)] = OK
+    found[crossed_out & (found == OK)] = "failed"
     found[empty & (found == OK)] = NO_RESULTS
     return labels(found.tolist())
 

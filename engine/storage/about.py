@@ -16,6 +16,7 @@ def dump_about(study: StudyCore, folder: Path) -> Json:
         "file": origin.file and _relative(origin.file, folder),
         "settings": origin.settings,
         "preferences": dict(study.model.preferences) if study.model else {},
+        **({"by_hand": True} if origin.by_hand else {}),
     }
     return {
         "title": study.title,
@@ -34,7 +35,7 @@ def load_provenance(about: Json, file: OpenedFile) -> Provenance:
     folder, model = file.path.parent, about["model"]
     code = model and model["file"] and _beside(folder, model["file"])
     return Provenance(
-        origin=model and Origin(model["name"], code, model["settings"]),
+        origin=model and Origin(model["name"], code, model["settings"], "by_hand" in model),
         notes=[*map(str, about["notes"])],
         folders={int(id): _beside(folder, name) for id, name in about["folders"].items()},
         stacks={

@@ -40,6 +40,7 @@ class Follower:
         self._reader, self._revision = Reader(opened.path), opened.revision
         table = study.designs.table
         self._table = table if len(table) == len(opened.table) else None
+        self._pending, self._typed = study.pending, study.typed
         self._signature: object = None
         self._seen: object = None
         self._state: tuple[object, State] | None = None
@@ -51,6 +52,7 @@ class Follower:
         """Whether the study has designs of its own, or soon will."""
         study = self._study
         own = study.active_run is not None or study.state.stacked is not None
+        own |= study.pending is not self._pending or study.typed is not self._typed
         return own or study.designs.table is not self._table
 
     def look_again(self) -> None:
@@ -106,6 +108,7 @@ class Follower:
         old.read_from, old.revisions, old.stacks = new.read_from, new.revisions, new.stacks
         old.notes += [note for note in new.notes if note not in old.notes]
         old.folders = new.folders
+        study.pending, study.typed = self._pending, self._typed = saved.pending, saved.typed
         if len(saved.table) < len(study.designs.table):
             study.history.amend(**_within(study.state, len(saved.table)))
         gone = study.designs.table.variables.keys() - saved.table.variables.keys()
@@ -123,6 +126,7 @@ class Follower:
             return saved
         copy = StudyCore.restored(saved._replace(runs=[]), model)
         take_model(copy, model)
+        saved = saved._replace(pending=copy.pending, typed=copy.typed)
         return saved._replace(table=copy.designs.table, state=copy.state)
 
     def _merge(self, base: State, theirs: State) -> None:

@@ -6,12 +6,14 @@ from typing import Any
 
 from ..sampler import Sampler
 from ..study.core import SavedStudy
+from ..study.declared import recorded_inputs
 from ..study.provenance import OpenedFile
 from ..study.state import State
 from ..table import Table
 from ..wording import counted
 from .about import load_provenance
 from .documents import load_run, load_state
+from .pending import load_pending
 from .reading import DAMAGE, Contents, Reader, damaged
 from .repair import repaired
 from .snapshots import rows_of
@@ -42,6 +44,13 @@ def study_of(
         about = documents["study"]
         provenance = load_provenance(about, OpenedFile(path, contents.revision, contents.table))
         provenance.notes += [note for note in notes if note not in provenance.notes]
+        inputs = recorded_inputs(provenance, table)
+        try:
+            pending = load_pending(contents.documents.get("pending"), inputs)
+        except DAMAGE:
+            if not contents.loss:
+                raise
+            pending = load_pending(None, inputs)  # they may be those of an older revision
         return SavedStudy(
             str(about["title"]),
             table,
@@ -50,6 +59,7 @@ def study_of(
             dict(about["layout"]),
             provenance,
             dict(about["model"]["preferences"]) if about["model"] else {},
+            *pending,
         )
     except DAMAGE as error:
         raise damaged(path, f"{type(error).__name__}: {error}") from None

@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..study.core import StudyCore
+from ..study.declared import recorded_inputs
 from ..study.run import RunRecord
 from ..study.state import State
 from ..table import Table
 from .about import dump_about
 from .documents import Json, dump_run, dump_state, text_of
+from .pending import dump_pending, dump_typed
 
 STALLS_IN_A_DOCUMENT = 100
 
@@ -35,6 +37,7 @@ class Snapshots:
         self._texts: dict[str, str] = {}
         self._state: State | None = None
         self._about: object = None
+        self._pending: tuple[object, object] = None, None
         self._runs: dict[int, tuple[object, int, int]] = {}
         """What was last seen of each run, and how many of its changes and stalls are texts."""
         self.announce()
@@ -55,6 +58,7 @@ class Snapshots:
         # The designs come last, so that they include all that the rest names.
         study, texts = self._study, self._texts
         state, runs = study.state, list(study.runs)
+        self._put_pending()
         for number, run in enumerate(runs[:-1], 1):
             self._put_run(number, run)
         last = runs[-1].record() if runs else None
@@ -76,6 +80,15 @@ class Snapshots:
 
     def _model_version(self) -> object:
         return self._study.designs.table.lineage(), tuple(self._study.provenance.revisions)
+
+    def _put_pending(self) -> None:
+        study = self._study
+        pending, typed = study.pending, study.typed
+        if pending is not self._pending[0] or typed is not self._pending[1]:
+            inputs = recorded_inputs(study.provenance, study.designs.table) if len(pending) else []
+            d = {"inputs": dump_pending(inputs, pending), "typed": dump_typed(pending, typed)}
+            self._texts["pending"] = text_of(d if len(pending) else {})
+            self._pending = pending, typed
 
     def _put_state(self, state: State) -> None:
         d = dump_state(state)
@@ -106,7 +119,7 @@ def rows_of(run: RunRecord, table: Table) -> int:
 
 
 def joined(documents: Json) -> Json:
-    """The `study`, its `state` and its `runs`, each in one piece. None stands for a lost one."""
+    """The `study`, its `state`, `runs` and `pending`, each in one piece. None is a lost one."""
 
     def study() -> Json:
         return documents["study"] | {"layout": documents.get("layout", {})}
@@ -128,7 +141,8 @@ def joined(documents: Json) -> Json:
         }
 
     runs = [_unless_lost(run, f"run {k + 1}") for k in range(documents.get("runs", 0))]
-    return {"study": _unless_lost(study), "state": _unless_lost(state), "runs": runs}
+    whole = {"runs": runs, "pending": documents.get("pending")}
+    return {"study": _unless_lost(study), "state": _unless_lost(state)} | whole
 
 
 def _unless_lost(join: Callable[..., Json], *arguments: Any) -> Json | None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..model import Model
 from ..records import ID, under_free_name
 from ..table import Table
-from ..variable import Floats, Kind, Role, Variable
+from ..variable import Floats, Kind, Mask, Role, Variable
 from ..wording import listed, quoted
 
 NUMBERS = {Kind.REAL, Kind.INTEGER}
@@ -87,6 +87,16 @@ def fit_columns(
         fitted.put(kept, table[name])
     fitted.dropped |= {variable.name for variable in gone}
     return fitted
+
+
+def takes(inputs: Sequence[Variable], values: Floats) -> Mask:
+    """Which of these fitted designs a model with these inputs can be given."""
+    fits = np.ones(len(values), bool)
+    for variable, column in zip(inputs, values.T, strict=True):
+        fits &= column < (len(variable.levels) or np.inf)
+        if variable.kind is Kind.INTEGER:
+            fits &= column % 1 == 0
+    return fits
 
 
 def _comparable(old: Variable, new: Variable) -> bool:

@@ -19,7 +19,7 @@ from ..brushes.text import brush_text, read_brushes
 from ..designs import Designs, Labels
 from ..errors import TradespaceError, unknown
 from ..formulas.expression import Expression
-from ..model import Model
+from ..model import Model, evaluated_by_hand
 from ..preference import Preferences, checked_weight
 from ..records import empty_table
 from ..sampler import Sampler, Steering
@@ -32,6 +32,9 @@ from .run import Run, RunRecord
 from .stacking import stacked, with_record
 from .state import History, State
 
+Typed = Mapping[tuple[float, ...], Mapping[str, str]]
+"""Texts by a design's inputs, and then by a column's name."""
+
 
 class SavedStudy(NamedTuple):
     """All that a study's file holds."""
@@ -43,6 +46,8 @@ class SavedStudy(NamedTuple):
     layout: dict[str, str]
     provenance: Provenance
     model_preferences: Preferences
+    pending: Floats
+    typed: Typed
 
 
 class StudyCore:
@@ -73,6 +78,8 @@ class StudyCore:
         """True while designs are being added outside any run."""
         self.pending: Floats = np.empty((0, len(self.model.inputs) if self.model else 0))
         """The inputs of the designs that were written out to be evaluated elsewhere."""
+        self.typed: Typed = {}
+        """The results that have been typed for pending designs, but not yet added."""
         for constraint in self.model.constraints if self.model else ():
             self.brush(constraint)
         self.history.past.clear()
@@ -85,6 +92,7 @@ class StudyCore:
         if model is None:
             state = replace(state, preferences=state.preferences or saved.model_preferences)
         study.history, study.runs, study.layout = History(state), saved.runs, saved.layout
+        study.pending, study.typed = saved.pending, saved.typed
         return study
 
     def __len__(self) -> int:
@@ -275,7 +283,7 @@ class StudyCore:
         fields = "derived", "preferences", "attractor", "brushes", "views"
         return self.change("Remove column", **{field: getattr(rest, field) for field in fields})
 
-    def use(self, model: Model, table: Table | None = None) -> None:
+    def use(self, model: Model | None, table: Table | None = None) -> None:
         """Evaluate with this model from now on. `table` has the same designs in other columns."""
         self.model = model
         if table is None:
@@ -402,18 +410,18 @@ class StudyCore:
         if self.model is None:
             why = self.provenance.without_model or "It is a table. Open a model to run a sampler."
             raise TradespaceError(f"This study cannot make new designs. {why}")
+        if self.model.by_hand:
+            raise evaluated_by_hand(self.model)
         self.require_idle()
         if not (budget >= 1 and budget % 1 == 0):
             raise TradespaceError(f"A run needs a whole number of evaluations above 0: {budget}.")
-        if seed is not None and not (seed >= 0 and seed % 1 == 0):
-            raise TradespaceError(f"The seed must be a whole number from 0 up, not {seed}.")
         return Run(
             number=len(self.runs) + 1,
             model=self.model,
             designs=self.designs,
             sampler=sampler,
             budget=int(budget),
-            seed=secrets.randbelow(1_000_000) if seed is None else int(seed),
+            seed=chosen_seed(seed),
             steering=self.steering,
             notify=self.notify,
         )
@@ -436,6 +444,13 @@ class StudyCore:
                 "numbered from 0."
             )
         return IdSet(wanted)
+
+
+def chosen_seed(seed: int | None) -> int:
+    """The user's seed, or else a new one."""
+    if seed is not None and not (seed >= 0 and seed % 1 == 0):
+        raise TradespaceError(f"The seed must be a whole number from 0 up, not {seed}.")
+    return secrets.randbelow(1_000_000) if seed is None else int(seed)
 
 
 def _key(formula: str) -> str:

@@ -13,11 +13,12 @@ from ..errors import TradespaceError
 from ..executors.choice import Where, open_workers
 from ..executors.evaluation import Batch
 from ..executors.evaluator import Evaluator
-from ..model import Model
+from ..model import Model, evaluated_by_hand
 from ..table import OK, Table
 from ..variable import Floats
 from .arrivals import Arrivals
 from .core import StudyCore
+from .pending import settle_evaluated
 
 
 def model_of(study: StudyCore, verify: bool = False) -> Model:
@@ -25,6 +26,8 @@ def model_of(study: StudyCore, verify: bool = False) -> Model:
     if study.model is None:
         why = study.provenance.without_model or "It is a table. Open a model to do that."
         raise TradespaceError(f"This study cannot evaluate designs. {why}")
+    if study.model.by_hand:
+        raise evaluated_by_hand(study.model)
     if (model := study.model.verifier if verify else study.model) is None:
         raise TradespaceError(
             f"'{study.model.name}' has no verifier. Use its results as they are evaluated."
@@ -57,7 +60,7 @@ def add_designs(
     sampler = Labels(0, [VERIFY if verify else "given"])
     record: dict[str, Any] = {"run": 0, "sampler": sampler, "generation": 0}
     study.require_idle()
-    arrivals = Arrivals(designs, record, extra)
+    arrivals, first_id = Arrivals(designs, record, extra), len(designs.table)
 
     def keep(start: int, batch: Batch) -> None:
         arrivals.keep(start, batch)
@@ -71,6 +74,7 @@ def add_designs(
     finally:
         try:
             arrivals.finish()
+            settle_evaluated(study, first_id)
         finally:
             study.evaluating = False
             study.notify()

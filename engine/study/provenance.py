@@ -17,6 +17,8 @@ class Origin(NamedTuple):
     file: Path | None
     """A Python file, or the model file of a function, a program or a workbook."""
     settings: Mapping[str, Any]
+    by_hand: bool = False
+    """Whether the file only declares variables, so that a study can go on without it."""
 
     def spec(self) -> str:
         if self.file is None:

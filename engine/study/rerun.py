@@ -12,8 +12,9 @@ from ..errors import TradespaceError
 from ..executors.choice import Where
 from ..records import REPLACES, REVISION, under_free_name
 from ..table import OK, Table
-from ..variable import Ids, Kind, Mask
+from ..variable import Ids, Mask
 from ..wording import counted
+from .columns import takes
 from .core import StudyCore
 from .evaluating import add_designs, model_of
 from .idset import IdSet, in_order
@@ -37,8 +38,8 @@ def to_rerun(
         chosen += [old] if outdated else [old, np.intersect1d(left, _incomplete(study))]
     ids = np.unique(np.concatenate(chosen))
     inputs = table.matrix([each.name for each in model_of(study).inputs], ids)
-    ids = ids[~np.isnan(inputs).all(axis=1)]  # as for those lost in a damaged file
-    usable = _fit_the_model(study, ids)
+    given = ~np.isnan(inputs).all(axis=1)  # unlike those lost in a damaged file
+    ids, usable = ids[given], takes(model_of(study).inputs, inputs[given])
     note = (
         f"Left out {counted(int((~usable).sum()), 'design')} whose inputs the model no longer "
         "takes: a unit, a name or a level has changed. Export, correct and evaluate them."
@@ -72,20 +73,27 @@ def rerun(
     if not len(ids):
         return
     study.require_idle()
+    record = replaces_column(study)
+    values = table.matrix([each.name for each in model.inputs], ids)
+    try:
+        add_designs(
+            study, values, False, workers, cluster, threads, stop, {record: ids.astype(float)}
+        )
+    finally:
+        earlier = study.designs.table[record][len(table) :].astype(np.intp)
+        move_marks(study, dict(zip(earlier.tolist(), range(len(table), len(study)), strict=True)))
+
+
+def replaces_column(study: StudyCore) -> str:
+    """The name of the record of replaced designs, which the study gains if it lacks it."""
+    table = study.designs.table
     record = next((v for v in table.variables.values() if v.tag == REPLACES.tag), None)
     if record is None:
         record = under_free_name(REPLACES, study.table.variables)
         columns = {name: table[name] for name in table.variables}
         columns[record.name] = np.full(len(table), np.nan)
-        study.use(model, Table([*table.variables.values(), record], columns))
-    values = table.matrix([each.name for each in model.inputs], ids)
-    try:
-        add_designs(
-            study, values, False, workers, cluster, threads, stop, {record.name: ids.astype(float)}
-        )
-    finally:
-        earlier = study.designs.table[record.name][len(table) :].astype(np.intp)
-        _move_marks(study, dict(zip(earlier.tolist(), range(len(table), len(study)), strict=True)))
+        study.use(study.model, Table([*table.variables.values(), record], columns))
+    return record.name
 
 
 def outdated_note(study: StudyCore) -> str:
@@ -119,17 +127,7 @@ def _incomplete(study: StudyCore) -> Ids:
     return table.current(np.flatnonzero(np.isin(made_by, lacking) & _has(table, "status", OK)))
 
 
-def _fit_the_model(study: StudyCore, ids: Ids) -> Mask:
-    fits = np.ones(len(ids), bool)
-    for variable in model_of(study).inputs:
-        values = study.designs.table[variable.name][ids]
-        fits &= values < (len(variable.levels) or np.inf)
-        if variable.kind is Kind.INTEGER:
-            fits &= values % 1 == 0
-    return fits
-
-
-def _move_marks(study: StudyCore, new_of: dict[int, int]) -> None:
+def move_marks(study: StudyCore, new_of: dict[int, int]) -> None:
     def moved(ids: Set[int]) -> Set[int]:
         return IdSet([new_of.get(id, id) for id in in_order(ids).tolist()])
 

@@ -18,6 +18,7 @@ from ..wording import counted
 from .columns import Fitted, fit_columns
 from .core import StudyCore
 from .digests import Additions, argument_default, digest, earlier_digests
+from .pending import refit
 from .provenance import Revision
 from .state import History
 
@@ -52,13 +53,14 @@ def take_model(study: StudyCore, model: Model) -> str:
         study.use(model)
         return " ".join(said)
 
-    edited = _edited(old, model)
-    fitted = fit_columns(table, old.variables, model, _usual_values(old, model))
+    edited, usual = _edited(old, model), _usual_values(old, model)
+    fitted = fit_columns(table, old.variables, model, usual)
     made_by = _made_by(table, len(revisions))
     if not (edited or fitted.changes or old.constraints != new.constraints):
         # Only a description, a default, an order or the like is different.
         revisions[-1] = old._replace(variables=new.variables, sources=new.sources)
         _rebuild(study, model, fitted, made_by)
+        said += refit(study, old.variables, usual)
         _fit_state(study, fitted, table)
         study.notify()
         return " ".join(said)
@@ -66,6 +68,7 @@ def take_model(study: StudyCore, model: Model) -> str:
     said += [f"{_joined(edited)} changed."] * bool(edited) + fitted.changes
     revisions.append(new)
     _rebuild(study, model, fitted, made_by)
+    said += refit(study, old.variables, usual)
     said += _fit_state(study, fitted, table)
     said += _fit_constraints(study, old.constraints, new.constraints)
     said.append(_verdict(study, table))
