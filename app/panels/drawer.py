@@ -1,4 +1,4 @@
-"""The dock under the views: the table, the comparison, and what sets designs apart."""
+"""The dock under the views: the table, the comparison, and what sets designs apart, and more."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -20,6 +20,7 @@ from ..widgets.theme import icon
 from .comparison import ComparisonPage
 from .contrast import ContrastPage
 from .page import Page
+from .pending import PendingPage
 from .table import TablePage
 
 Side = Qt.DockWidgetArea
@@ -33,11 +34,16 @@ class Drawer(QDockWidget):
         self._window, self._sized = window, False
         self.table, self.comparison = TablePage(context), ComparisonPage(context)
         self.apart = ContrastPage(context)
+        pages: list[Page | PendingPage] = [self.table, self.comparison, self.apart]
+        if context.study.model:
+            self.pending = PendingPage(context)
+            self.pending.wanted.connect(lambda: self.turn_to(self.pending))
+            pages.append(self.pending)
         self.tabs = QTabBar(documentMode=True, drawBase=False, expanding=False)
         self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self._pages, controls = QStackedWidget(), QStackedWidget()
         controls.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        for page in (self.table, self.comparison, self.apart):
+        for page in pages:
             self.tabs.addTab(page.title)
             self._pages.addWidget(page)
             controls.addWidget(holder := QWidget())
@@ -74,8 +80,11 @@ class Drawer(QDockWidget):
         self.tabs.currentChanged.connect(self._follow)
         self._follow()
 
-    def turn_to(self, page: Page) -> None:
+    def select(self, page: QWidget) -> None:
         self.tabs.setCurrentIndex(self._pages.indexOf(page))
+
+    def turn_to(self, page: QWidget) -> None:
+        self.select(page)
         self.show()
         self.raise_()
         if not self._sized:

@@ -266,5 +266,7 @@ def _hint(study: StudyCore, scene: Scene) -> str:
         return "No design passes the brushes."
     if study.model is None:
         return "The table has no rows."
+    if study.model.by_hand:
+        return "No results yet."
     running = study.runs and study.runs[-1].active
     return "Waiting for the first designs…" if running else "No designs yet. Start a sampler."

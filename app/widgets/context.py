@@ -24,6 +24,8 @@ class WindowContext(QObject):
     sampler_wanted = Signal(str, bool)
     """A sampler's name, and whether to start it or only to offer it."""
     run_ended = Signal()
+    proposal_wanted = Signal(object, int, object)
+    """A sampler, how many designs it should propose to be evaluated elsewhere, and any seed."""
     closing = Signal()
     error_reported = Signal(str)
 

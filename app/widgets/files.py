@@ -15,6 +15,13 @@ OPENED = {
     "Workbooks": "xlsx xlsm xlsb xls ods",
     "Parquet and JSON": "parquet json jsonl ndjson",
 }
+TABLES = {
+    "CSV table": ".csv",
+    "Tab-separated table": ".tsv",
+    "Excel workbook": ".xlsx",
+    "Parquet table": ".parquet",
+    "JSON records": ".json",
+}
 
 
 def stored() -> QSettings:

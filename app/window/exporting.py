@@ -30,18 +30,11 @@ from ..views.drawing.plaintext import one_line, tip
 from ..widgets.background import BackgroundJob
 from ..widgets.context import WindowContext
 from ..widgets.controls import CHECKED, UNCHECKED, label
-from ..widgets.files import ask_where_to_save
+from ..widgets.files import TABLES, ask_where_to_save
 from ..widgets.loading import Loader
 from ..widgets.menus import add_action
 
 SUBSETS = {"all": "&All", "visible": "&Visible", "pareto": "&Pareto", "marked": "&Marked"}
-TABLES = {
-    "CSV table": ".csv",
-    "Tab-separated table": ".tsv",
-    "Excel workbook": ".xlsx",
-    "Parquet table": ".parquet",
-    "JSON records": ".json",
-}
 
 
 def _flags(subset: str) -> dict[str, Any]:

@@ -87,6 +87,7 @@ class MainWindow(OpeningWindow):
             self.statusBar().addWidget(self.verification)
             self.design.offer_verifying(self.verification.action)
         if study.model:
+            self._add_pending_actions()
             self._add_revision_bar(context)
         self.drawer.setObjectName("Drawer")
         self.study_actions.toolbar.setObjectName("Tools")
@@ -134,6 +135,13 @@ class MainWindow(OpeningWindow):
             if self.context is not None:
                 self.context.close()
                 self.saving.finish()
+
+    def _add_pending_actions(self) -> None:
+        page, menu = self.drawer.pending, self._menus["steer"]
+        page.file_wanted.connect(self._add.trigger)
+        menu.addSeparator()
+        add_action(menu, "Propose designs to evaluate &elsewhere…", page.ask)
+        add_action(menu, "Show the pending &designs", page.wanted.emit)
 
     def _add_revision_bar(self, context: WindowContext) -> None:
         self.revisions = RevisionBar(context, self._menus["steer"])
@@ -240,8 +248,10 @@ class MainWindow(OpeningWindow):
             return
         self.views.setFocus()
         restored = self.saving.restore_layout()
-        if self.context.study.model:
+        if model := self.context.study.model:
             self.revisions.follow()  # a layout also says whether the bar was shown
+            if model.by_hand or len(self.context.study.pending):
+                (self.drawer.select if restored else self.drawer.turn_to)(self.drawer.pending)
         if restored:
             self.animation.hide()  # a sweep is not saved
             return

@@ -16,7 +16,6 @@ from ...engine.errors import TradespaceError
 from ...engine.formats import Options
 from ...engine.storage.study_file import is_study
 from ...engine.study.core import StudyCore
-from ...engine.wording import counted
 from ...models.modelfile import is_model_file, what_runs
 from ..api.examples import open_example
 from ..api.given import add_study, stack_table
@@ -110,10 +109,8 @@ class OpeningWindow(QMainWindow):
             return
 
         def add_read(source: StudyCore, notes: list[str]) -> None:
-            first = len(context.study)
-            context.attempt(add_study, context.study, source, notes)
-            if added := len(context.study) - first:
-                self.statusBar().showMessage(f"Added {counted(added, 'design')}.", 6000)
+            show = self.statusBar().showMessage
+            context.attempt(lambda: show(add_study(context.study, source, notes), 20_000))
 
         def opened(future: Future[StudyCore]) -> None:
             if context.succeeded(future):
@@ -136,8 +133,15 @@ class OpeningWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         for url in event.mimeData().urls():
             if url.isLocalFile():
-                path = Path(url.toLocalFile())
-                (self.stack_file if self.context and _is_table(path) else self.open_file)(path)
+                self._take(Path(url.toLocalFile()))
+
+    def _take(self, path: Path) -> None:
+        """A table is the results that the study waits for, if it waits for any."""
+        if not (self.context and _is_table(path)):
+            return self.open_file(path)
+        model, pending = self.context.study.model, self.context.study.pending
+        waits = model and (model.by_hand or len(pending))
+        return (self.add_file if waits else self.stack_file)(path)
 
     def _read(self, path: Path, then: Callable[..., object]) -> None:
         from .preview import read_or_ask

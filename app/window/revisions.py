@@ -81,13 +81,14 @@ class RevisionBar(QToolBar):
             self._counted = table, len(outdated_to_do(study)), table.failed()
         _, outdated, failed = self._counted
         last = study.provenance.revisions[-1:]
+        can_run = study.model and not study.model.by_hand
         self.reload.setVisible(bool(self._loaded))
         for action, possible in (
             (self.reload, True),
-            (self.outdated, outdated),
-            (self.front, outdated and study.preferences()),
+            (self.outdated, can_run and outdated),
+            (self.front, can_run and outdated and study.preferences()),
             (self.keep, outdated and last and last[0].keepable > 0),
-            (self.failed, failed),
+            (self.failed, can_run and failed),
         ):
             action.setEnabled(idle and bool(possible))
         edited = [path.name for path, stamp in self._stamps.items() if stamp != self._loaded[path]]

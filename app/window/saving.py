@@ -47,6 +47,7 @@ class Saving(QObject):
         self._runs = len(context.study.runs) + (
             not len(context.study)
         )  # an example's survey is no work
+        self._pending, self._typed = context.study.pending, context.study.typed
         self.save = add_action(menu, "&Save the study", self._save, QKeySequence.StandardKey.Save)
         self.save_as = add_action(menu, "Save the study &as…", self._save_as, "Ctrl+Shift+S")
         menu.insertActions(before, [self.save, self.save_as])
@@ -93,6 +94,8 @@ class Saving(QObject):
         study = self._study
         own_runs = any(isinstance(run, Run) for run in study.runs[self._runs :])
         own_designs = self.following and (study.path or self.following.follower.diverged)
+        by_hand = study.core.pending is not self._pending or study.core.typed is not self._typed
+        own_designs = own_designs or (by_hand and not self.following)
         return bool(study.core.history.past or own_runs or own_designs)
 
     def _begin(self, opened: OpenedFile) -> None:

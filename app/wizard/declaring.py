@@ -24,7 +24,7 @@ from .page import Document, Lines, Page, merged
 from .typed import text_of, value_of, values_of
 
 CONTINUOUS, INTEGER, CHOICES = "continuous", "integer", "choices"
-OUTPUT_KINDS = {"python": (*VALUES, FILE, FIGURE), "command": (*VALUES, FILE), "workbook": VALUES}
+OUTPUT_KINDS = {"python": (*VALUES, FILE, FIGURE), "command": (*VALUES, FILE)}
 PREFER = {"": "no preference", "min": "minimise", "max": "maximise"}
 PLACES = {
     "cell": ("Cell", "the cell of that name", "A cell's name, or an address such as Sheet1!B2"),
@@ -123,7 +123,9 @@ class InputRow(Row):
 class OutputRow(Row):
     def __init__(self, name: str, entries: Document, model_kind: str) -> None:
         super().__init__(name, entries)
-        self.kind = _choice({each: each for each in OUTPUT_KINDS[model_kind]}, entries.get("kind"))
+        self.kind = _choice(
+            {each: each for each in OUTPUT_KINDS.get(model_kind, VALUES)}, entries.get("kind")
+        )
         self.prefer = _choice(PREFER, entries.get("prefer"))
         self.add("Kind", self.kind, 4)
         self.add("Preference", self.prefer, 5, "Samplers and the Pareto front follow it")

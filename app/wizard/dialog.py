@@ -107,7 +107,7 @@ class Wizard(QDialog):
         """None for a function that declares its own variables."""
         folder, document = self.source.folder, self._document
         kind = kind_of(document)
-        source = kind, folder, document[kind] if kind != "command" else ""
+        source = kind, folder, document.get(kind) if kind != "command" else ""
         if source == self._declared:
             return self.declaring
         if self._declared is not None:  # they were another model's

@@ -22,19 +22,26 @@ from ...engine.errors import TradespaceError
 from ...models.external.declaration import one_or_more, text, texts
 from ...models.external.drafts import functions_in, python_file
 from ...models.external.examples import copy_example
-from ...models.modelfile import KINDS, kind_of
+from ...models.modelfile import BY_HAND, KINDS, kind_of
 from ..widgets.controls import Choice, label
 from ..widgets.form import add_row, form_layout
 from .page import Document, Lines, Page, merged
 from .typed import text_of, value_of, values_of
 
-TITLES = {"python": "A Python &function", "command": "A &program", "workbook": "An Excel &workbook"}
+TITLES = {
+    "python": "A Python &function",
+    "command": "A &program",
+    "workbook": "An Excel &workbook",
+    BY_HAND: "Evaluated by &hand",
+}
 HINTS = {
     "python": "It takes the inputs by name, and returns a dict of outputs.",
     "command": "Each design runs it in a folder of its own, with no shell. Write {{name}} for an "
     "input's value in the command or in a template, or name an input file.",
     "workbook": "Each design writes the input cells and reads the output cells. Excel itself is "
     "not needed, and the file is not changed.",
+    BY_HAND: "For a laboratory or a batch queue. Tradespace proposes designs, and you enter their "
+    "results when you have them.",
 }
 OF_SOME_KIND = {key for kind, (_, keys) in KINDS.items() for key in (kind, *keys)}
 
@@ -65,7 +72,7 @@ class SourcePage(Page):
             ("python", "File", self._browsed(self.script, "Python files (*.py)"), ""),
             ("python", "Function", self.function, ""),
             ("python", "Vectorized", self.vectorized, "One element a design: much faster"),
-            ("command", "Folder", self._browsed(self.home), "Where the program's files are"),
+            ("command", "Folder", self._browsed(self.home), "Where the model's files are"),
             ("command", "Command", self.command, "Put quotes around a word that has spaces"),
             ("command", "Templates", self.templates, "Files with {{name}}, between commas"),
             ("command", "Standard input", self.stdin, "A template that the program reads as typed"),
@@ -76,6 +83,7 @@ class SourcePage(Page):
         ):
             add_row(self._form, title, editor, help)
             self._rows[kind].append(editor)
+        self._rows[BY_HAND] = self._rows["command"][:1]
         add_row(self._form, "Time limit (s)", self.time_limit, "A design that takes longer fails")
         kinds, shortcuts, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         for button in self.kinds.values():
@@ -108,7 +116,7 @@ class SourcePage(Page):
     @property
     def folder(self) -> Path:
         """That of the model file: the one that is being changed, or else the source's."""
-        if self.kind == "command":
+        if self.kind in ("command", BY_HAND):
             return _path(self.home)
         return self._home or _path(self.script if self.kind == "python" else self.workbook).parent
 
@@ -143,8 +151,13 @@ class SourcePage(Page):
 
     def edited(self, document: Document) -> Document:
         own: Document
-        if self.kind == "command":
-            if not (self.home.text().strip() and self.folder.is_dir()):
+        has_home = self.home.text().strip() and _path(self.home).is_dir()
+        if self.kind == BY_HAND:
+            if not has_home:
+                raise TradespaceError("Choose the folder in which to save the model file.")
+            own = {}
+        elif self.kind == "command":
+            if not has_home:
                 raise TradespaceError("Choose the folder that has the program's files.")
             own = {
                 "command": self._words(),
@@ -206,9 +219,11 @@ class SourcePage(Page):
         if self._group.checkedButton():
             self._about.setText(HINTS[self.kind])
             self.time_limit.setPlaceholderText("3600" if self.kind == "command" else "none")
-            for kind, editors in self._rows.items():
+            for editors in self._rows.values():
                 for editor in editors:
-                    self._form.setRowVisible(editor, kind == self.kind)
+                    self._form.setRowVisible(editor, editor in self._rows[self.kind])
+            self._form.setRowVisible(self.time_limit, self.kind != BY_HAND)
+            self.example.setEnabled(self.kind != BY_HAND)
             self.error_reported.emit("")
 
     def _list_functions(self) -> None:

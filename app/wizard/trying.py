@@ -18,7 +18,7 @@ from ...engine.errors import TradespaceError
 from ...engine.formats.options import Progress
 from ...engine.model import Model
 from ...engine.settings import InputValues, Setting
-from ...models.modelfile import own_model
+from ...models.modelfile import BY_HAND, kind_of, own_model
 from ..widgets.controls import clear, label, scrolling
 from ..widgets.form import SettingsForm, add_row, form_layout
 from ..widgets.loading import Loader
@@ -30,11 +30,12 @@ SURVEY = Setting(
     "survey", int, (), 0, "How many random designs a new study starts with", "", 0, 1e9
 )
 SURVEY_SECONDS, FEWEST, MOST = 5.0, 10, 2000
+TRYING = "Try it", "One design is evaluated, as a sampler would."
+CHECKING = "Save it", "The model file holds only the inputs, the outputs and the constraints."
+NEXT_STEPS = "Save it, and press Propose to get the first designs."
 
 
 class TryingPage(Page):
-    title, hint = "Try it", "One design is evaluated, as a sampler would."
-
     def __init__(self) -> None:
         super().__init__()
         self.form: SettingsForm | None = None
@@ -52,9 +53,12 @@ class TryingPage(Page):
         left.addWidget(self.again)
         for widget in (self.verdict, self.result, self.loader):
             right.addWidget(widget)
-        both.addLayout(left, 2)
+        self._trial_inputs = QWidget()
+        self._trial_inputs.setLayout(left)
+        left.setContentsMargins(0, 0, 0, 0)
+        both.addWidget(self._trial_inputs, 2)
         both.addLayout(right, 3)
-        form = form_layout(saving := QWidget())
+        self._saving = form = form_layout(saving := QWidget())
         add_row(form, "First designs", self.survey, SURVEY.help)
         add_row(form, "Model file", self.file, "It is saved beside the model")
         column = QVBoxLayout(self)
@@ -71,11 +75,17 @@ class TryingPage(Page):
 
     def enter(self, folder: Path, document: Document) -> None:
         self._folder, self._document, self.form = folder, document, None
+        self._by_hand = kind_of(document) == BY_HAND
+        self.title, self.hint = CHECKING if self._by_hand else TRYING
+        self._saving.setRowVisible(self.survey, not self._by_hand)
+        self._trial_inputs.setVisible(not self._by_hand)
         clear(self._inputs)
         self.survey.setText(str(document.get("survey", "")))
         self._try()
 
     def edited(self, document: Document) -> Document:
+        if self._by_hand:
+            return document
         return document | {"survey": SURVEY.parse(self.survey.text().replace(",", "") or 0)}
 
     def _try(self) -> None:
@@ -84,6 +94,8 @@ class TryingPage(Page):
 
         def work(path: Path, progress: Progress) -> tuple[Model, Trial]:
             model = own_model(path, self._document)
+            if model.by_hand:
+                return model, Trial(True, NEXT_STEPS, 0.0)
             return model, try_design(model, given, partial(progress, 0))
 
         self.loader.cancel()
@@ -107,8 +119,9 @@ class TryingPage(Page):
                 self._inputs.addStretch()
         works, text, seconds = self.trial
         took = f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
-        self.verdict.setText(f"It works, in {took}" if works else "It does not work yet")
+        verdict = "It is complete" if self._by_hand else f"It works, in {took}"
+        self.verdict.setText(verdict if works else "It does not work yet")
         self.result.setPlainText(text)
-        if works and not self.survey.text():
+        if works and not (self._by_hand or self.survey.text()):
             count = min(max(SURVEY_SECONDS / (seconds + 1e-9), FEWEST), MOST)
             self.survey.setText(f"{float(f'{count:.1g}'):.0f}")

@@ -48,16 +48,17 @@ class Plan(NamedTuple):
     """The pending designs that they give the results of."""
     to_pending: Floats
     """The inputs of the blank rows that become pending."""
-    known: int
+    known: int = 0
     """How many rows the study already has."""
-    repeats: int
+    repeats: int = 0
     """How many new rows have the inputs of an earlier design, and stand beside it."""
-    strays: int
+    strays: int = 0
     """How many other new rows are none of the pending designs."""
 
-    def summary(self, pending: int) -> str:
-        """What was done, given how many designs are pending afterward."""
-        said = [f"Added {counted(len(self.new), 'design')}."]
+    def summary(self, failed: int, pending: int) -> str:
+        """What was done, given how many new designs failed, and how many are still pending."""
+        of_them = f", of which {failed:,} failed" * bool(failed)
+        said = [f"Added {counted(len(self.new), 'design')}{of_them}."]
         if replaced := int((self.replaces >= 0).sum()):
             said.append(f"Replaced {counted(replaced, 'earlier result')}.")
         if self.known:
@@ -136,7 +137,8 @@ def add_results(
     if is_replacing:
         move_marks(study, dict(zip(plan.replaces.tolist(), range(first, len(study)), strict=True)))
     study.notify()
-    return plan.summary(len(study.pending))
+    failed = study.designs.table.take(slice(first, None), ["status"]).failed()
+    return plan.summary(failed, len(study.pending))
 
 
 def _taken(values: ArrayLike | Labels, rows: Ids) -> ArrayLike | Labels:
