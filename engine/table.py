@@ -132,9 +132,17 @@ class Table:
         """How many current designs have a status other than `ok`."""
         if not self._records("status"):
             return 0
-        levels = self.variables["status"].levels
-        failed = self["status"] != (levels.index(OK) if OK in levels else -1)
+        failed = self["status"] != self._ok
         return int(failed.sum() - failed[self.stale].sum())
+
+    def succeeded(self, ids: Ids) -> Ids:
+        """Those of the designs that have not failed."""
+        return ids[self["status"][ids] == self._ok] if self._records("status") else ids
+
+    @property
+    def _ok(self) -> int:
+        levels = self.variables["status"].levels
+        return levels.index(OK) if OK in levels else -1
 
     def tagged(self, tag: str) -> Floats | None:
         """The optional record with this tag, if the table has it."""

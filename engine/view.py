@@ -8,6 +8,8 @@ PREFERENCE = "(preference)"
 """In place of a variable's name: the preference score."""
 DISTANCE = "(distance)"
 """In place of a variable's name: the distance to the attractor."""
+HYPERVOLUME = "(hypervolume)"
+"""In place of a variable's name: the hypervolume of the Pareto front."""
 EXTRA_CHANNELS = ("color", "size", "label", "orientation")
 """Those that a view can do without."""
 

@@ -1,8 +1,8 @@
 """The steering panel: choose a sampler, start, pause and stop it, and watch it work."""
 
 from contextlib import suppress
+from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
@@ -16,18 +16,18 @@ from ...engine.analysis.verification import verification_note
 from ...engine.errors import TradespaceError
 from ...engine.executors.choice import NAMES, THREADS, check_choice, usual_choice
 from ...engine.model import Model
-from ...engine.settings import AUTO, Setting, settings_of, summary_of
-from ...engine.study.run import Phase, RunRecord
+from ...engine.settings import AUTO, Setting
+from ...engine.study.run import Phase, Run, RunRecord
+from ...engine.wording import counted
 from ...models.external.base import External
 from ...samplers import SAMPLERS
-from ..views.drawing.plaintext import tip
+from ...samplers.choice import duration_text, seconds_left
 from ..views.drawing.scene import Scene
 from ..widgets.context import WindowContext
 from ..widgets.controls import Choice, label, scrolling, styled
-from ..widgets.form import SettingsForm, add_row, form_layout
-from .steering_editors import AttractorEditor, GuidesEditor
+from ..widgets.form import add_row, form_layout
+from .steering_choice import SamplerChooser
 
-BUDGET = Setting("evaluations", int, (), 0, "The most designs to evaluate", "", 1, 1e9)
 SEED = Setting(
     "seed", int, (), 0, "One seed gives one result. Leave it empty for a new one.", "", 0, 2**53
 )
@@ -50,6 +50,7 @@ class SteeringPanel(QWidget):
         assert context.study.model is not None
         self._model = context.study.model
         self._next: str | None = None
+        self._error = ""
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 6, 4)
         column.setSpacing(5)
@@ -61,7 +62,6 @@ class SteeringPanel(QWidget):
         self.error_label = label(style="error", wrap=True)
         for widget in (self.progress, self.status, self.best, self.error_label):
             column.addWidget(widget)
-        self._choose()
         self._follow()
         context.frames.changed.connect(self._follow)
         context.frames.drawn.connect(self._show_best)
@@ -71,67 +71,36 @@ class SteeringPanel(QWidget):
     def survey(self) -> None:
         """Fill an empty study with as many random designs as its model suggests."""
         if self._model.survey:
-            self.sampler.setCurrentText("random")
-            self.budget.setText(f"{self._model.survey:,}")
-            self.start()
-            self.sampler.setCurrentText(self._model.sampler)
+            self._start("random", self._model.survey, {})
 
     def start(self) -> None:
-        name, self._error = self.sampler.currentText(), ""
+        name = self.chooser.name
+        self._start(name, None, self.forms[name].values())
+
+    def _start(self, name: str, budget: int | None, settings: dict[str, Any]) -> None:
+        self._error = ""
         try:
-            budget = BUDGET.parse(self.budget.text().replace(",", "") or self._model.budget)
+            budget = budget or self.chooser.evaluations()
             seed = SEED.parse(self.seed.text()) if self.seed.text().strip() else None
             self._place()
             if "guides" in SAMPLERS[name].follows:  # marks that stand in for guides get their rings
                 self._study.guide(self._study.steering().guides)
-            self._context.drive(
-                self._context.api.start(name, budget, seed=seed, **self.forms[name].values())
-            )
+            self._context.drive(self._context.api.start(name, budget, seed=seed, **settings))
         except TradespaceError as error:
             self._error = str(error)
         self._follow()
 
     def _settings(self) -> QVBoxLayout:
-        self.sampler = Choice()
-        self.sampler.setAccessibleName("Sampler")
-        for k, (name, kind) in enumerate(SAMPLERS.items()):
-            self.sampler.addItem(name)
-            self.sampler.setItemData(k, tip(summary_of(kind)), Qt.ItemDataRole.ToolTipRole)
-        self.sampler.setCurrentText(self._model.sampler)
-        self.sampler.currentTextChanged.connect(self._choose)
-        self._summary = label(style="quiet", wrap=True)
-        self.forms = {
-            name: SettingsForm(settings_of(kind), self._model.inputs)
-            for name, kind in SAMPLERS.items()
-        }
-        self.copy_chosen = QPushButton("Copy the chosen design's inputs")
-        self.copy_chosen.clicked.connect(self._copy_chosen)
-        self.editors = {
-            "attractor": AttractorEditor(self._context),
-            "guided": GuidesEditor(self._context),
-            "manual": self.copy_chosen,
-        }
-        self.budget, self.seed = QLineEdit(), QLineEdit(placeholderText="new each run")
-        self._budgets: dict[str, str] = {}
-        self.budget.textChanged.connect(
-            lambda text: self._budgets.update({self.sampler.currentText(): text})
-        )
-        self._size = QWidget()
-        form = form_layout(self._size)
-        add_row(form, "Evaluations", self.budget, BUDGET.help)
-        add_row(form, "Seed", self.seed, SEED.help)
+        self.chooser = chooser = SamplerChooser(self._context)
+        self.sampler, self.budget, self.forms = chooser.sampler, chooser.budget, chooser.forms
+        self.editors, self.copy_chosen = chooser.editors, chooser.copy_chosen
+        self.sampler.currentIndexChanged.connect(self._forget_error)
+        chooser.use_suggestion.clicked.connect(self._forget_error)
         column = QVBoxLayout()
         column.setContentsMargins(0, 0, 2, 0)
         column.setSpacing(4)
-        for widget in (
-            self.sampler,
-            self._summary,
-            *self.editors.values(),
-            self._size,
-            *self.forms.values(),
-            self._placing(),
-        ):
-            column.addWidget(widget)
+        column.addWidget(chooser)
+        column.addWidget(self._placing())
         column.addStretch()
         return column
 
@@ -144,6 +113,8 @@ class SteeringPanel(QWidget):
         for changed in (self.cluster.currentTextChanged, self.workers.textChanged):
             changed.connect(self._try_place)  # a verification goes there too
         form = form_layout(rows := QWidget())
+        self.seed = QLineEdit(placeholderText="new each run")
+        add_row(form, "Seed", self.seed, SEED.help)
         add_row(form, "Evaluate on", self.cluster, CLUSTER_HELP)
         add_row(form, "Workers", self.workers, WORKERS.help)
         self.advice = label(ONE_AT_A_TIME, "quiet", wrap=True)
@@ -163,6 +134,7 @@ class SteeringPanel(QWidget):
         context = self._context
         on_threads = (context.cluster or usual_choice(self._model)) == THREADS
         self.advice.setVisible(on_threads and not (self._model.thread_safe or context.worker_count))
+        self.chooser.follow()
 
     def _buttons(self) -> QHBoxLayout:
         self.start_button = styled(QPushButton("Start"), "primary")
@@ -178,20 +150,8 @@ class SteeringPanel(QWidget):
             row.addWidget(button, 1)
         return row
 
-    def _choose(self) -> None:
-        chosen, self._error = self.sampler.currentText(), ""
-        self._summary.setText(summary_of(SAMPLERS[chosen]))
-        for name, widget in (*self.forms.items(), *self.editors.items()):
-            widget.setVisible(name == chosen)
-        self.budget.setText(self._budgets.get(chosen, f"{self._model.budget:,}"))
-        self._context.frames.request()
-
-    def _copy_chosen(self) -> None:
-        if (chosen := self._study.state.chosen) is not None:
-            design = self._study.table.design(chosen)
-            self.forms["manual"].fill(
-                {v.name: v.format(design[v.name], None) for v in self._model.inputs}
-            )
+    def _forget_error(self) -> None:
+        self._error = ""
 
     def _pause(self) -> None:
         if run := self._study.active_run:
@@ -201,14 +161,14 @@ class SteeringPanel(QWidget):
         if run := self._study.active_run:
             run.stop()
 
-    def _want(self, name: str, start: bool) -> None:
+    def _want(self, name: str) -> None:
         run = self._study.active_run
-        self.sampler.setCurrentText(name)
-        if start and not self._context.running:
+        self.chooser.choose(name)
+        if not self._context.running:
             self.start()
-        elif start and run and run.sampler.name == name:
+        elif run and run.sampler.name == name:
             run.resume()  # it takes up the new guides by itself
-        elif start:
+        else:
             self._next = name
             if run:
                 run.stop()
@@ -216,7 +176,7 @@ class SteeringPanel(QWidget):
     def _start_next(self) -> None:
         name, self._next = self._next, None
         if name:
-            self._want(name, True)
+            self._want(name)
 
     def _follow(self) -> None:
         run = self._study.runs[-1] if self._study.runs else None
@@ -225,11 +185,22 @@ class SteeringPanel(QWidget):
         self.pause_button.setEnabled(active)
         self.stop_button.setEnabled(active)
         self.pause_button.setText("Resume" if run and run.phase is Phase.PAUSED else "Pause")
-        self.copy_chosen.setEnabled(self._study.state.chosen is not None)
         self.progress.setValue(1000 * run.done // run.budget if run else 0)
-        self.status.setText(_progress(run, self._model) if run else "No run yet.")
+        lines = [_progress(run, self._model), self._outlook(), run.note] if run else ["No run yet."]
+        self.status.setText("\n".join(filter(None, lines)))
         self.error_label.setText(self._error)
         self.error_label.setVisible(bool(self._error))
+
+    def _outlook(self) -> str:
+        """How many designs are running, and how long the run has to go."""
+        if (run := self._study.active_run) is None:
+            return ""
+        running = len(run.running)
+        left = seconds_left(run, self.chooser.cost(), self.chooser.workers() or max(running, 1))
+        parts = [f"{counted(running, 'design')} running."] * (running > 0)
+        if left is not None and left >= 1:
+            parts.append(f"About {duration_text(left)} left.")
+        return " ".join(parts)
 
     def _show_best(self, scene: Scene) -> None:
         table, front, lines = scene.table, scene.selection.pareto, []
@@ -245,12 +216,14 @@ class SteeringPanel(QWidget):
 
 
 def _progress(run: RunRecord, model: Model) -> str:
-    if run.phase is Phase.RUNNING and not run.done:
+    if isinstance(run, Run) and run.phase is Phase.RUNNING and not run.done:
+        if len(run.running) and isinstance(model, External):
+            return "Waiting for the first result…"
         return "Starting…" if isinstance(model, External) else "Starting. A first use compiles it…"
     rate = f", {_rate(run.done / run.seconds)}" if run.done and run.seconds else ""
     count = f"{run.done:,}" + f" of {run.budget:,}" * (run.done < run.budget)
     stalls = f", stalled {len(run.stalls)}×" * bool(run.stalls)
-    return f"{run.phase.capitalize()}: {count}{rate}{stalls}\n{run.note}".strip()
+    return f"{run.phase.capitalize()}: {count}{rate}{stalls}"
 
 
 def _rate(per_second: float) -> str:

@@ -59,7 +59,7 @@ class SuggestionsDialog(QDialog):
         self.buttons.button(Buttons.Ok).setText("Search from these")
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.accepted.connect(lambda: context.sampler_wanted.emit("guided", True))
+        self.accepted.connect(lambda: context.sampler_wanted.emit("guided"))
         self.rejected.connect(lambda: study.guide(self._before))
         column = QVBoxLayout(self)
         column.addWidget(label("Untick a design to leave it out, or click it to see it.", "quiet"))

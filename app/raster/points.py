@@ -20,6 +20,8 @@ class Shape(IntEnum):
     FRAME = 2
     RING = 3
     CROSS = 4
+    TRIANGLE_UP = 5
+    TRIANGLE_DOWN = 6
 
 
 def radius_for(count: int, area: float) -> float:
@@ -115,6 +117,10 @@ def _depth(shape: int, dx: float, dy: float, radius: float) -> float:
         return (radius - abs(dx) - abs(dy)) * math.sqrt(0.5)
     if shape == Shape.FRAME.value:
         return radius * 0.16 - abs(max(abs(dx), abs(dy)) - radius * 0.84)
+    if shape >= Shape.TRIANGLE_UP.value:
+        down = dy if shape == Shape.TRIANGLE_UP.value else -dy
+        inside = radius / 2 - max(down, abs(dx) * math.sqrt(0.75) - down / 2)
+        return radius * 0.11 - abs(inside - radius * 0.07)
     distance = math.sqrt(dx * dx + dy * dy)
     if shape == Shape.CROSS.value:
         return min(radius * 0.16 - abs(abs(dx) - abs(dy)) * math.sqrt(0.5), radius - distance)

@@ -8,7 +8,7 @@ from ...engine.settings import configured
 from ...engine.study.core import StudyCore
 from ...engine.study.state import State
 from ...engine.variable import Kind, Role, Variable
-from ...engine.view import EXTRA_CHANNELS, PREFERENCE, View
+from ...engine.view import EXTRA_CHANNELS, HYPERVOLUME, PREFERENCE, View
 from ..raster.scale import wants_log
 from .convergence import Convergence
 from .glyph import Glyphs
@@ -81,7 +81,8 @@ def completed(study: StudyCore, view: View) -> View:
         chosen = ([name for name in names if name not in given] + names * 3)[: len(empty)]
         view = replace(view, **dict(zip(empty, chosen, strict=True)))  # type: ignore[arg-type]
     plot.check(study, view)
-    return replace(view, log=view.log | {name for name in chosen if wants_log(table, name)})
+    logs = {name for name in chosen if name in table.variables and wants_log(table, name)}
+    return replace(view, log=view.log | logs)
 
 
 def new_view(study: StudyCore, kind: str) -> View:
@@ -129,7 +130,10 @@ def most_informative(study: StudyCore, state: State | None = None) -> list[str]:
 
 
 def following(study: StudyCore, weights: Preferences) -> dict[int, View]:
-    """The views under new weights. A scatter plot that is as it was opened turns to the front."""
+    """The views under new weights. A scatter plot that is as it was opened turns to the front.
+
+    So does a convergence plot of the only objective, once there is a second.
+    """
     state = study.state
     before, after = (
         most_informative(study)[:2],
@@ -137,7 +141,11 @@ def following(study: StudyCore, weights: Preferences) -> dict[int, View]:
     )
     new = [name for name in after if name not in before and weights.get(name)]
 
+    several = len(study.preferences(replace(state, preferences=weights))) > 1
+
     def turned(view: View) -> View:
+        if view.kind == Convergence.kind and several and [view.y] == [*study.preferences()]:
+            return replace(view, y=HYPERVOLUME)
         if not new or view.kind != "scatter" or view.limits or {view.x, view.y} != {*before}:
             return view
         old = next(name for name in before if name not in after)

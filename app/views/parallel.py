@@ -20,6 +20,7 @@ from ..raster.scale import OUTSIDE, STEPS, Positions, can_log
 from .drawing import rulers
 from .drawing.cell import Cell
 from .drawing.sketch import Sketch
+from .drawing.unevaluated import join_unevaluated
 from .parts.gestures import toggle_flip, toggle_log
 from .plot import Drag, Host, Plot
 
@@ -68,6 +69,8 @@ class Parallel(Plot):
             self.still(("line", x), same, partial(self._draw_line, cell, axis, marks))
             self.highlight(cell.rect, cell.place, area=rect.height() * 40)
             self.still(("words", x), same, partial(self._write_axis, cell, axis, marks, pitch))
+        for group in self.scene.unevaluated:
+            join_unevaluated(sketch, self.cells, group)
 
     def _draw_gap(self, rect: QRectF, a: Axis, b: Axis) -> None:
         scene, ratio, size = self.scene, self.surface.ratio, self.device_size(rect)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -36,6 +37,7 @@ from .drawing.rulers import color_key
 from .drawing.scene import Scene
 from .drawing.sketch import Sketch
 from .drawing.style import Style, color
+from .drawing.unevaluated import draw_unevaluated
 
 T = TypeVar("T")
 
@@ -105,6 +107,8 @@ class Plot(ABC):
         area = QRectF(MARGIN, MARGIN, surface.width - 2 * MARGIN, surface.height - 2 * MARGIN)
         area.adjust(0, 0, -color_key(self.sketch, area, self.coloring), 0)
         self.draw(area)
+        for group, cell in product(scene.unevaluated, self.cells):
+            draw_unevaluated(self.sketch, cell, group, surface.ratio)
         memo.sweep()
 
     @classmethod  # noqa: B027

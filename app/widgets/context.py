@@ -21,8 +21,8 @@ T = TypeVar("T")
 class WindowContext(QObject):
     """What the views and panels of one window share."""
 
-    sampler_wanted = Signal(str, bool)
-    """A sampler's name, and whether to start it or only to offer it."""
+    sampler_wanted = Signal(str)
+    """The name of a sampler to start."""
     run_ended = Signal()
     closing = Signal()
     error_reported = Signal(str)

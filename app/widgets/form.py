@@ -1,8 +1,9 @@
 """A form made from declared settings."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
@@ -16,6 +17,9 @@ TITLE_LETTERS = 17
 
 class SettingsForm(QWidget):
     """It gives values as typed; the settings themselves parse and check them."""
+
+    edited = Signal(str)
+    """The name of a setting that has changed, other than by `set_values`."""
 
     def __init__(
         self,
@@ -41,9 +45,31 @@ class SettingsForm(QWidget):
                 unit = f" ({setting.unit})" if setting.unit else ""
                 title = setting.name.replace("_", " ").capitalize() + unit
                 add_row(self._form, title, self.editors[setting.name], setting.help, title_letters)
+        for name, editor in self.editors.items():
+            self._watch(name, editor)
 
     def values(self) -> dict[str, Any]:
         return {name: read() for name, read in self._readers.items()}
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        """Show values as `values` gives them. What the form has no place for is left out."""
+        with QSignalBlocker(self):
+            for name in values.keys() & self._readers.keys():
+                value, editor = values[name], self.editors.get(name)
+                if value == self._readers[name]():
+                    continue
+                if isinstance(editor, QCheckBox):
+                    editor.setChecked(bool(value))
+                elif isinstance(editor, Choice) and editor.isEditable():
+                    editor.setCurrentText(str(value))
+                elif isinstance(editor, Choice) and editor.findData(value) >= 0:
+                    editor.setCurrentIndex(editor.findData(value))
+                elif isinstance(editor, QLineEdit):
+                    editor.setText(str(value))
+                elif isinstance(editor, QPlainTextEdit):
+                    editor.setPlainText(str(value))
+                elif editor is None and isinstance(value, Mapping):
+                    self.fill({key: str(text) for key, text in value.items()})
 
     def show_matching(self, words: str) -> None:
         """Show only the settings that have all these words in their names or their help."""
@@ -56,6 +82,15 @@ class SettingsForm(QWidget):
         for name, editor in self.input_editors.items():
             editor.setText(values.get(name, ""))
             editor.setCursorPosition(0)
+
+    def _watch(self, name: str, editor: QWidget) -> None:
+        if isinstance(editor, QCheckBox):
+            changed = editor.toggled
+        elif isinstance(editor, Choice):
+            changed = editor.currentTextChanged
+        else:
+            changed = cast(QLineEdit, editor).textChanged
+        changed.connect(lambda *_: self.edited.emit(name))
 
     def _editor(self, setting: Setting, inputs: Sequence[Variable]) -> QWidget:
         if setting.type is bool:
@@ -92,6 +127,7 @@ class SettingsForm(QWidget):
         editors = self.input_editors
         for variable in inputs:
             editors[variable.name] = QLineEdit(placeholderText=variable.format(variable.default))
+            self._watch(setting.name, editors[variable.name])
             add_row(
                 self._form,
                 variable.label,

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWidget
 
-from ...engine.view import DISTANCE, EXTRA_CHANNELS, PREFERENCE
+from ...engine.view import DISTANCE, EXTRA_CHANNELS, HYPERVOLUME, PREFERENCE
 from ..raster.scale import can_log, wants_log
 from ..views.drawing.plaintext import for_menu, shortened
 from ..views.drawing.scene import MEASURES
@@ -72,6 +72,7 @@ class ChannelButton(QToolButton):
         choices |= {name: MEASURES[name].name.capitalize() for name in measures}
         choices |= {variable.name: variable.label for variable in table.shown}
         usable = {PREFERENCE: bool(study.preferences()), DISTANCE: bool(study.state.attractor)}
+        usable[HYPERVOLUME] = len(study.preferences()) > 1
         for name, label in choices.items():
             choose = partial(self._choose, name)
             add_action(

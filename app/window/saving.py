@@ -133,7 +133,7 @@ class Saving(QObject):
         self._keep(following.follower.path, resume=True)
 
     def _note_layout(self) -> None:
-        layout = {
+        layout = self._study.core.layout | {
             name: bytes(part.saveState().toBase64().data()).decode()
             for name, part in self._parts.items()
         }

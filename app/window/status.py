@@ -22,7 +22,19 @@ from ..widgets.controls import Waiting
 Counted = tuple[Theme, dict[str, int], bool, dict[str, Image]]
 SIDE = 16
 VISIBLE_RANGE = "Point at a histogram on the left for its visible range."
-NAMES = ("designs", "visible", "Pareto", "marked", "guides", "outdated", "failed")
+NAMES = (
+    "designs",
+    "visible",
+    "Pareto",
+    "marked",
+    "guides",
+    "outdated",
+    "running",
+    "pending",
+    "failed",
+)
+RARE = ("guides", "outdated", "running", "pending")
+"""Shown only while there are any."""
 
 
 class Compiling(Waiting):
@@ -52,7 +64,7 @@ def next_step(study: StudyCore) -> str:
     if not study.preferences():
         return "The small sliders on the left say what to minimise or maximise."
     if study.runs and all(run.sampler.name == "random" for run in study.runs):
-        return f"The sampler 'pareto' pushes the red front further. {VISIBLE_RANGE}"
+        return f"A search, from the Steering panel, pushes the red front further. {VISIBLE_RANGE}"
     return f"Shift-click marks a design. {VISIBLE_RANGE}"
 
 
@@ -61,7 +73,7 @@ class Counts(QWidget):
         super().__init__()
         self._can_fail = can_fail
         self.labels = {name: QLabel() for name in NAMES}
-        self._symbols = {name: QLabel() for name in ("Pareto", "marked", "guides", "outdated")}
+        self._symbols = {name: QLabel() for name in ("Pareto", "marked", *RARE)}
         self._theme: Theme | None = None
         self._failed: tuple[Table | None, int] = None, 0
         row = QHBoxLayout(self)
@@ -89,7 +101,7 @@ class Counts(QWidget):
         for label in self.labels.values():  # or else each new count would lay out the whole window
             label.setFixedSize(label.fontMetrics().size(0, label.text()) + QSize(16, 2))
         self.labels["failed"].setVisible(self._can_fail or counts["failed"] > 0)
-        for name in ("guides", "outdated"):
+        for name in RARE:
             for widget in (self.labels[name], self._symbols[name]):
                 widget.setVisible(counts[name] > 0)
         for name, image in symbols.items():
@@ -108,13 +120,15 @@ class Counts(QWidget):
             state.marks,
             state.guides,
             scene.outdated,
+            scene.running_inputs,
+            scene.pending_inputs,
         )
         counts = dict(zip(NAMES, (*map(len, groups), self._failed[1]), strict=True))
         counts["visible"] = round(counts["visible"] * scene.weight)
         if counts["Pareto"] and is_verifiable(scene.table):
             counts["verified"] = int(verified(scene.table, scene.selection.pareto).sum())
         styles = {"Pareto": theme.pareto, "marked": theme.marked, "guides": theme.guides}
-        styles["outdated"] = theme.outdated
+        styles |= {"outdated": theme.outdated, "running": theme.running, "pending": theme.pending}
         symbols = {} if theme is self._theme else {k: _symbol(v) for k, v in styles.items()}
         return theme, counts, scene.weight > 1, symbols
 

@@ -17,7 +17,7 @@ from ..widgets.menus import add_action
 
 def guide_from_marks(context: WindowContext) -> None:
     context.study.guide(context.study.state.marks)
-    context.sampler_wanted.emit("guided", True)
+    context.sampler_wanted.emit("guided")
 
 
 def view_menu(context: WindowContext, canvas: Canvas, point: QPointF) -> QMenu:
@@ -41,7 +41,6 @@ def view_menu(context: WindowContext, canvas: Canvas, point: QPointF) -> QMenu:
         def place(keep: bool) -> None:
             attractor = (dict(state.attractor) if keep else {}) | values
             study.change("Place attractor", attractor=attractor)
-            context.sampler_wanted.emit("attractor", False)
 
         add_action(menu, "Place the attractor here", lambda: place(False))
         if state.attractor.keys() - values.keys():

@@ -38,6 +38,14 @@ def usual_choice(model: Model) -> str:
     return PROCESSES if model.isolated or model.time_limit else THREADS
 
 
+def worker_count(model: Model, count: int | None = None, cluster: str | None = None) -> int | None:
+    """How many workers `open_workers` would give, or None if only a scheduler knows."""
+    cluster = cluster or usual_choice(model)
+    if count or cluster not in NAMES:
+        return count
+    return 1 if cluster == THREADS and not model.thread_safe else usable_cores()
+
+
 def open_workers(
     model: Model, count: int | None = None, cluster: Where = None, threads: Executor | None = None
 ) -> AbstractContextManager[Workers]:

@@ -60,6 +60,8 @@ class RunRecord:
     in_order: int = 0
     """How many of those are the first that the sampler proposed. A stop may leave gaps after."""
     seconds: float = 0.0
+    cost: float = 0.0
+    """The mean seconds that a design took on its worker, or 0 if that is not known."""
     phase: Phase = Phase.RUNNING
     note: str = ""
     """Why the run ended early, or why the sampler cannot follow the latest change."""

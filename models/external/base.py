@@ -70,16 +70,8 @@ class External(Model):
         return self._constraints
 
     @property
-    def sampler(self) -> str:
-        return "pareto" if self.preferences else "random"
-
-    @property
     def survey(self) -> int:
         return self._survey
-
-    @property
-    def budget(self) -> int:
-        return 5 * self.survey or super().budget
 
     @property
     def one_by_one(self) -> bool:

@@ -18,7 +18,7 @@ from ....engine.study.idset import in_order
 from ....engine.study.state import State
 from ....engine.table import SAMPLE, thinned
 from ....engine.variable import Floats, Ids, Variable
-from ....engine.view import DISTANCE, PREFERENCE, View
+from ....engine.view import DISTANCE, HYPERVOLUME, PREFERENCE, View
 from ...raster.axis import Axis
 from ...raster.coloring import Coloring, color_by, plain
 from ...raster.scale import Scale, fit
@@ -30,12 +30,20 @@ STRETCH = 128
 MEASURES = {
     PREFERENCE: Variable("preference score"),
     DISTANCE: Variable("distance to the attractor"),
+    HYPERVOLUME: Variable("hypervolume"),
 }
 
 
 class Highlight(NamedTuple):
     style: Style
     ids: Ids
+
+
+class Unevaluated(NamedTuple):
+    """Designs that have no results yet."""
+
+    style: Style
+    inputs: dict[str, Floats]
 
 
 def _sample_of(rows: int) -> Ids:
@@ -75,6 +83,10 @@ class Scene:
         self.table, self.visible = self.selection.table, self.selection.current
         """Outdated designs are drawn apart, so that no summary mixes them with current ones."""
         self.guides, self.runs = study.guides(), tuple(study.runs)
+        run = study.active_run
+        self.running_inputs = run.running if run else study.pending[:0]
+        self.pending_inputs = study.pending
+        self._inputs = study.model.inputs if study.model else ()
         self.copies = study.copies(table)
         self.references = study.model.references if study.model else ()
         self._axes: WeakValueDictionary[tuple[Scale, object], Axis] = (
@@ -132,6 +144,16 @@ class Scene:
             Highlight(theme.guides, in_order(self.guides)),
         ]
         return [group for group in groups if len(group.ids)]
+
+    @property
+    def unevaluated(self) -> list[Unevaluated]:
+        theme = self.theme
+        groups = (theme.pending, self.pending_inputs), (theme.running, self.running_inputs)
+        return [
+            Unevaluated(style, {v.name: c for v, c in zip(self._inputs, rows.T, strict=True)})
+            for style, rows in groups
+            if len(rows)
+        ]
 
     def axis(
         self,

@@ -50,6 +50,8 @@ class Theme:
     marked: Style
     guides: Style
     outdated: Style
+    running: Style
+    pending: Style
     attractor: int
 
     def tint(self, number: int) -> Style:
@@ -69,12 +71,16 @@ class Theme:
         return Palette(ramp, np.array(list(COLORS.values()), np.uint32), 0xFF8A8F98)
 
 
-def _looks(pareto: int, marked: int, guides: int, outdated: int) -> dict[str, Style]:
+def _looks(
+    pareto: int, marked: int, guides: int, outdated: int, running: int, pending: int
+) -> dict[str, Style]:
     return {
         "pareto": Style("Pareto", Shape.DIAMOND, 5.6, pareto),
         "marked": Style("marked", Shape.FRAME, 6.6, marked),
         "guides": Style("guides", Shape.RING, 10.0, guides),
         "outdated": Style("outdated", Shape.CROSS, 5.4, outdated),
+        "running": Style("running", Shape.TRIANGLE_UP, 7.5, running),
+        "pending": Style("pending", Shape.TRIANGLE_DOWN, 7.5, pending),
     }
 
 
@@ -89,7 +95,7 @@ LIGHT = Theme(
     accent=0xFF2A6FD6,
     brushed_out=0xFFD5D8DE,
     attractor=0xFFD97706,
-    **_looks(0xFFE5392B, 0xFFC11DC9, 0xFF0A6CFF, 0xFF8C7350),
+    **_looks(0xFFE5392B, 0xFFC11DC9, 0xFF0A6CFF, 0xFF8C7350, 0xFF1F2430, 0xFFB45309),
 )
 DARK = Theme(
     dark=True,
@@ -102,7 +108,7 @@ DARK = Theme(
     accent=0xFF5EA0FF,
     brushed_out=0xFF3B414C,
     attractor=0xFFFFB020,
-    **_looks(0xFFFF5C4D, 0xFFF06BFF, 0xFF6CC4FF, 0xFFB59B72),
+    **_looks(0xFFFF5C4D, 0xFFF06BFF, 0xFF6CC4FF, 0xFFB59B72, 0xFFFFFFFF, 0xFFFFB877),
 )
 
 

@@ -70,9 +70,11 @@ def _symbols(scene: Scene, greys: bool) -> list[Style]:
 
 def symbol_key(sketch: Sketch, scene: Scene, view: View, width: float, ratio: float) -> int:
     """Rows of symbols from the origin down. Returns their height."""
+    flat = view.kind not in ("convergence", "glyph", "histogram3d")
+    waiting = [g.style for g in scene.unevaluated if flat and g.inputs.keys() & {*view.axes}]
     styles = [
         style._replace(label=sketch.elided(style.label, min(160, width - 40)))
-        for style in _symbols(scene, view.kind != "convergence")
+        for style in (*_symbols(scene, view.kind != "convergence"), *waiting)
     ]
     attractor = not scene.state.attractor.keys().isdisjoint(view.axes)
     entries: list[Style | None] = [*styles, *[None] * attractor]

@@ -125,6 +125,7 @@ class User:
     def start(self, sampler, evaluations):
         steering = self.window.steering
         steering.sampler.setCurrentText(sampler)
+        steering.sampler.activated.emit(steering.sampler.currentIndex())
         self.type(steering.budget, str(evaluations))
         self.click(steering.start_button)
 
