@@ -11,7 +11,7 @@ from ..engine.sampler import Search
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids, Mask
 from .population import NARROWEST, Population
-from .preference import Preference, weighted
+from .preference import WeightedSumSearch, weighted
 from .ranking import LARGEST, Objectives, Scorer, Scores
 
 RECALLED = 0.3
@@ -25,7 +25,7 @@ ENDS = 0.05
 
 
 @dataclass
-class Annealing(Preference):
+class Annealing(WeightedSumSearch):
     """Anneals many chains toward the best weighted sum, or along the front with a ladder."""
 
     name = "annealing"

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from ..engine.errors import TradespaceError
 from ..engine.preference import distance_to
 from ..engine.sampler import Search
-from .evolution import Evolution
+from .differential import DifferentialEvolution
 from .ranking import Objectives
 
 
 @dataclass
-class Attractor(Evolution):
+class Attractor(DifferentialEvolution):
     """Evolves designs toward the attractor, a point on any inputs or outputs."""
 
     name = "attractor"

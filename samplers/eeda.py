@@ -10,7 +10,7 @@ from ..engine.sampler import Search
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .population import Population
-from .preference import Preference
+from .preference import WeightedSumSearch
 from .ranking import Scorer
 
 ROUNDS = 5
@@ -26,7 +26,7 @@ OUTLIER = 0.2
 
 
 @dataclass
-class Eeda(Preference):
+class Eeda(WeightedSumSearch):
     """Draws designs from a mixture of Gaussians fitted to those with the best weighted sum."""
 
     name = "eeda"

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,19 @@ from ..engine.analysis.selection import NO_IDS
 from ..engine.sampler import Sampler, Search
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
-from .population import FEWEST, Differential, Population
+from .population import FEWEST, Breeder
 from .ranking import Objectives, Scorer, best, constraints
+
+
+class Start(NamedTuple):
+    """How a population begins. New designs fill the places that the founders leave."""
+
+    founders: Ids = NO_IDS
+    """Designs of the study."""
+    wanted: Floats | None = None
+    """The new designs to prefer to random ones."""
+    takes_running: bool = False
+    """Whether designs that are still being evaluated may join it."""
 
 
 @dataclass
@@ -30,7 +41,7 @@ class Evolution(Sampler):
 
     def __post_init__(self) -> None:
         self._last_aim: object = None
-        self._population: Population | None = None
+        self._population: Breeder | None = None
         self._initial_ids = NO_IDS
         self._budget = self._bred = 0
 
@@ -41,15 +52,14 @@ class Evolution(Sampler):
     @abstractmethod
     def objectives(self, search: Search) -> Objectives: ...
 
-    def populate(self, search: Search, ids: Ids) -> Population:
+    @abstractmethod
+    def populate(self, search: Search, ids: Ids) -> Breeder:
         """These designs, under the sampler's method of search."""
-        return Differential(search, self.scorer(search), ids)
 
-    def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
-        """A population: designs of the study, and claimed ones that are yet to be evaluated."""
+    def start(self, search: Search, size: int) -> Start:
         return self.best_of(search, search.known(), size)
 
-    def best_of(self, search: Search, ids: Ids, size: int) -> tuple[Ids, Floats]:
+    def best_of(self, search: Search, ids: Ids, size: int) -> Start:
         """A population of the best of these designs, made up with random ones.
 
         A quarter were never evolved: the best alone may be one clump, left by an earlier run,
@@ -62,34 +72,35 @@ class Evolution(Sampler):
         usable[chosen] = False
         others = np.flatnonzero(usable & (search.table["generation"][ids] == 0))
         others = others[best(scores.take(others), size - len(chosen))]
-        founders = ids[np.concatenate([chosen, others])]
-        return founders, search.fill(min(size - len(founders), search.remaining))
+        return Start(ids[np.concatenate([chosen, others])], takes_running=True)
 
-    def restart(self, search: Search, size: int) -> tuple[Ids, Floats]:
+    def restart(self, search: Search, size: int) -> Start:
         """As `start`, after a stall. The old best would only draw it back to where it ended."""
-        return NO_IDS, search.fill(min(size, search.remaining))
+        return Start()
 
     def ask(self, search: Search) -> Floats:
         self._budget = self._budget or search.remaining
         course = (self.aim(search), search.space.axes, constraints(search), search.steering.derived)
         if course != self._last_aim:
             self._last_aim = course
-            if len(newcomers := self._found(search, *self.start(search, self._size(search)))):
+            if len(newcomers := self._found(search, self.start(search, self._size(search)))):
                 return newcomers
         if len(children := self._breed(search)):
             return children
-        self.stalls += 1
-        if len(newcomers := self._found(search, *self.restart(search, self._size(search)))):
+        self.stalls += self._population is not None
+        if len(newcomers := self._found(search, self.restart(search, self._size(search)))):
             return newcomers
         if len(children := self._breed(search)):
             return children
-        return self._found(search, *Evolution.restart(self, search, self._size(search)))
+        return self._found(search, Start())
 
-    def _found(self, search: Search, founders: Ids, newcomers: Floats) -> Floats:
+    def _found(self, search: Search, start: Start) -> Floats:
         """Begin a population: now, or once its newcomers have been evaluated."""
-        self._initial_ids, self._population, self.generation = founders, None, 0
-        if len(founders) and not len(newcomers):
-            self._population = self.populate(search, founders)
+        self._initial_ids, self._population, self.generation = start.founders, None, 0
+        count = min(self._size(search) - len(start.founders), search.remaining)
+        newcomers = search.fill(count, start.wanted)
+        if len(start.founders) and not len(newcomers):
+            self._population = self.populate(search, start.founders)
         return newcomers
 
     def _breed(self, search: Search) -> Floats:

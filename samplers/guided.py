@@ -10,7 +10,8 @@ from ..engine.errors import TradespaceError
 from ..engine.sampler import Search
 from ..engine.settings import setting
 from ..engine.study.idset import in_order
-from ..engine.variable import Floats, Ids
+from ..engine.variable import Floats
+from .evolution import Start
 from .pareto import Pareto
 from .ranking import best
 from .suggestion import suggest
@@ -52,7 +53,7 @@ class Guided(Pareto):
     def aim(self, search: Search) -> object:
         return super().aim(search), self._given(search)
 
-    def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
+    def start(self, search: Search, size: int) -> Start:
         given, table = self._given(search), search.table
         if given == self._guides and self._first_id is not None:
             # Only the goal changed, so keep what the guides led to.
@@ -62,7 +63,7 @@ class Guided(Pareto):
         self._guides, self._first_id, self.own_guides = given, len(table), frozenset()
         return self._from_guides(search, given, size) if given else self.restart(search, size)
 
-    def restart(self, search: Search, size: int) -> tuple[Ids, Floats]:
+    def restart(self, search: Search, size: int) -> Start:
         if self.suggest:
             ids = search.known()
             violation = self.scorer(search)(search.table, ids).violation
@@ -75,7 +76,7 @@ class Guided(Pareto):
                 return self._from_guides(search, self.own_guides, size)
         return super().restart(search, size)
 
-    def _from_guides(self, search: Search, ids: Set[int], size: int) -> tuple[Ids, Floats]:
+    def _from_guides(self, search: Search, ids: Set[int], size: int) -> Start:
         table, space, guides = search.table, search.space, in_order(ids)
         places = max(1, size - round(self.random_share * size))
         guides = guides[best(self.scorer(search)(table, guides), places)]
@@ -88,7 +89,7 @@ class Guided(Pareto):
         founders = np.resize(guides, places)[~np.resize(outside, places)]
         count = size - len(founders)
         wanted = np.concatenate([space.values(unit[outside]), self._draw(search, unit, count)])
-        return founders, search.fill(min(count, search.remaining), wanted)
+        return Start(founders, wanted)
 
     def _given(self, search: Search) -> Set[int]:
         """Guides only seed a population, so a run goes on when they are taken away."""

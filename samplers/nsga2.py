@@ -8,7 +8,8 @@ from ..engine.errors import unknown
 from ..engine.sampler import Search
 from ..engine.settings import InputNames, setting
 from ..engine.variable import Floats, Ids, Mask
-from .pareto import Pareto
+from .evolution import Start
+from .pareto import FrontSearch
 from .population import Population
 from .ranking import Scorer, Scores, ranked
 from .spreading import elites, spread_ranked
@@ -18,7 +19,7 @@ CROSSED = 0.9
 
 
 @dataclass
-class Nsga2(Pareto):
+class Nsga2(FrontSearch):
     """Evolves the Pareto front with the genetic algorithm NSGA-II."""
 
     name = "nsga2"
@@ -38,9 +39,9 @@ class Nsga2(Pareto):
         super().check(search)
         self._spread(search)
 
-    def start(self, search: Search, size: int) -> tuple[Ids, Floats]:
+    def start(self, search: Search, size: int) -> Start:
         """The best of a study may all have one value, so the best at each value come first."""
-        founders, newcomers = super().start(search, size)
+        founders = super().start(search, size).founders
         if (names := self._spread(search)) and len(founders):
             ids = search.known()
             scores = self.scorer(search)(search.table, ids)
@@ -49,7 +50,7 @@ class Nsga2(Pareto):
                 elites(costs[:, _outputs_first(search)], search.table.matrix(names, ids), size)
             ]
             founders = np.append(first, founders[~np.isin(founders, first)])[: len(founders)]
-        return founders, newcomers
+        return Start(founders)
 
     def populate(self, search: Search, ids: Ids) -> Population:
         if names := self._spread(search):

@@ -39,22 +39,19 @@ class Shade:
         self._memory = np.full((MEMORY, 2), 0.5)
         self._updates = 0
 
-    def children(self, parents: Floats) -> Floats:
-        """One for each parent. The parents are sorted, best first."""
+    def children(self, members: Floats, parents: Ids) -> tuple[Floats, Floats]:
+        """A child of each of these rows, and its trial: its F, its CR and its weight as a lesson.
+
+        The members are sorted, best first.
+        """
         # Drawn here because numba takes seconds longer to compile a kernel with a generator.
-        dice, coins = self._rng.random((len(parents), 9)), self._rng.random(parents.shape)
-        children, self._trials = _children(
-            parents, dice, coins, self._memory, self._free, self._reach
-        )
-        return children
+        dice = self._rng.random((len(parents), 9))
+        coins = self._rng.random((len(parents), members.shape[1]))
+        return _children(members, parents, dice, coins, self._memory, self._free, self._reach)
 
-    def forget(self, rows: Ids) -> None:
-        """These children were changed afterwards, so they teach nothing."""
-        self._trials[rows] = 0
-
-    def learn(self, winners: Ids) -> None:
-        """These children beat their parents."""
-        f, cr, weight = self._trials[winners].T
+    def learn(self, trials: Floats) -> None:
+        """The children of these trials beat their parents."""
+        f, cr, weight = trials.T
         if total := weight.sum():
             # The Lehmer mean leans to large F, against the pull of small and safe steps.
             update = weight @ f**2 / (weight @ f), weight @ cr / total
@@ -64,19 +61,22 @@ class Shade:
 
 @kernel
 def _children(
-    parents: Floats, dice: Floats, coins: Floats, memory: Floats, free: Ids, reach: Floats
+    members: Floats,
+    parents: Ids,
+    dice: Floats,
+    coins: Floats,
+    memory: Floats,
+    free: Ids,
+    reach: Floats,
 ) -> tuple[Floats, Floats]:
-    """The children, and for each its F, its CR and its weight as a lesson.
-
-    `dice` and `coins` are uniform from 0 to 1: for each child's choices, and for each input.
-    """
-    count = len(parents)
-    children, trials = parents.copy(), np.zeros((count, 3))
-    for row in range(count):
+    """`dice` and `coins` are uniform from 0 to 1: for each child's choices, and for each input."""
+    count = len(members)
+    children, trials = members[parents], np.zeros((len(parents), 3))
+    for row in range(len(parents)):
         lot, for_input, for_step, for_slot, up, down, for_leader, for_one, for_other = dice[row]
         always = free[int(for_input * len(free))]
         if lot < MUTANTS:
-            children[row, always] = mutated(parents[row, always], reach[always], for_step)
+            children[row, always] = mutated(children[row, always], reach[always], for_step)
             continue
         slot = int(for_slot * MEMORY)
         f = min(max(memory[slot, 0] + 0.1 * np.tan(np.pi * (for_step - 0.5)), 0.3), 1.0)
@@ -90,8 +90,8 @@ def _children(
         squares = 0.0
         for k in free:
             if k == always or coins[row, k] < cr:
-                x = parents[row, k]
-                y = x + f * (parents[leader, k] - x + parents[one, k] - parents[other, k])
+                x = children[row, k]
+                y = x + f * (members[leader, k] - x + members[one, k] - members[other, k])
                 if y < EDGE:
                     y = REBOUND * x + EDGE * (1 + coins[row, k])
                 elif y > 1 - EDGE:

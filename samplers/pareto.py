@@ -6,15 +6,15 @@ from typing import ClassVar
 from ..engine.errors import TradespaceError
 from ..engine.preference import costs
 from ..engine.sampler import Search
+from .differential import DifferentialEvolution
 from .evolution import Evolution
 from .ranking import Objectives
 
 
 @dataclass
-class Pareto(Evolution):
-    """Evolves designs along the Pareto front of the preferred variables."""
+class FrontSearch(Evolution):
+    """Has each preferred variable as an objective."""
 
-    name = "pareto"
     follows: ClassVar[tuple[str, ...]] = ("brushes", "preferences")
 
     def check(self, search: Search) -> None:
@@ -30,3 +30,10 @@ class Pareto(Evolution):
     def objectives(self, search: Search) -> Objectives:
         preferences = search.steering.preferences
         return lambda table, ids: costs(table, preferences, ids)
+
+
+@dataclass
+class Pareto(DifferentialEvolution, FrontSearch):
+    """Evolves designs along the Pareto front of the preferred variables."""
+
+    name = "pareto"

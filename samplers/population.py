@@ -1,13 +1,13 @@
-"""A population: what every search method shares, and differential evolution."""
+"""A population: what every search method shares."""
 
 from abc import ABC, abstractmethod
+from typing import Protocol
 
 import numpy as np
 
 from ..engine.sampler import Search
 from ..engine.variable import Floats, Ids
 from .moves import Moves
-from .operators import Shade
 from .ranking import Scorer, Scores, best
 
 FEWEST = 4
@@ -18,6 +18,18 @@ BEST_STALL_GENERATIONS = 100
 NARROWEST = 1e-10
 """Of the box."""
 RETRIES = 3
+FIRST = np.arange(1)
+
+
+class Breeder(Protocol):
+    """What a sampler needs of a population."""
+
+    @property
+    def collapsed(self) -> bool: ...
+
+    def breed(self, search: Search) -> Floats: ...
+
+    def select(self, search: Search, ids: Ids) -> None: ...
 
 
 class Population(ABC):
@@ -78,45 +90,27 @@ class Population(ABC):
     def select(self, search: Search, ids: Ids) -> None:
         pool = self._scores.joined(self._scorer(search.table, ids))
         rows, gained = self._survivors(pool)
-        self._age += 1
-        self._idle = 0 if gained else self._idle + 1
-        unbeaten = self._scores.take(np.arange(1)).covers(pool.take(rows[:1]))[0]
-        self._best_unchanged = (
-            self._best_unchanged + 1 if unbeaten and pool.costs.shape[1] == 1 else 0
-        )
+        former_best = self._scores.take(FIRST)
         self._unit = np.concatenate([self._unit, self._children[self._born]])[rows]
         self._scores = pool.take(rows)
+        self._end_generation(gained, former_best)
+
+    def _end_generation(self, gained: bool, former_best: Scores) -> None:
+        self._age += 1
+        self._idle = 0 if gained else self._idle + 1
+        unbeaten = (
+            former_best.costs.shape[1] == 1 and former_best.covers(self._scores.take(FIRST))[0]
+        )
+        self._best_unchanged = self._best_unchanged + 1 if unbeaten else 0
 
     def _newborn(self, pool: Scores) -> Scores:
         return pool.take(np.arange(len(self._unit), len(pool.costs)))
 
 
-class Differential(Population):
-    """Differential evolution, with one objective or several."""
+def keys(values: Floats) -> list[bytes]:
+    """By which designs are recognised when their results arrive in any order."""
+    return [row.tobytes() for row in values + 0.0]  # which turns -0.0 into 0.0
 
-    def __init__(self, search: Search, scorer: Scorer, ids: Ids) -> None:
-        super().__init__(search, scorer, ids)
-        self._shade = Shade(search.space, search.rng)
 
-    def _propose(self) -> Floats:
-        return self._shade.children(self._unit)
-
-    def _mutate(self, rows: Ids) -> None:
-        self._shade.forget(rows)
-        super()._mutate(rows)
-
-    def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
-        """A child replaces a parent that it matches or beats, and is dropped if it is beaten.
-
-        Where each is better in some way both stay, and the worst of all make room, as in GDE3.
-        With one objective that never happens, and this is plain differential evolution.
-        """
-        size, parents = len(self._unit), self._born
-        old, new = pool.take(parents), self._newborn(pool)
-        wins, loses = new.covers(old), old.covers(new)
-        winners = parents[wins & ~loses]
-        self._shade.learn(winners)
-        alive = np.ones(len(pool.costs), bool)
-        alive[parents], alive[size:] = ~wins, wins | ~loses
-        rows = alive.nonzero()[0]
-        return rows[best(pool.take(rows), size)], len(winners) > 0
+def keys_of(search: Search, ids: Ids) -> list[bytes]:
+    return keys(search.table.matrix(search.space.names, ids))

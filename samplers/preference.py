@@ -5,22 +5,27 @@ from dataclasses import dataclass
 from ..engine.preference import Preferences, costs, scorer
 from ..engine.sampler import Search
 from ..engine.table import Table
-from .pareto import Pareto
+from .differential import DifferentialEvolution
+from .pareto import FrontSearch
 from .ranking import Objectives
 
 
 @dataclass
-class Preference(Pareto):
-    """Evolves designs toward the best weighted sum of the preferred variables."""
-
-    name = "preference"
-    follows = ("brushes", "preferences")
+class WeightedSumSearch(FrontSearch):
+    """Has the preference score as its one objective."""
 
     def aim(self, search: Search) -> object:
         return search.steering.preferences
 
     def objectives(self, search: Search) -> Objectives:
         return weighted(search.table, search.steering.preferences)
+
+
+@dataclass
+class Preference(DifferentialEvolution, WeightedSumSearch):
+    """Evolves designs toward the best weighted sum of the preferred variables."""
+
+    name = "preference"
 
 
 def weighted(table: Table, preferences: Preferences) -> Objectives:

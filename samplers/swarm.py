@@ -8,7 +8,7 @@ from ..engine.sampler import Search
 from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .population import Population
-from .preference import Preference
+from .preference import WeightedSumSearch
 from .ranking import Scorer, Scores, best
 
 FASTEST = 0.2
@@ -16,7 +16,7 @@ FASTEST = 0.2
 
 
 @dataclass
-class Swarm(Preference):
+class Swarm(WeightedSumSearch):
     """Flies a swarm of particles toward the best weighted sum of the preferred variables."""
 
     name = "swarm"
