@@ -3,15 +3,17 @@
 from collections.abc import Iterable
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit
 
+from ...engine.study.core import Typed
 from ...engine.study.pending import type_in, typed_for
 from ...engine.variable import Role
 from ..views.drawing.plaintext import one_line, tip
 from ..views.drawing.style import color
 from ..widgets.context import WindowContext
+from ..widgets.controls import claims_undo
 from .page import LEFT, RIGHT, ROOT, Data, Grid, Index
 from .pending_cells import Cell, Row, columns_of, read_row, tidied
 
@@ -30,10 +32,12 @@ class PendingRows(QAbstractTableModel):
         assert context.study.model is not None
         self._frames, self._study = context.frames, context.study
         self.columns, self.designs = columns_of(context.study.model), context.study.pending
+        self.earlier: list[Typed] = []
+        """The texts before each change, so that a slip in pasting can be undone."""
 
     def show_pending(self) -> None:
         self.beginResetModel()
-        self.designs = self._study.pending
+        self.designs, self.earlier = self._study.pending, []
         self.endResetModel()
 
     def read(self, row: int) -> Row:
@@ -43,7 +47,13 @@ class PendingRows(QAbstractTableModel):
         return dict(typed_for(self._study, self.designs[row]))
 
     def fill(self, cells: Iterable[Cell]) -> None:
+        before = self._study.typed
         type_in(self._study, [(self.designs[row], v.name, text) for row, v, text in cells])
+        self.earlier += [before] * (before is not self._study.typed)
+
+    def undo(self) -> None:
+        self._study.typed = self.earlier.pop()
+        self._study.notify()
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.designs)
@@ -140,10 +150,18 @@ class PendingSheet(Grid):
         if hint == Hint.SubmitModelCache and below.isValid():
             self.setCurrentIndex(below)
 
+    def event(self, event: QEvent) -> bool:
+        if claims_undo(event) and self.rows.earlier:
+            event.accept()
+            return True
+        return super().event(event)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_editing = isinstance(self.indexWidget(self.currentIndex()), QLineEdit)
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and not is_editing:
             self.clear_selected()
+        elif event.matches(QKeySequence.StandardKey.Undo) and self.rows.earlier:
+            self.rows.undo()
         else:
             super().keyPressEvent(event)
 

@@ -20,7 +20,7 @@ from ...engine.settings import AUTO, Setting
 from ...engine.study.run import Phase, Run, RunRecord
 from ...engine.wording import counted
 from ...models.external.base import External
-from ...samplers import SAMPLERS
+from ...samplers import SAMPLERS, make_sampler
 from ...samplers.choice import duration_text, seconds_left
 from ..views.drawing.scene import Scene
 from ..widgets.context import WindowContext
@@ -62,6 +62,11 @@ class SteeringPanel(QWidget):
         self.error_label = label(style="error", wrap=True)
         for widget in (self.progress, self.status, self.best, self.error_label):
             column.addWidget(widget)
+        if self._model.by_hand:
+            self.start_button.setText("Propose")
+            self.start_button.setToolTip("Propose designs to evaluate by hand (Ctrl+R)")
+            for widget in (self.pause_button, self.stop_button, self.progress, self.status):
+                widget.hide()
         self._follow()
         context.frames.changed.connect(self._follow)
         context.frames.drawn.connect(self._show_best)
@@ -85,7 +90,10 @@ class SteeringPanel(QWidget):
             self._place()
             if "guides" in SAMPLERS[name].follows:  # marks that stand in for guides get their rings
                 self._study.guide(self._study.steering().guides)
-            self._context.drive(self._context.api.start(name, budget, seed=seed, **settings))
+            if self._model.by_hand:
+                self._context.proposal_wanted.emit(make_sampler(name, settings), budget, seed)
+            else:
+                self._context.drive(self._context.api.start(name, budget, seed=seed, **settings))
         except TradespaceError as error:
             self._error = str(error)
         self._follow()
@@ -119,6 +127,8 @@ class SteeringPanel(QWidget):
         add_row(form, "Workers", self.workers, WORKERS.help)
         self.advice = label(ONE_AT_A_TIME, "quiet", wrap=True)
         form.addRow(self.advice)
+        for editor in (self.cluster, self.workers):
+            form.setRowVisible(editor, not self._model.by_hand)
         self._try_place()
         return rows
 

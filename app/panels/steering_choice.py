@@ -231,7 +231,7 @@ class SamplerChooser(QWidget):
         self.use_suggestion.setText(for_menu(f"Use {suggestion.sampler} instead"))
         self.use_suggestion.setVisible(differs)
         self._summary.setVisible(differs)
-        self.estimate.show()
+        self.estimate.setVisible(not self._model.by_hand)
         self.reason.show()
 
     def _hide_advice(self) -> None:

@@ -48,6 +48,7 @@ def result_columns(table: Table, model: Model, notes: list[str]) -> Results:
     outputs = [column.name for column in given.values() if column]
     numbers = [c.name for v in model.outputs if (c := given[v.name]) and not v.has_levels]
     table, crossed_out = _without_failures(table, numbers)
+    given = {name: column and table.variable(column.name) for name, column in given.items()}
     empty = np.ones(len(table), bool)
     for name in numbers or outputs:  # a remark alone is no result
         empty &= np.isnan(table[name])

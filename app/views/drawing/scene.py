@@ -14,6 +14,7 @@ from ....engine.brushes.ids import FEW, changed_ids
 from ....engine.brushes.run_filter import RunPart, members
 from ....engine.preference import distance_to, scorer
 from ....engine.study.core import StudyCore
+from ....engine.study.declared import declared_model
 from ....engine.study.idset import in_order
 from ....engine.study.state import State
 from ....engine.table import SAMPLE, thinned
@@ -86,7 +87,7 @@ class Scene:
         run = study.active_run
         self.running_inputs = run.running if run else study.pending[:0]
         self.pending_inputs = study.pending
-        self._inputs = study.model.inputs if study.model else ()
+        self._inputs = declared_model(study).inputs if study.model or len(study.pending) else ()
         self.copies = study.copies(table)
         self.references = study.model.references if study.model else ()
         self._axes: WeakValueDictionary[tuple[Scale, object], Axis] = (
