@@ -18,14 +18,16 @@ from ..table import CHUNK, Table, thinned
 from ..variable import Floats, Ids
 from .pareto import nondominated
 
-Singles = NDArray[np.float32]
+Logs = NDArray[np.int32]
+"""Logarithms to base 2, in steps of 1 / UNIT: numba vectorises the least of integers only."""
+UNIT = 1 << 24
 
 MARGIN = 0.1
 """Beyond the worst values, as a share of the front's width, so that its ends count too."""
 STEEPEST_TRADE = 100
 MOST_COMPARED = 2000
 FEWEST_RAYS, MOST_RAYS = 256, 8192
-WORK = 1 << 28
+WORK = 1 << 27
 """Designs times objectives times rays, beyond which there are fewer rays."""
 
 
@@ -57,11 +59,11 @@ def hypervolumes(
             depth = (box.reference - costs(table, preferences, part)) / (box.reference - box.ideal)
         inside = ((depth > 0) & (depth < np.inf)).all(axis=1)
         rows.append(part[inside])
-        depths.append(depth[inside].clip(max=1).astype(np.float32))
-    depth = np.ascontiguousarray(np.concatenate(depths))
+        depths.append(_logs(depth[inside].clip(max=1)))
+    depth = np.concatenate(depths)
     rays = np.clip(WORK // max(depth.size, 1), FEWEST_RAYS, MOST_RAYS)
     ends = np.searchsorted(np.concatenate(rows), counts)
-    return _swept(depth, _inverse_rays(len(preferences), 1 << int(np.log2(rays))), ends)
+    return _swept(depth, _rays(len(preferences), 1 << int(np.log2(rays))), ends)
 
 
 def front_box(front: Floats, others: Floats) -> Box:
@@ -91,40 +93,44 @@ def _finite(values: Floats) -> Floats:
     return values[np.isfinite(values).all(axis=1)]
 
 
+def _logs(values: Floats) -> Logs:
+    return (UNIT * np.log2(values.clip(min=2.0**-60))).astype(np.int32, order="C")
+
+
 @lru_cache(16)
-def _inverse_rays(objectives: int, count: int) -> Singles:
-    """One over each coordinate of the rays' ends, which are on the faces where one of them is 1."""
+def _rays(objectives: int, count: int) -> Logs:
+    """A column for each ray's end, on one of the faces of the unit cube where a coordinate is 1."""
     each, free = -(-count // objectives), objectives - 1
     root = 2.0
     for _ in range(50):  # the golden ratio's kin, whose powers are steps that fill a cube evenly
         root = (1 + root) ** (1 / max(free, 2))
     steps = np.append(1 / each, root ** -np.arange(1.0, free))[:free]
-    face = np.maximum((np.arange(each)[:, None] + 0.5) * steps % 1, 1e-9)
+    face = (np.arange(each)[:, None] + 0.5) * steps % 1
     ends = np.vstack([np.insert(face, k, 1, axis=1) for k in range(objectives)])
-    return np.ascontiguousarray(1 / ends.T, np.float32)
+    return _logs(ends.T)
 
 
-@kernel(fastmath={"nnan", "nsz", "reassoc"})
-def _swept(depths: Singles, inverse_rays: Singles, ends: Ids) -> Floats:
+@kernel
+def _swept(depths: Logs, rays: Logs, ends: Ids) -> Floats:
     """The hypervolume of the first `ends` rows. Depths are 0 at the reference, 1 at the ideal."""
-    objectives, rays = inverse_rays.shape
-    reach, own = np.zeros(rays, np.float32), np.empty(rays, np.float32)
-    result, powers, start, total = np.empty(len(ends)), np.empty(rays), 0, 0.0
+    objectives, count = rays.shape
+    reach, own = np.full(count, -64 * UNIT, np.int32), np.empty(count, np.int32)
+    counted, powers = np.full(count, -64 * UNIT, np.int32), np.zeros(count)
+    result, total = np.empty(len(ends)), 0.0
     for k in range(len(ends)):
-        for row in range(start, ends[k]):
-            own[:] = 1
+        for row in range(ends[k - 1] if k else 0, ends[k]):
+            for ray in range(count):
+                own[ray] = 0
             for cost in range(objectives):
-                depth, inverse = depths[row, cost], inverse_rays[cost]
-                for ray in range(rays):
-                    own[ray] = min(own[ray], depth * inverse[ray])
-            for ray in range(rays):
+                depth, along = depths[row, cost], rays[cost]
+                for ray in range(count):
+                    own[ray] = min(own[ray], np.int32(depth - along[ray]))
+            for ray in range(count):
                 reach[ray] = max(reach[ray], own[ray])
-        if ends[k] > start:
-            powers[:], total, start = 1, 0.0, ends[k]
-            for _ in range(objectives):
-                for ray in range(rays):
-                    powers[ray] *= reach[ray]
-            for ray in range(rays):
-                total += powers[ray]
-        result[k] = total / rays
+        for ray in range(count):
+            if reach[ray] > counted[ray]:
+                power = 2.0 ** (objectives * (reach[ray] / UNIT))
+                total += power - powers[ray]
+                counted[ray], powers[ray] = reach[ray], power
+        result[k] = total / count
     return result

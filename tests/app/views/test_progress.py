@@ -48,7 +48,9 @@ def test_with_several_objectives_convergence_is_the_hypervolume_of_what_passes(s
     ideal, reference = front_box(moocore.filter_dominated(costs), costs)
     volumes = [moocore.hypervolume(costs[frame.index < n], ref=reference) for n in range(10, 201)]
     assert plot.shares[10:] == pytest.approx(volumes / np.prod(reference - ideal), abs=1e-4)
-    assert plot.verdict == f"The last 20 designs added {100 * (volumes[-1] / volumes[-21] - 1):.2g}%"
+    assert (
+        plot.verdict == f"The last 20 designs added {100 * (volumes[-1] / volumes[-21] - 1):.2g}%"
+    )
     first = study.ids(pareto=True)[0]
     assert plot.pick(plot.locate(first)[0]) == first
     assert not plot.locate(study.to_frame().query("status != 'ok'").index[0])
