@@ -24,6 +24,8 @@ class WindowContext(QObject):
     sampler_wanted = Signal(str)
     """The name of a sampler to start."""
     run_ended = Signal()
+    proposal_wanted = Signal(object, int, object)
+    """A sampler, how many designs it should propose to be evaluated elsewhere, and any seed."""
     closing = Signal()
     error_reported = Signal(str)
 
