@@ -41,10 +41,10 @@ def add(study: StudyCore, designs: Any, options: Options, replace: bool = False)
 def add_study(study: StudyCore, source: StudyCore, notes: list[str], replace: bool = False) -> str:
     study.require_idle()
     table, ids = _current(source.table, notes)
-    results = formats.result_columns(table, declared_model(study), notes)
+    results = formats.result_columns(table, declared_model(study), notes, ids)
     plan = plan_for(study, results, replace)
     folders = {int(ids.searchsorted(id)): each for id, each in source.provenance.folders.items()}
-    study.provenance.notes += notes
+    study.provenance.notes += map(str, notes)
     return add_results(study, results.columns, plan, folders, *source.provenance.revisions[-1:])
 
 
@@ -52,13 +52,13 @@ def has_new_results(study: StudyCore, path: Path) -> bool:
     """Whether a file may hold results that the study lacks."""
     model = declared_model(study)
     try:
-        table = formats.read_table(path).table
+        table, notes = formats.read_table(path)
     except TradespaceError:
         return False
     named = formats.with_model_names(table, model)
     outputs = [each.name for each in model.outputs if each.name in named.variables]
     try:
-        results = formats.result_columns(table, model, [])
+        results = formats.result_columns(table, model, notes)
     except TradespaceError:  # such as for a typing error in one cell
         return any(named.extent(name).missing < len(named) for name in outputs)
     return not results.blank[plan_for(study, results).new].all()

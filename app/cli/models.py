@@ -108,6 +108,8 @@ def _show_model(model: "Model") -> None:
 
     outline = _outline(model)
     show(f"{model.name}: {outline['summary']}".removesuffix(": "))
+    if model.by_hand:
+        show("It is evaluated by hand. Use propose and add.")
     if outline["presets"]:
         show(f"Presets: {', '.join(preset['name'] for preset in outline['presets'])}")
     if model.constraints:

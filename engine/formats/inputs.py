@@ -14,10 +14,11 @@ from ..model import Model
 from ..study.adding import FAILED, WAITING, WORKED, Results
 from ..study.stacking import words_of
 from ..table import OK, Table
-from ..variable import Floats, Kind, Mask, Role, Variable
+from ..variable import Floats, Ids, Kind, Mask, Role, Variable
 from ..wording import counted, listed
 from .columns import bare_name
 from .numbers import decimal_mark, read_numbers
+from .options import Failures
 
 NO_RESULTS = "no results were given"
 
@@ -42,12 +43,23 @@ def input_values(
     return values
 
 
-def result_columns(table: Table, model: Model, notes: list[str]) -> Results:
-    """The inputs, outputs and status of designs that are already evaluated."""
+def result_columns(
+    table: Table, model: Model, notes: list[str], rows: Ids | slice = slice(None)
+) -> Results:
+    """The inputs, outputs and status of designs that are already evaluated.
+
+    `notes` has those on how a file was read, and the table is these `rows` of that file.
+    """
     given = {wanted.name: _column_for(wanted, table) for wanted in model.outputs}
     outputs = [column.name for column in given.values() if column]
     numbers = [c.name for v in model.outputs if (c := given[v.name]) and not v.has_levels]
+    were_text = {name for name in numbers if table.variable(name).has_levels}
     table, crossed_out = _without_failures(table, numbers)
+    for note in [each for each in notes if isinstance(each, Failures)]:
+        for name in note.rows.keys() & numbers:  # among many numbers, the word was read as missing
+            crossed_out |= note.rows[name][rows]
+        if note.rows.keys() <= were_text:  # they are numbers now
+            notes.remove(note)
     given = {name: column and table.variable(column.name) for name, column in given.items()}
     empty = np.ones(len(table), bool)
     for name in numbers or outputs:  # a remark alone is no result

@@ -12,9 +12,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..study.adding import FAILED
 from ..variable import Floats, Kind
 from ..wording import counted, listed, quoted
-from .options import Doubt
+from .options import Doubt, Failures
 
 LARGEST_EXACT = 2**53
 """Whole numbers from here up may be rounded by a float64."""
@@ -96,10 +97,11 @@ def read_numbers(
     plain = pc.if_else(fits[mark], plain, None)
     if len(strays) and not (counts[mark] if forced else _are_remarks(strays, plain)):
         if counts[mark] > len(strays):
-            notes.append(f"kept as text, since {quoted(strays[0].as_py())} is not a number")
+            why = f"kept as text, since {quoted(strays[0].as_py())} is not a number"
+            notes.append(_with_failures(why, cells))
         return None
     if len(lost := pa.concat_arrays([cells.filter(gaps), strays])):
-        found.append(as_missing(lost))
+        found.append(_with_failures(as_missing(lost), cells) if len(strays) else as_missing(lost))
     plain = _respelled(plain, mark, counts["."] == counts[","] and not decimal.settled, found)
     kind, values = _plain(plain, notes, forced)
     notes += found if kind is not Kind.TEXT else []
@@ -143,6 +145,12 @@ def _are_remarks(strays: pa.Array, numbers: pa.Array) -> bool:
         and len(strays) < len(numbers) - numbers.null_count
         and pc.count_distinct(numbers).as_py() >= 10 * pc.count_distinct(strays).as_py()
     )
+
+
+def _with_failures(note: str, cells: pa.Array) -> str:
+    failed = pc.is_in(pc.utf8_lower(cells), pa.array(FAILED, cells.type))
+    rows = failed.to_numpy(zero_copy_only=False)
+    return Failures(note, {"": rows}) if rows.any() else note
 
 
 def _respelled(cells: pa.Array, mark: str, guessed: bool, notes: list[str]) -> pa.Array:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypedDict, cast
 
 from ..errors import TradespaceError, unknown
-from ..variable import Kind, Role
+from ..variable import Kind, Mask, Role
 
 NONE, SPACES, GAPS = "\x1f", " ", "  "
 SEPARATOR_NAMES = {
@@ -49,6 +49,18 @@ class Doubt(str):
         doubt = super().__new__(cls, text)
         doubt.option = option
         return doubt
+
+
+class Failures(str):
+    """A note on columns of numbers in which some cells have a word such as `failed`."""
+
+    rows: Mapping[str, Mask]
+    """Those cells, by the column's name. That is empty until the column has one."""
+
+    def __new__(cls, text: str, rows: Mapping[str, Mask] | None = None) -> "Failures":
+        note = super().__new__(cls, text)
+        note.rows = rows or {}
+        return note
 
 
 class OptionsError(TradespaceError):

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import islice, zip_longest
@@ -25,7 +25,7 @@ from .kinds import TEXT, WRITTEN, CellFormat, Raw, typed
 from .layout import Layout, find_layout
 from .limits import check_lines
 from .numbers import Decimal
-from .options import Options, OptionsError, Progress, checked, doubt, no_progress
+from .options import Failures, Options, OptionsError, Progress, checked, doubt, no_progress
 from .records import json_columns, parquet_columns
 from .rows import lines_of
 from .unpacking import Format, format_of, opened, read_bytes
@@ -222,13 +222,7 @@ def _reading(
 
     with ThreadPoolExecutor(usable_cores()) as threads:
         columns, found = zip(*threads.map(column_at, range(len(names))), strict=True)
-    names_by_note = defaultdict(list)
-    for name, its_notes in zip(names, found, strict=True):
-        for note in its_notes:
-            names_by_note[note].append(name)
-    for note, its_names in names_by_note.items():
-        text, option = f"{listed(its_names)}: {note}.", getattr(note, "option", "")
-        notes.append(doubt(text, option) if option else text)
+    notes += _merged(dict(zip(names, found, strict=True)))
     first = columns[0]
     if first.levels and len(first.values) > 1 and not np.isnan(first.values[-1]):
         last = first.levels[int(first.values[-1])]
@@ -237,3 +231,17 @@ def _reading(
                 f"Kept the last row, '{last}', as a design. If it is a summary, remove it."
             )
     return Reading(assemble(names, columns, roles), notes)
+
+
+def _merged(notes_by_name: Mapping[str, list[str]]) -> Iterator[str]:
+    """One note for all the columns of which the same is said."""
+    alike: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, its_notes in notes_by_name.items():
+        for note in its_notes:
+            alike[note][name] = note
+    for note, each in alike.items():
+        text = f"{listed(each)}: {note}."
+        if rows := {name: own.rows[""] for name, own in each.items() if isinstance(own, Failures)}:
+            yield Failures(text, rows)
+        else:
+            yield doubt(text, option) if (option := getattr(note, "option", "")) else text

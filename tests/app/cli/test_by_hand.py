@@ -118,6 +118,19 @@ def test_every_sampler_proposes_new_designs_inside_the_brushes(glue, sampler, re
     assert len(glue) == results
 
 
+@pytest.mark.parametrize("rows", [5, 40])
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_word_among_few_or_many_numbers_says_that_a_design_failed(glue, rows, suffix):
+    sheet = measured(glue.propose("random", rows, seed=1)).assign(days=range(rows)).astype(object)
+    sheet.loc[1, "strength"] = sheet.loc[3, "days"] = "Failed"
+    sheet.loc[2, ["strength", "cost"]] = "crashed", None
+    getattr(sheet, "to_csv" if suffix == "csv" else "to_excel")(f"week.{suffix}", index=False)
+    added = glue.add(f"week.{suffix}").to_frame()
+    assert added.status.tolist() == ["ok", "failed", "failed", *["ok"] * (rows - 3)]
+    assert (added.strength[4], len(glue.pending)) == (sheet.strength[4], 0)
+    assert not any("'strength': kept as text" in note for note in glue.notes)
+
+
 def test_a_small_space_runs_out(glue):
     glue.brush("cure == 100").brush("hardener == 0.1").brush("mixed == 2027-02-01")
     glue.propose("random", 9)
