@@ -91,7 +91,9 @@ def suggest(situation: Situation, budget: int | None = None) -> Suggestion:
         return Suggestion("random", "there is no preference to search by yet")
     if _suits_surrogate(situation, count := budget or _affordable(situation)):
         few = f"it makes the most of {counted(count, 'evaluation')}"
-        if not budget and situation.cost is None and model.one_by_one:
+        if model.by_hand:
+            few = "it makes the most of every result"
+        elif not budget and situation.cost is None and model.one_by_one:
             few = f"a linked model is often slow, and {few}"
         elif not budget and situation.interval > SURROGATE_TIME:
             few = f"the model is slow, and {few}"

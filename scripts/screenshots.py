@@ -6,6 +6,7 @@ xvfb-run -s "-screen 0 1366x768x24" .venv/bin/python scripts/screenshots.py [NAM
 import os
 import sys
 from collections.abc import Callable
+from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -217,9 +218,28 @@ def outdated() -> None:
     save(opened(study.run("pareto", 10, seed=2)), "outdated")
 
 
+def by_hand() -> None:
+    page = (IMAGES.parent / "by-hand.md").read_text("utf-8")
+    path = Path(SCRATCH.name, "mortar.toml")
+    path.write_text(page.partition("```toml\n")[2].partition("```")[0], "utf-8")
+    code = page.partition("```python\n")[2].partition("```")[0]
+    with chdir(SCRATCH.name):
+        exec(code, names := {})
+    study = names["study"]
+    designs = study.propose("surrogate", 6, seed=1)
+    window = opened(study)
+    sheet, outputs = window.drawer.pending.sheet, study.model.outputs
+    water, ash = designs.water[0], designs.ash[0]
+    first = 110 / 7**water * (1 - (ash / 75) ** 2), (110 - ash) / water, 400 * (water - 0.3) + ash
+    sheet.rows.fill((0, each, f"{value:.3g}") for each, value in zip(outputs, first, strict=True))
+    sheet.rows.fill([(1, outputs[0], "failed")])
+    sheet.setCurrentIndex(sheet.rows.index(2, 3))
+    save(window, "by-hand")
+
+
 SCENES = {
     scene.__name__: scene
-    for scene in (first_table, porkchop, tutorial, views, neptune, wizard, outdated)
+    for scene in (first_table, porkchop, tutorial, views, neptune, wizard, outdated, by_hand)
 }
 
 if __name__ == "__main__":

@@ -123,7 +123,6 @@ class PendingPage(QWidget):
     def _say_error(self, text: str) -> None:
         self.error_label.setText(text)
         self.error_label.setVisible(bool(text))
-        self.status.setVisible(not text)
 
     def _follow(self) -> None:
         study, rows = self._study, self.sheet.rows

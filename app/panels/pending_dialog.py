@@ -9,8 +9,9 @@ from ...engine.study.declared import USUAL_COUNT, declared_model, usual_sampler
 from ...engine.study.proposing import MOST_PROPOSED
 from ...samplers import SAMPLERS, make_sampler
 from ..widgets.context import WindowContext
-from ..widgets.controls import Choice, label
+from ..widgets.controls import label
 from ..widgets.form import SettingsForm, add_row, form_layout
+from .steering_choice import sampler_list
 
 COUNT = Setting("designs", int, (), 0, "How many designs to propose", "", 1, MOST_PROPOSED)
 
@@ -21,11 +22,9 @@ class ProposeDialog(QDialog):
         self.setWindowTitle("Propose designs")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._context, inputs = context, declared_model(context.study).inputs
-        self.sampler, self.count = Choice(), QLineEdit(str(USUAL_COUNT))
-        self.forms = {
-            name: SettingsForm(settings_of(kind), inputs) for name, kind in SAMPLERS.items()
-        }
-        self.sampler.addItems(list(self.forms))
+        kinds = dict(SAMPLERS.items())
+        self.sampler, self.count = sampler_list(kinds), QLineEdit(str(USUAL_COUNT))
+        self.forms = {name: SettingsForm(settings_of(kind), inputs) for name, kind in kinds.items()}
         self.sampler.setCurrentText(usual_sampler(context.study.preferences()))
         self._summary, self.error_label = label("", "quiet", True), label("", "error", True)
         self._summary.setMinimumWidth(380)

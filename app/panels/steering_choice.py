@@ -1,6 +1,7 @@
 """Choosing a sampler, its settings and its budget. What the user has not chosen is suggested."""
 
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from ...engine.errors import TradespaceError
 from ...engine.executors.choice import worker_count
+from ...engine.sampler import Sampler
 from ...engine.settings import Setting, settings_of, summary_of
 from ...engine.wording import counted
 from ...samplers import SAMPLERS, choice
@@ -47,6 +49,28 @@ class OwnChoice:
             return cls()
 
 
+def sampler_list(kinds: Mapping[str, type[Sampler]]) -> Choice:
+    """Grouped by purpose."""
+    box = Choice()
+    box.setAccessibleName("Sampler")
+    box.setMaxVisibleItems(24)
+    grouped = {name for names in choice.GROUPS.values() for name in names}
+    others = tuple(name for name in kinds if name not in grouped)
+    bold = box.font()
+    bold.setBold(True)
+    for title, names in {**choice.GROUPS, "From other packages": others}.items():
+        if names:
+            heading = QStandardItem(title)
+            heading.setFlags(Qt.ItemFlag.NoItemFlags)
+            heading.setFont(bold)
+            cast(QStandardItemModel, box.model()).appendRow(heading)
+        for name in names:
+            box.addItem(name, name)
+            about = tip(summary_of(kinds[name]))
+            box.setItemData(box.count() - 1, about, Qt.ItemDataRole.ToolTipRole)
+    return box
+
+
 class SamplerChooser(QWidget):
     def __init__(self, context: WindowContext) -> None:
         super().__init__()
@@ -54,7 +78,7 @@ class SamplerChooser(QWidget):
         assert context.study.model is not None
         self._model = context.study.model
         self._kinds = dict(SAMPLERS.items())
-        self.sampler = self._list()
+        self.sampler = sampler_list(self._kinds)
         self.budget = QLineEdit()
         self.estimate, self.reason = label(wrap=True), label(style="quiet", wrap=True)
         self._summary = label(style="quiet", wrap=True)
@@ -133,26 +157,6 @@ class SamplerChooser(QWidget):
             self._hide_advice()
         else:
             self._update()
-
-    def _list(self) -> Choice:
-        box = Choice()
-        box.setAccessibleName("Sampler")
-        box.setMaxVisibleItems(24)
-        grouped = {name for names in choice.GROUPS.values() for name in names}
-        others = tuple(name for name in self._kinds if name not in grouped)
-        bold = box.font()
-        bold.setBold(True)
-        for title, names in {**choice.GROUPS, "From other packages": others}.items():
-            if names:
-                heading = QStandardItem(title)
-                heading.setFlags(Qt.ItemFlag.NoItemFlags)
-                heading.setFont(bold)
-                cast(QStandardItemModel, box.model()).appendRow(heading)
-            for name in names:
-                box.addItem(name, name)
-                about = tip(summary_of(self._kinds[name]))
-                box.setItemData(box.count() - 1, about, Qt.ItemDataRole.ToolTipRole)
-        return box
 
     def _restore(self) -> None:
         own = self._own = OwnChoice.read(self._study.layout.get(LAYOUT_KEY, ""))

@@ -30,8 +30,9 @@ QRadioButton::indicator:unchecked {{ width: 11px; height: 11px; border-radius: 6
     background: {paper}; border: 1px solid {quiet}; }}
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
     width: 11px; height: 11px; background: {paper}; border: 1px solid {quiet}; }}
-QPushButton#primary:enabled {{ background: {accent}; color: {paper}; border: 0; border-radius: 3px;
+QPushButton#primary {{ background: {accent}; color: {paper}; border: 0; border-radius: 3px;
     padding: 5px 12px; font-weight: 600; }}
+QPushButton#primary:disabled {{ background: {hover}; color: {quiet}; }}
 QPushButton#primary:focus {{ text-decoration: underline; }}
 QPushButton#card {{ background: {paper}; border: 1px solid {line}; border-radius: 8px; }}
 QPushButton#card:hover, QPushButton#card:focus {{ border-color: {accent}; }}
@@ -44,6 +45,7 @@ QLabel#error {{ color: {error}; }}
 QWidget#view-bar {{ background: {paper}; border-bottom: 1px solid {grid}; }}
 QProgressBar {{ background: {hover}; border: 0; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
+QTableView {{ gridline-color: {line}; }}
 QScrollArea, QTreeView, QTabWidget::pane {{ border: 0; }}
 """
 

@@ -108,12 +108,14 @@ class MainWindow(OpeningWindow):
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setContentsMargins(6, 0, 0, 0)
         self.statusBar().addWidget(self.hint, 1)
+        # Qt hides it under a message too, but shows it again whenever the bar's height changes.
+        self.statusBar().messageChanged.connect(lambda text: self.hint.setHidden(bool(text)))
         self.statusBar().addPermanentWidget(self._notes)
         self.statusBar().addPermanentWidget(self.counts)
         self._notes.hide()
         context.frames.changed.connect(self._follow)
         QTimer.singleShot(0, self, self._arrange)  # once the window has its size
-        if study.model and not len(study) and not study.runs:
+        if study.model and not (len(study) or study.runs or len(study.core.pending)):
             self.steering.survey()
         return None
 
