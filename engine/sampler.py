@@ -66,9 +66,9 @@ class Search:
     remaining: int
     """How many more designs the run may propose."""
     wanted: int
-    """How many designs an asynchronous sampler should propose now: one for each free worker."""
+    """How many designs an asynchronous sampler should propose now, at most."""
     pending: Floats
-    """The designs that have been proposed and have no results yet."""
+    """The designs that have been proposed and have no results yet, here or elsewhere."""
 
     def __init__(
         self,
@@ -107,6 +107,8 @@ class Search:
 
     def claim(self, values: Floats, most: int | None = None) -> Ids:
         """Return the rows that are new and pass the brushes. The sampler must then propose them.
+
+        A design is new if it is not in the study, not pending, and not yet claimed.
 
         Args:
             values: Candidate designs.
@@ -190,6 +192,8 @@ class Search:
             if len(self.table.stale):  # those may be evaluated again
                 values = values[self.table.current(start + np.arange(len(values))) - start]
             known.add(self._canonical(values), LARGEST_BATCH)
+        if len(self.pending):
+            known.add(self._canonical(self.pending), len(self.pending))
         return known
 
 
@@ -205,6 +209,11 @@ class Sampler(ABC):
     """What users call it."""
     follows: ClassVar[tuple[str, ...]] = ("brushes",)
     """The fields of `Steering` that it is given. A run records changes to these alone."""
+    ask_seconds: ClassVar[float] = 0.0005
+    """If it is asynchronous: about how long it takes to propose a design. It must be above 0.
+
+    The designs of a model that is quicker than this do not run side by side.
+    """
 
     ending: str = field(default=EXHAUSTED, init=False)
     """What it means when `ask` has nothing more to propose."""
@@ -232,12 +241,18 @@ class Sampler(ABC):
     def ask(self, search: Search) -> Floats:
         """Return at most `search.remaining` new designs. Returning none ends the run.
 
+        An asynchronous sampler returns at most `search.wanted`. If it returns none while designs
+        of the run are under way, it is asked again after the next result.
+
         Args:
             search: The run. Its `fill` or `claim` makes sure that the designs are new.
         """
 
     def tell(self, search: Search, ids: Ids) -> None:  # noqa: B027
         """Learn from the designs that `ask` last returned.
+
+        An asynchronous sampler is told before each `ask` of the designs that have ended since the
+        last one. They come in any order, so it must recognise them by their inputs.
 
         Args:
             search: The run.

@@ -18,6 +18,7 @@ class Surrogate(Sampler):
 
     name = "surrogate"
     follows = ("brushes", "preferences", "attractor")
+    ask_seconds = 0.01
 
     aim: Literal["front", "preference", "attractor"] = setting(
         "front",

@@ -1,6 +1,7 @@
 """A study's history as a Python script that makes the same designs again."""
 
 import json
+import textwrap
 from collections.abc import Iterator, Mapping
 from itertools import groupby, takewhile
 from pathlib import Path
@@ -16,7 +17,8 @@ from ...engine.sampler import Steering
 from ...engine.settings import plain_settings
 from ...engine.study.adding import ADDED
 from ...engine.study.core import StudyCore
-from ...engine.study.run import Phase, RunRecord
+from ...engine.study.events import CHANGE, packed, rows_in
+from ...engine.study.run_record import Phase, RunRecord
 from ...engine.variable import Kind, Variable
 from ...models import load_model, model_names
 
@@ -64,8 +66,12 @@ def script(study: StudyCore) -> str:
     for run in [each.record() for each in study.runs]:
         lines += _given(study, made, run.first_id, stacks)
         made = run.first_id + (run.in_order if run.active else run.done)
-        lines += _run(run, run.in_order, writer)
-        lines += _after_gaps(study, run.first_id + run.in_order, made)
+        stretches = _stretches(run)
+        done = (
+            run.in_order if stretches is None else min(run.in_order, rows_in(" ".join(stretches)))
+        )
+        lines += _run(study, run, done, stretches, writer)
+        lines += _after_gaps(study, run.first_id + done, made)
     lines += _given(study, made, len(study), stacks)
     lines += writer.columns(study.state.derived)
     return OPENING.format(_arguments(spec, **settings)) + "\n".join([*lines, ""]) + CLOSING
@@ -76,7 +82,21 @@ def _changed(settings: Mapping[str, Any], usual: Any) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if value != defaults[name]}
 
 
-def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
+def _stretches(run: RunRecord) -> list[str] | None:
+    """The events of an asynchronous run under each steering in turn."""
+    if not (run.events or run.sampler.is_asynchronous):
+        return None
+    return packed(run.events).split(CHANGE)[: len(run.changes)]
+
+
+def _run(
+    study: StudyCore,
+    run: RunRecord,
+    done: int,
+    stretches: list[str] | None,
+    writer: "_SteeringWriter",
+) -> Iterator[str]:
+    """The lines that make its first `done` designs."""
     first, *later = list(run.changes)
     later = [change for change in later if change.done < done or run.phase is Phase.FINISHED]
     arguments = _arguments(
@@ -87,16 +107,41 @@ def _run(run: RunRecord, done: int, writer: "_SteeringWriter") -> Iterator[str]:
     )
     yield f"\n# Run {run.number}"
     yield from writer.lines(first.steering, run.sampler.follows)
-    if run.phase is Phase.FINISHED and not later:
+    if run.phase is Phase.FINISHED and not (later or run.pending) and stretches is None:
         yield f"study.run({arguments})"
         return
     yield f"run = study.start({arguments})"
+    if run.pending:
+        yield "run.avoid({"
+        for name, values in run.pending.items():
+            variable = study.table.variable(name)
+            yield f"    {name!r}: {[_literal(variable, value) for value in values]!r},"
+        yield "})"
+    if stretches is not None:
+        yield from _replay(run, done, stretches, writer)
+        return
     for change in later:
         yield f"run.advance(until={change.done})"
         yield from writer.lines(change.steering, run.sampler.follows)
     if run.phase is not Phase.FINISHED:
         yield f"run.stop(at={done})"
     yield "run.advance()"
+
+
+def _replay(
+    run: RunRecord, done: int, stretches: list[str], writer: "_SteeringWriter"
+) -> Iterator[str]:
+    if done < rows_in(" ".join(stretches)):
+        yield f"run.stop(at={done})"
+    for change, events in zip(run.changes, stretches, strict=False):
+        yield from writer.lines(change.steering, run.sampler.follows)
+        match textwrap.wrap(events.strip(), 92, break_long_words=False, break_on_hyphens=False):
+            case [line]:
+                yield f"run.replay({line!r})"
+            case [_, *_] as lines:
+                yield from ('run.replay("""', *(f"    {line}" for line in lines), '""")')
+    if run.phase is not Phase.FINISHED or done < run.done:
+        yield "run.stop()"
 
 
 def _given(study: StudyCore, start: int, end: int, stacks: Stacks) -> Iterator[str]:

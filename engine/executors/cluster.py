@@ -43,6 +43,7 @@ class Cluster(Workers):
 
     shortest_job = 0.05
     longest_job = 0.25
+    starts_slowly = True
 
     def __init__(self, model: Model, address: str | None, most: int | None) -> None:
         super().__init__(model, 0)

@@ -71,6 +71,8 @@ def evaluate(model: Model, values: Floats) -> list[Batch]:
 
     A job of many was expected to be quick. It must not hold back results that took long.
     """
+    if not len(values):
+        return [Batch(0, {})]
     if not model.one_by_one:
         return _evaluate(model, values)
     batches: list[Batch] = []

@@ -2,10 +2,11 @@
 
 import time
 from bisect import insort
-from collections.abc import Callable, Container, Mapping, Sequence
-from concurrent.futures import Future
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import accumulate
 from queue import Empty, SimpleQueue
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,15 +26,39 @@ PIECES = 64
 """A job that crashed is cut into so many. Halving would cost a new worker at every step."""
 FIRST_ALONE = 64
 """So many designs each have a job of their own, unless the model is quicker on a batch."""
+VISIBLE = 0.02
+"""Seconds. Designs that take less end before anyone could see them running."""
+FIRST_SLACK, MOST_SLACK = 0.1, 1.0
+"""Seconds that a quick model may fall behind, at first and at most, before it counts as slow."""
+
+
+class Part(NamedTuple):
+    """Designs with the numbers from `start` on."""
+
+    start: int
+    values: Floats
+
+    def cut(self, first: int, end: int | None = None) -> "Part":
+        return Part(self.start + first, self.values[first:end])
+
+
+class Feed(NamedTuple):
+    """Where more designs come from, while earlier ones are being evaluated."""
+
+    more: Callable[[int, bool], Sequence[Part] | None]
+    """Is told how many workers are free, and whether the model is quick. None means "not now"."""
+    is_over: Callable[[], bool]
 
 
 class Evaluator:
     """Keeps the workers busy, and hands on each result as it ends."""
 
-    def __init__(self, workers: Workers) -> None:
-        self.workers = workers
+    def __init__(self, workers: Workers, quick: float = 0.0) -> None:
+        """Designs of a feed that take less than `quick` seconds do not run side by side."""
+        self.workers, self._quick = workers, quick
         self._seen = 0
         self._seconds, self._rows = workers.longest_job, 1.0
+        self._slack, self._is_warm = FIRST_SLACK, not workers.starts_slowly
 
     def __call__(
         self,
@@ -41,76 +66,134 @@ class Evaluator:
         keep: Keep,
         stopped: Callable[[], bool] = lambda: False,
         paused: Callable[[], bool] = lambda: False,
+        show: Callable[[Floats], object] = lambda _: None,
+        feed: Feed | None = None,
     ) -> None:
         """Evaluate `values`, which has one column per input. Results come in any order.
 
-        While it is paused no job begins, unless all that are left would end in a moment.
+        While it is paused no job begins, unless all of `values` would end in a moment.
+        `show` is given the designs under way whenever they change, if they are slow.
         """
         workers, total = self.workers, len(values)
-        waiting, left = [range(total)] if total else [], total
-        running: dict[Future[Result], range] = {}
+        waiting, left = [Part(0, values)] if total else [], total
+        running: dict[Future[Result], Part] = {}
+        begun: dict[Future[Result], float] = {}
         ended: SimpleQueue[Future[Result]] = SimpleQueue()
         arrived: dict[int, Batch] = {}
         late: set[Future[Result]] = set()
+        shown: list[Future[Result]] = []
+        was_asking = False
 
         def end(job: Future[Result]) -> None:
             if stopped():  # it was under way at the stop, which may have cut it short
                 late.add(job)
             ended.put(job)
 
+        def longest_wait() -> float:
+            return time.monotonic() - next(iter(begun.values())) if begun else 0.0
+
+        def update_shown() -> None:
+            is_slow = (self._seen and self._seconds_each > VISIBLE) or longest_wait() > VISIBLE
+            if shown != (jobs := list(running) if is_slow else []):
+                shown[:] = jobs
+                show(np.concatenate([values[:0], *(running[job].values for job in jobs)]))
+
         try:
-            while left and not stopped():
-                held = paused() and left * self._seconds_each > POLL_INTERVAL * workers.size
-                while workers.ready() and waiting and not held and len(running) < self._room():
-                    rows = self._take(waiting, total)
-                    brief = len(rows) == total and total * self._seconds_each < workers.shortest_job
-                    submit = workers.submit_brief if brief else workers.submit
-                    job = submit(values[rows.start : rows.stop])
-                    running[job] = rows
+            while (left or (feed and not feed.is_over())) and not stopped():
+                held = paused() and (
+                    feed or left * self._seconds_each > POLL_INTERVAL * workers.size
+                )
+                fed = None
+                # All results are taken first, so that one ask serves every worker that is free.
+                if feed and not held and ended.empty() and workers.ready():
+                    is_quick = self._is_quick(longest_wait())
+                    busy = len(running) + sum(len(part.values) for part in waiting)
+                    was_asking = True
+                    fed = feed.more(0 if is_quick and busy else workers.size - busy, is_quick)
+                    if stopped():
+                        break
+                    was_asking, held = False, paused()
+                    waiting += fed or ()
+                    left += sum(len(part.values) for part in fed or ())
+                # Fed designs are not queued, or even one worker might end them out of order.
+                room = workers.size if feed else self._room()
+                while workers.ready() and waiting and not held and len(running) < room:
+                    part = self._take_fed(waiting) if feed else self._take(waiting, total)
+                    job = self._submit(part.values, len(part.values) == (left if feed else total))
+                    running[job], begun[job] = part, time.monotonic()
                     job.add_done_callback(end)
+                if ended.empty():
+                    update_shown()
                 try:
-                    job = ended.get(timeout=POLL_INTERVAL)
+                    job = ended.get(block=fed is None, timeout=POLL_INTERVAL)
                 except Empty:
                     continue
                 if job in late:
                     break
-                batches = self._settle(workers.result(job), running[job], values, waiting)
+                batches = self._settle(workers.result(job), running[job], waiting)
                 if _ends_with_signal(batches, stopped):
                     break
                 arrived = _by_row(batches, running[job].start)
-                del running[job]
+                del running[job], begun[job]
+                if shown:
+                    update_shown()
                 for start, batch in arrived.items():
                     keep(start, batch)
                     left -= batch.rows
+                arrived = {}
         finally:
             for job in running:
                 job.cancel()
-            if left:  # Ctrl-C may fall anywhere, and more may have arrived meanwhile
-                jobs = {job: rows for job, rows in running.items() if job not in late}
-                for start, batch in (arrived | _untaken(jobs, arrived)).items():
-                    keep(start, batch)
+            # Ctrl-C may fall anywhere, and more may have arrived meanwhile.
+            jobs = {job: part for job, part in running.items() if job not in late}
+            for start, batch in (arrived | self._untaken(jobs, arrived, was_asking)).items():
+                keep(start, batch)
 
-    def _settle(
-        self, result: Result, rows: range, values: Floats, waiting: list[range]
-    ) -> Sequence[Batch]:
+    def warm_up(self, count: int, stopped: Callable[[], bool]) -> None:
+        """Start up to so many workers, so that their start does not pass for a slow design."""
+        workers = self.workers
+        while not (self._is_warm or stopped() or workers.ready()):
+            time.sleep(POLL_INTERVAL)
+        if self._is_warm or stopped():
+            return
+        self._is_warm, nothing = True, np.empty((0, len(workers.model.inputs)))
+        jobs = [workers.submit(nothing) for _ in range(min(count, workers.size))]
+        while not (wait(jobs, POLL_INTERVAL, FIRST_COMPLETED).done or stopped()):
+            workers.ready()
+        wait(jobs, 0 if stopped() else GRACE)
+
+    def _submit(self, values: Floats, is_all: bool) -> Future[Result]:
+        brief = is_all and len(values) * self._seconds_each < self.workers.shortest_job
+        return (self.workers.submit_brief if brief else self.workers.submit)(values)
+
+    def _settle(self, result: Result, part: Part, waiting: list[Part]) -> Sequence[Batch]:
         """A job's results. Its other designs wait again, until the one that crashes is alone."""
-        batches, seconds, crash = result
-        if crash and len(rows) == 1:
-            batches = [failure(self.workers.model, values[rows.start], crash)]
+        batches, (_, seconds, crash) = self._batches(result, part), result
         done = sum(batch.rows for batch in batches)
-        if rest := rows[done:]:
-            step = -(-len(rest) // PIECES) if crash else len(rest)
-            for k in range(0, len(rest), step):
-                insort(waiting, rest[k : k + step], key=lambda each: each.start)
+        if rest := len(part.values) - done:
+            step = -(-rest // PIECES) if crash else rest
+            for k in range(done, done + rest, step):
+                insort(waiting, part.cut(k, k + step), key=lambda each: each.start)
         if done:
             self._seen += done
             self._seconds = MEMORY * self._seconds + seconds + 1e-9
             self._rows = MEMORY * self._rows + done
+            slack = self._slack + done * self._quick - seconds
+            self._slack = min(max(slack, -MOST_SLACK), MOST_SLACK)
         return batches
+
+    def _batches(self, result: Result, part: Part) -> Sequence[Batch]:
+        if result.crash and len(part.values) == 1:
+            return [failure(self.workers.model, part.values[0], result.crash)]
+        return result.batches
 
     @property
     def _seconds_each(self) -> float:
         return self._seconds / self._rows
+
+    def _is_quick(self, waited: float = 0.0) -> bool:
+        """Quick designs earn slack and slow ones use it, so a busy moment does not decide."""
+        return self.workers.model.bounded or waited < self._slack
 
     def _room(self) -> int:
         """Quick jobs are queued, to hide the cost of sending them. Slow ones await a worker."""
@@ -118,24 +201,50 @@ class Evaluator:
         quick = self._seconds_each < workers.longest_job and self._seen
         return workers.size * (2 if quick and workers.queues else 1)
 
-    def _take(self, waiting: list[range], total: int) -> range:
+    def _take(self, waiting: list[Part], total: int) -> Part:
         """The next job. Jobs shrink toward the end, so that workers finish together."""
-        workers, rows = self.workers, waiting.pop(0)
+        workers = self.workers
         shortest, longest = (
             int(job / self._seconds_each) for job in (workers.shortest_job, workers.longest_job)
         )
-        share = max((total - rows.start) // workers.size, shortest)
+        share = max((total - waiting[0].start) // workers.size, shortest)
         # A few quick designs do not show that the rest are quick.
         alone = self._seen < FIRST_ALONE and workers.model.one_by_one
         proven = 1 if alone else self._seen**2 // 64
         side_by_side = min(workers.model.lanes, -(-total // workers.size))
-        size = max(min(share, longest, proven), side_by_side)
-        if rest := rows[size:]:
-            waiting.insert(0, rest)
-        return rows[:size]
+        return _first(waiting, max(min(share, longest, proven), side_by_side))
+
+    def _take_fed(self, waiting: list[Part]) -> Part:
+        """A part of quick designs stays whole, so that they end in order."""
+        return waiting.pop(0) if self._seen and self._is_quick() else _first(waiting, 1)
+
+    def _untaken(
+        self, jobs: Mapping[Future[Result], Part], taken: Container[int], was_asking: bool
+    ) -> dict[int, Batch]:
+        """Results that came before the stop. Faults are left out, as its cause may be theirs.
+
+        But a fault that only waited for the feed, which may take long, is a result like any other.
+        """
+        found = {}
+        for job, part in jobs.items():
+            if part.start in taken or not job.done() or job.cancelled() or job.exception():
+                continue
+            for start, batch in _by_row(self._batches(job.result(), part), part.start).items():
+                if was_asking and not is_signalled(batch.columns["status"]):
+                    found[start] = batch
+                elif len(sound := np.flatnonzero(~batch.faults)):
+                    for rows in np.split(sound, np.flatnonzero(np.diff(sound) > 1) + 1):
+                        found[start + int(rows[0])] = batch.take(rows)
+        return found
 
 
-def _ends_with_signal(batches: Sequence[Batch], stopped: Callable[[], bool]) -> bool:
+def _first(waiting: list[Part], size: int) -> Part:
+    if len((part := waiting.pop(0)).values) > size:
+        waiting.insert(0, part.cut(size))
+    return part.cut(0, size)
+
+
+def _ends_with_signal(batches: Iterable[Batch], stopped: Callable[[], bool]) -> bool:
     """A queue signals each process of a run in turn, so a design's program may die first."""
     if not any(is_signalled(batch.columns["status"]) for batch in batches):
         return False
@@ -148,16 +257,3 @@ def _ends_with_signal(batches: Sequence[Batch], stopped: Callable[[], bool]) -> 
 def _by_row(batches: Sequence[Batch], start: int) -> dict[int, Batch]:
     starts = accumulate((batch.rows for batch in batches), initial=start)
     return dict(zip(starts, batches, strict=False))
-
-
-def _untaken(jobs: Mapping[Future[Result], range], taken: Container[int]) -> dict[int, Batch]:
-    """Results that came just before the stop. Faults are left out, as its cause may be theirs."""
-    found = {}
-    for job, rows in jobs.items():
-        if rows.start in taken or not job.done() or job.cancelled() or job.exception():
-            continue
-        for start, batch in _by_row(job.result().batches, rows.start).items():
-            if len(sound := np.flatnonzero(~batch.faults)):
-                for part in np.split(sound, np.flatnonzero(np.diff(sound) > 1) + 1):
-                    found[start + int(part[0])] = batch.take(part)
-    return found

@@ -82,10 +82,10 @@ class FaultLimit:
         self._reasons: Counter[str] | None = Counter()
 
     def rows_allowed(self, status: Labels, rows: int) -> int:
-        """For how many of these next designs the run goes on."""
+        """For how many of the first `rows` of these next designs the run goes on."""
         if self._reasons is None:
             return rows
-        for row, code in enumerate(np.broadcast_to(status.codes, rows), 1):
+        for row, code in enumerate(np.resize(status.codes, rows), 1):
             if not isinstance(reason := status.levels[code], Fault):
                 self._reasons = None
                 break

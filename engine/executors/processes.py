@@ -25,6 +25,7 @@ BROKEN = (EOFError, OSError, pickle.UnpicklingError)
 
 class Processes(Workers):
     shortest_job = 0.002
+    starts_slowly = True
 
     def __init__(self, model: Model, size: int) -> None:
         super().__init__(model, size)

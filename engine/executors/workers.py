@@ -54,6 +54,8 @@ class Workers(ABC):
     """Seconds. Jobs are cut to this, so that rows stream in."""
     queues = True
     """Whether more jobs than workers may be submitted, without more running at once."""
+    starts_slowly = False
+    """Whether a worker's first job must wait for a process. A job without designs starts one."""
 
     def __init__(self, model: Model, size: int) -> None:
         self.model, self.size = model, size

@@ -17,8 +17,9 @@ from ..brushes.conditions import Condition, Region
 from ..brushes.run_filter import RunFilter, RunPart
 from ..sampler import Sampler, Steering
 from ..settings import plain_settings
+from ..study.events import packed, unpacked
 from ..study.idset import IdSet
-from ..study.run import Change, Phase, RunRecord
+from ..study.run_record import Change, Phase, RunRecord
 from ..study.state import Group, State
 from ..table import Table
 from ..variable import Distribution, Kind, Role, Variable
@@ -228,6 +229,8 @@ def dump_run(run: RunRecord) -> Json:
         "finished": run.phase is Phase.FINISHED,
         "note": run.note,
         "stalls": run.stalls,
+        "events": packed(run.events),
+        "pending": {name: [*map(_number, values)] for name, values in run.pending.items()},
         "changes": [
             {
                 "done": done,
@@ -268,5 +271,7 @@ def load_run(
         phase=Phase.FINISHED if d["finished"] else Phase.STOPPED,
         note=d["note"],
         stalls=d["stalls"],
+        events=unpacked(d.get("events", "")),
+        pending={name: [*map(float, values)] for name, values in d.get("pending", {}).items()},
         changes=[change(each) for each in d["changes"]],
     )

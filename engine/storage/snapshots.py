@@ -4,20 +4,24 @@ Whatever can be large has a document of its own, so that a commit writes only wh
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..study.core import StudyCore
-from ..study.run import RunRecord
+from ..study.events import packed
+from ..study.run_record import RunRecord
 from ..study.state import State
 from ..table import Table
 from .about import dump_about
 from .documents import Json, dump_run, dump_state, text_of
 
-STALLS_IN_A_DOCUMENT = 100
+IN_A_DOCUMENT = 100
+"""So many of a run's stalls or events."""
+T = TypeVar("T")
 
 
 class Snapshot(NamedTuple):
@@ -35,8 +39,8 @@ class Snapshots:
         self._texts: dict[str, str] = {}
         self._state: State | None = None
         self._about: object = None
-        self._runs: dict[int, tuple[object, int, int]] = {}
-        """What was last seen of each run, and how many of its changes and stalls are texts."""
+        self._runs: dict[int, tuple[object, tuple[int, int, int], object]] = {}
+        """What was last seen of each run, the lengths of its lists, and its pending designs."""
         self.announce()
 
     def announce(self) -> None:
@@ -85,20 +89,34 @@ class Snapshots:
         self._state = state
 
     def _put_run(self, number: int, run: RunRecord) -> None:
-        """Its changes and its stalls only grow."""
-        version = run.done, run.phase, run.seconds, run.note, len(run.changes), len(run.stalls)
-        seen, changes, stalls = self._runs.get(number, (None, 0, 0))
+        """Its changes, its stalls and its events only grow."""
+        counts = len(run.changes), len(run.stalls), len(run.events)
+        version = run.done, run.phase, run.seconds, run.note, run.pending, counts
+        seen, (changes, stalls, events), pending = self._runs.get(number, (None, (0, 0, 0), {}))
         if seen == version:
             return
-        name, step = f"run {number}", STALLS_IN_A_DOCUMENT
-        d = dump_run(replace(run.record(), changes=run.changes[changes:]))
+        name, run = f"run {number}", run.record()
+        new = {} if run.pending == pending else run.pending
+        d = dump_run(replace(run, changes=run.changes[changes:], events=[], pending=new))
         parts = {f"{name} change {k}": each for k, each in enumerate(d["changes"], changes)}
-        for k in range(stalls // step, -(-len(d["stalls"]) // step)):
-            parts[f"{name} stalls {k}"] = d["stalls"][k * step : (k + 1) * step]
-        changes, stalls = changes + len(d["changes"]), len(d["stalls"])
-        parts[name] = d | {"changes": changes, "stalls": stalls, "under_way": run.active}
+        parts |= {f"{name} stalls {k}": part for k, part in _parts(run.stalls, stalls)}
+        parts |= {f"{name} events {k}": packed(part) for k, part in _parts(run.events, events)}
+        if columns := d.pop("pending"):
+            parts[f"{name} pending"] = columns
+        counts = len(run.changes), len(run.stalls), len(run.events)
+        parts[name] = d | dict(zip(("changes", "stalls", "events"), counts, strict=True))
         self._texts |= {name: text_of(part) for name, part in parts.items()}
-        self._runs[number] = version, changes, stalls
+        self._runs[number] = version, counts, run.pending
+
+
+def _parts(entries: list[T], first: int) -> Iterator[tuple[int, list[T]]]:
+    """The documents that hold the entries from `first` on, each with its number."""
+    for k in range(first // IN_A_DOCUMENT, _documents(len(entries))):
+        yield k, entries[k * IN_A_DOCUMENT : (k + 1) * IN_A_DOCUMENT]
+
+
+def _documents(entries: int) -> int:
+    return -(-entries // IN_A_DOCUMENT)
 
 
 def rows_of(run: RunRecord, table: Table) -> int:
@@ -121,10 +139,16 @@ def joined(documents: Json) -> Json:
 
     def run(name: str) -> Json:
         d = documents[name]
-        parts = range(-(-d["stalls"] // STALLS_IN_A_DOCUMENT))
+        stalls = (documents[f"{name} stalls {k}"] for k in range(_documents(d["stalls"])))
+        # A script needs no more than the first events. It gives the other designs by value.
+        events = (
+            documents.get(f"{name} events {k}") for k in range(_documents(d.get("events", 0)))
+        )
         return d | {
             "changes": [documents[f"{name} change {k}"] for k in range(d["changes"])],
-            "stalls": [done for k in parts for done in documents[f"{name} stalls {k}"]],
+            "stalls": [done for part in stalls for done in part],
+            "events": " ".join(map(str, takewhile(bool, events))),
+            "pending": documents.get(f"{name} pending", {}),
         }
 
     runs = [_unless_lost(run, f"run {k + 1}") for k in range(documents.get("runs", 0))]

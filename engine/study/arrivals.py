@@ -40,6 +40,12 @@ class Arrivals:
         is_new = start >= self.in_order and start not in self._batches
         if is_new:
             self._hold(start, batch)
+        self.release()
+        return batch.rows * is_new
+
+    def release(self) -> bool:
+        """Append those that are next and allowed, and say whether there were any."""
+        before = self.in_order
         while due := self._batches.get(start := self.in_order):
             if not (rows := self._allowed(due, start)):
                 break
@@ -48,7 +54,7 @@ class Arrivals:
                 self._hold(start + rows, due.take(np.arange(rows, due.rows)))
             self._designs.release(start)
             del self._batches[start]
-        return batch.rows * is_new
+        return self.in_order > before
 
     def drop(self, unwanted: Callable[[Batch], Any]) -> None:
         """Forget some of those that wait. Only `finish` may follow."""

@@ -416,6 +416,7 @@ class StudyCore:
             seed=secrets.randbelow(1_000_000) if seed is None else int(seed),
             steering=self.steering,
             notify=self.notify,
+            pending=self.pending,
         )
 
     def _ordered(self, by_name: Mapping[str, float], state: State) -> dict[str, float]:
