@@ -96,6 +96,8 @@ class Model(ABC):
     """An output that a failed design keeps: how far it is from working. Samplers lessen it."""
     log_output: ClassVar[str] = ""
     """An output of words that a failed design keeps: the link to its log."""
+    by_hand: ClassVar[bool] = False
+    """Whether it cannot evaluate, so that its designs are proposed, and their results added."""
 
     @classmethod
     def presets(cls) -> Mapping[str, Preset]:
@@ -229,3 +231,11 @@ class Model(ABC):
             design: Its stored values by name.
         """
         raise TradespaceError(f"'{self.name}' has no time history. Trace a trajectory model.")
+
+
+def evaluated_by_hand(model: Model) -> TradespaceError:
+    """The error for any attempt to evaluate such a model."""
+    return TradespaceError(
+        f"'{model.name}' is evaluated by hand: it has no python, command or workbook. Use "
+        "propose to get the next designs, and add to bring in their results."
+    )

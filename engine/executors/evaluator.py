@@ -56,7 +56,7 @@ class Evaluator:
     def __init__(self, workers: Workers, quick: float = 0.0) -> None:
         """Designs of a feed that take less than `quick` seconds do not run side by side."""
         self.workers, self._quick = workers, quick
-        self._seen = 0
+        self._seen, self._all_seconds = 0, 0.0
         self._seconds, self._rows = workers.longest_job, 1.0
         self._slack, self._is_warm = FIRST_SLACK, not workers.starts_slowly
 
@@ -149,6 +149,11 @@ class Evaluator:
             for start, batch in (arrived | self._untaken(jobs, arrived, was_asking)).items():
                 keep(start, batch)
 
+    @property
+    def mean_seconds(self) -> float:
+        """How long a design has taken on its worker."""
+        return self._all_seconds / max(self._seen, 1)
+
     def warm_up(self, count: int, stopped: Callable[[], bool]) -> None:
         """Start up to so many workers, so that their start does not pass for a slow design."""
         workers = self.workers
@@ -175,7 +180,7 @@ class Evaluator:
             for k in range(done, done + rest, step):
                 insort(waiting, part.cut(k, k + step), key=lambda each: each.start)
         if done:
-            self._seen += done
+            self._seen, self._all_seconds = self._seen + done, self._all_seconds + seconds
             self._seconds = MEMORY * self._seconds + seconds + 1e-9
             self._rows = MEMORY * self._rows + done
             slack = self._slack + done * self._quick - seconds

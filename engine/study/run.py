@@ -29,8 +29,6 @@ from .events import CHANGE
 from .memory import MOST_RESERVED, may_fit, memory_limit, too_many
 from .run_record import Change, Phase, RunRecord
 
-__all__ = ["Change", "Phase", "Run", "RunRecord"]
-
 DAY = 86_400
 
 
@@ -306,6 +304,7 @@ class Run(RunRecord):
                 row, batch = schedule.proposals.place(start, batch)
                 start = row - before
             self.done += arrivals.keep(start, batch)
+            self.cost = evaluator.mean_seconds or self.cost
             count_rows()
 
         def count_rows() -> None:

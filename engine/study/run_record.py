@@ -42,6 +42,8 @@ class RunRecord:
     In an asynchronous run, it is how many got their rows before a stop.
     """
     seconds: float = 0.0
+    cost: float = 0.0
+    """The mean seconds that a design took on its worker, or 0 if that is not known."""
     phase: Phase = Phase.RUNNING
     note: str = ""
     """Why the run ended early, or why the sampler cannot follow the latest change."""
