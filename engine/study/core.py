@@ -424,6 +424,7 @@ class StudyCore:
             seed=chosen_seed(seed),
             steering=self.steering,
             notify=self.notify,
+            pending=self.pending,
         )
 
     def _ordered(self, by_name: Mapping[str, float], state: State) -> dict[str, float]:
