@@ -18,7 +18,6 @@ from ...engine.executors.choice import NAMES, THREADS, check_choice, usual_choic
 from ...engine.model import Model
 from ...engine.settings import AUTO, Setting
 from ...engine.study.run import Phase, Run, RunRecord
-from ...engine.wording import counted
 from ...models.external.base import External
 from ...samplers import SAMPLERS, make_sampler
 from ...samplers.choice import duration_text, seconds_left
@@ -28,9 +27,11 @@ from ..widgets.controls import Choice, label, scrolling, styled
 from ..widgets.form import add_row, form_layout
 from .steering_choice import SamplerChooser
 
-SEED = Setting(
-    "seed", int, (), 0, "One seed gives one result. Leave it empty for a new one.", "", 0, 2**53
+SEED_HELP = (
+    "One seed gives one result, unless the run is asynchronous and has several workers. "
+    "Leave it empty for a new one."
 )
+SEED = Setting("seed", int, (), 0, SEED_HELP, "", 0, 2**53)
 ONE_AT_A_TIME = (
     "The function is called by one thread at a time. To go faster, evaluate on processes. "
     "If it is thread-safe, you can give a number of workers."
@@ -202,15 +203,12 @@ class SteeringPanel(QWidget):
         self.error_label.setVisible(bool(self._error))
 
     def _outlook(self) -> str:
-        """How many designs are running, and how long the run has to go."""
+        """How long the run has to go."""
         if (run := self._study.active_run) is None:
             return ""
-        running = len(run.running)
-        left = seconds_left(run, self.chooser.cost(), self.chooser.workers() or max(running, 1))
-        parts = [f"{counted(running, 'design')} running."] * (running > 0)
-        if left is not None and left >= 1:
-            parts.append(f"About {duration_text(left)} left.")
-        return " ".join(parts)
+        workers = self.chooser.workers() or max(len(run.running), 1)
+        left = seconds_left(run, self.chooser.cost(), workers) or 0
+        return f"About {duration_text(left)} left." * (left >= 1)
 
     def _show_best(self, scene: Scene) -> None:
         table, front, lines = scene.table, scene.selection.pareto, []

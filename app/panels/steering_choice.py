@@ -233,10 +233,11 @@ class SamplerChooser(QWidget):
         self.estimate.setText(estimate)
         self.reason.setText(f"Suggested because {suggestion.reason}.")
         self.use_suggestion.setText(for_menu(f"Use {suggestion.sampler} instead"))
+        self.use_suggestion.setToolTip(tip(self.reason.text()))
         self.use_suggestion.setVisible(differs)
         self._summary.setVisible(differs)
         self.estimate.setVisible(not self._model.by_hand)
-        self.reason.show()
+        self.reason.setVisible(not differs)  # the room goes to the settings of the user's choice
 
     def _hide_advice(self) -> None:
         for widget in (self.estimate, self.reason, self.use_suggestion):

@@ -14,6 +14,7 @@ from ...engine.table import Table
 from ..raster.pixels import Image, blank, solid
 from ..raster.points import markers, radii
 from ..raster.scale import STEPS
+from ..views.convergence import Convergence
 from ..views.drawing.scene import Scene
 from ..views.drawing.sketch import to_qimage
 from ..views.drawing.style import Style, Theme
@@ -65,6 +66,8 @@ def next_step(study: StudyCore) -> str:
         return "The small sliders on the left say what to minimise or maximise."
     if study.runs and all(run.sampler.name == "random" for run in study.runs):
         return f"A search, from the Steering panel, pushes the red front further. {VISIBLE_RANGE}"
+    if study.runs and not any(view.kind == Convergence.kind for view in state.views.values()):
+        return "Shift-click marks a design. The Convergence view shows if a search still gains."
     return f"Shift-click marks a design. {VISIBLE_RANGE}"
 
 

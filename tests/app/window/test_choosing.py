@@ -91,7 +91,7 @@ def test_running_designs_are_counted_until_they_end(user):
     try:
         user.start("random", 3)
         user.until(lambda: count.isVisible() and count.text() == "3 running")
-        assert "3 designs running" in steering.status.text()
+        assert steering.status.text() == "Waiting for the first result…"
     finally:
         gate.set()
     user.wait()
