@@ -54,7 +54,7 @@ def settle(window: MainWindow, done: Callable[[], object] = lambda: True) -> Non
 
 
 def save(window: MainWindow, name: str, part: QWidget | None = None) -> None:
-    settle(window)
+    settle(window, window.compiling.isHidden)
     (part or window).grab().save(str(IMAGES / f"{name}.png"))
 
 
@@ -71,7 +71,6 @@ def first_table() -> None:
         window.variables.rows[name].preference.setValue(tenths)  # the scatter plot follows a slider
     views = study.state.views
     study.change("Label", views={**views, 1: replace(views[1], label="name")}, chosen=7)
-    settle(window, window.compiling.isHidden)
     save(window, "first-table-front")
 
     next(a for a in window.findChildren(QAction) if a.text() == "&Designs…").trigger()
