@@ -96,6 +96,8 @@ class Model(ABC):
     """An output that a failed design keeps: how far it is from working. Samplers lessen it."""
     log_output: ClassVar[str] = ""
     """An output of words that a failed design keeps: the link to its log."""
+    recommends: ClassVar[bool] = True
+    """Whether its `sampler` and `budget` were chosen for it, so that the window offers them."""
     by_hand: ClassVar[bool] = False
     """Whether it cannot evaluate, so that its designs are proposed, and their results added."""
 

@@ -58,6 +58,12 @@ class Situation(NamedTuple):
         return GUESSED_SLOW if self.model.one_by_one else GUESSED_QUICK
 
     @property
+    def recommended(self) -> str:
+        """The sampler that was chosen for this very model, if any."""
+        model = self.model
+        return model.sampler if model.recommends and model.sampler != "random" else ""
+
+    @property
     def interval(self) -> float:
         """The seconds from one result to the next."""
         return self.likely_cost / self.workers
@@ -85,7 +91,7 @@ def measured_cost(runs: Sequence[RunRecord], usual_workers: int) -> float | None
 def suggest(situation: Situation, budget: int | None = None) -> Suggestion:
     """The sampler to offer, for the user's budget or else for the default one."""
     model, objectives, designs = situation.model, situation.objectives, situation.designs
-    if model.sampler == "manual":
+    if situation.recommended == "manual":
         return Suggestion("manual", "the model recommends it")
     if not (objectives or situation.has_attractor):
         return Suggestion("random", "there is no preference to search by yet")
@@ -101,8 +107,8 @@ def suggest(situation: Situation, budget: int | None = None) -> Suggestion:
         return Suggestion("surrogate", few + known)
     if situation.has_attractor:
         return Suggestion("attractor", "you have placed an attractor")
-    if model.sampler != "random":
-        return Suggestion(model.sampler, "the model recommends it")
+    if situation.recommended:
+        return Suggestion(situation.recommended, "the model recommends it")
     if not designs and situation.likely_cost < SLOW:
         return Suggestion("random", "the study is empty, and it shows what the model can do")
     enough = f"{counted(count, 'evaluation')} can evolve"
@@ -155,11 +161,11 @@ def duration_text(seconds: float) -> str:
 def _affordable(situation: Situation) -> int:
     """The model's own budget, or enough to evolve designs in a short wait, or else a small one."""
     model = situation.model
-    if type(model).budget is not Model.budget:
+    if model.recommends and type(model).budget is not Model.budget:
         return model.budget
     # A model that recommends a sampler expects a long search.
-    wait = 2 * MINUTE if model.sampler == "random" else 30 * MINUTE
-    fitting = (n for n in (model.budget, 5000, FEWEST_TO_EVOLVE) if n * situation.interval <= wait)
+    wait = 30 * MINUTE if situation.recommended else 2 * MINUTE
+    fitting = (n for n in (10_000, 5000, FEWEST_TO_EVOLVE) if n * situation.interval <= wait)
     return next(fitting, _small_budget(situation))
 
 

@@ -188,10 +188,9 @@ class PendingPage(QWidget):
         button.clicked.connect(lambda: self._attempt(confirmed))
 
     def _paste(self) -> None:
-        at, text = self.sheet.currentIndex(), QGuiApplication.clipboard().text()
-        parts = self.sheet.selectionModel().selection()
-        row = min((part.top() for part in parts), default=max(at.row(), 0))
-        column = min((part.left() for part in parts), default=max(at.column(), 0))
+        text = QGuiApplication.clipboard().text()
+        chosen = self.sheet.selectedIndexes() or [self.sheet.currentIndex()]
+        row, column = min((max(at.row(), 0), max(at.column(), 0)) for at in chosen)
         cells = pasted(self._model, self._study.pending, text, row, column, uses_comma())
         self.sheet.rows.fill(cells)
 

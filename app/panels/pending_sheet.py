@@ -17,7 +17,8 @@ from ..widgets.controls import claims_undo
 from .page import LEFT, RIGHT, ROOT, Data, Grid, Index
 from .pending_cells import Cell, Row, columns_of, read_row, tidied
 
-Flag, Hint = Qt.ItemFlag, QAbstractItemDelegate.EndEditHint
+Flag = Qt.ItemFlag
+Hint = QAbstractItemDelegate.EndEditHint
 
 
 def uses_comma() -> bool:
@@ -123,8 +124,7 @@ class PendingSheet(Grid):
 
     @property
     def selected(self) -> list[int]:
-        parts = self.selectionModel().selection()
-        return sorted({row for part in parts for row in range(part.top(), part.bottom() + 1)})
+        return sorted({at.row() for at in self.selectedIndexes()})
 
     def follow(self) -> None:
         if self.rows.designs is not self._study.pending:

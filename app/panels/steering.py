@@ -66,8 +66,8 @@ class SteeringPanel(QWidget):
         if self._model.by_hand:
             self.start_button.setText("Propose")
             self.start_button.setToolTip("Propose designs to evaluate by hand (Ctrl+R)")
-            for widget in (self.pause_button, self.stop_button, self.progress, self.status):
-                widget.hide()
+            for unused in (self.pause_button, self.stop_button, self.progress, self.status):
+                unused.hide()
         self._follow()
         context.frames.changed.connect(self._follow)
         context.frames.drawn.connect(self._show_best)

@@ -78,7 +78,7 @@ class Convergence(Plot):
         self._x = fit(EVALUATIONS, Extent(low=0, high=max(rows, 10)))
         extent = Extent().including(self.shares if self.shares.any() else np.array([0, 1.0]))
         y = fit(SHARE, extent, HYPERVOLUME in self.view.log)
-        self._positions = self._x.positions(self.counts), y.positions(self.shares)
+        self._positions = self._x.positions(self.counts.astype(float)), y.positions(self.shares)
         rect = self._draw_axes(area, y)
         if not scene.selection.preferences:
             return "A hypervolume needs preferences", False

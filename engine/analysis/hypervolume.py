@@ -60,10 +60,10 @@ def hypervolumes(
         inside = ((depth > 0) & (depth < np.inf)).all(axis=1)
         rows.append(part[inside])
         depths.append(_logs(depth[inside].clip(max=1)))
-    depth = np.concatenate(depths)
-    rays = np.clip(WORK // max(depth.size, 1), FEWEST_RAYS, MOST_RAYS)
+    logs = np.concatenate(depths)
+    rays = np.clip(WORK // max(logs.size, 1), FEWEST_RAYS, MOST_RAYS)
     ends = np.searchsorted(np.concatenate(rows), counts)
-    return _swept(depth, _rays(len(preferences), 1 << int(np.log2(rays))), ends)
+    return _swept(logs, _rays(len(preferences), 1 << int(np.log2(rays))), ends)
 
 
 def front_box(front: Floats, others: Floats) -> Box:

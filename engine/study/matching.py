@@ -21,10 +21,10 @@ class Pairs(NamedTuple):
     distance: Floats
 
     def take(self, rows: Ids | Mask) -> "Pairs":
-        return Pairs(*(each[rows] for each in self))
+        return Pairs(self.given[rows], self.known[rows], self.distance[rows])
 
     def joined(self, other: "Pairs") -> "Pairs":
-        return Pairs(*map(np.concatenate, zip(self, other, strict=True)))
+        return Pairs._make(map(np.concatenate, zip(self, other, strict=True)))
 
     def nearest(self, rows: int) -> Ids:
         """For each given row its known one, or -1. None is used twice, and the closest go first."""

@@ -93,7 +93,8 @@ def refit(study: StudyCore, before: Sequence[Variable], usual: Mapping[str, floa
     # What was typed in another unit, or for a column that is gone, must not pass for a result.
     units = {each.name: each.unit for each in (*model.inputs, *model.outputs, STATUS)}
     gone = {v.name for v in before if v.name not in units or v.unit not in ("", units[v.name])}
-    typed, lost = {}, []
+    typed: dict[tuple[float, ...], Mapping[str, str]] = {}
+    lost = []
     for design, now, is_kept in zip(old, new.tolist(), fits, strict=True):
         texts = typed_for(study, design)
         kept = {name: text for name, text in texts.items() if is_kept and name not in gone}

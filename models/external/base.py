@@ -25,6 +25,7 @@ class Failure(Exception):
 class External(Model):
     """A subclass gives `results`, of one design."""
 
+    recommends = False
     __eq__, __hash__ = object.__eq__, object.__hash__  # it has no fields to compare
 
     def __init__(
@@ -70,8 +71,16 @@ class External(Model):
         return self._constraints
 
     @property
+    def sampler(self) -> str:
+        return "pareto" if self.preferences else "random"
+
+    @property
     def survey(self) -> int:
         return self._survey
+
+    @property
+    def budget(self) -> int:
+        return 5 * self.survey or super().budget
 
     @property
     def one_by_one(self) -> bool:

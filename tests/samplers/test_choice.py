@@ -36,6 +36,13 @@ def record(done, budget=100, sampler="random", **more):
     )
 
 
+def test_the_commands_default_for_a_linked_model_is_no_recommendation():
+    declared = model(inputs={"x": (0, 1)}, outputs={"f": {"prefer": "min"}})(lambda x: {"f": x})
+    linked = Study.from_model(declared).model
+    assert linked.sampler == "pareto"
+    assert choice.suggest(Situation(linked, 1e-4, 2, 1, designs=50)).sampler == "preference"
+
+
 def test_every_sampler_is_in_one_group():
     assert sorted(name for names in choice.GROUPS.values() for name in names) == sorted(BUILT_IN)
 
