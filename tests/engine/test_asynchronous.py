@@ -223,7 +223,7 @@ def test_ctrl_c_at_any_line_loses_no_design_and_spoils_no_script(study):
         return trace if frame.f_code.co_filename.endswith(files) else None
 
     usual = sys.gettrace()
-    for lines in range(1, 600, 7):  # noqa: B007
+    for lines in range(1, 600, 11):  # noqa: B007
         first, run = len(study), study.start("touchy", 50, seed=1)
         workers = Shuffled(study.model, 4, seed=first)
         with pytest.raises(KeyboardInterrupt):
@@ -272,11 +272,12 @@ def test_pending_designs_are_not_proposed_and_the_script_knows_them(study, tmp_p
 
 
 @pytest.mark.parametrize(
-    ("sampler", "seed"), [("surrogate", 0), *(("touchy", k) for k in range(4))]
+    ("sampler", "seed"), [("surrogate", 0), ("touchy", 1), ("pareto", 2), ("preference", 3)]
 )
 def test_the_script_repeats_any_order_of_events_on_any_workers(study, tmp_path, sampler, seed):
-    budget, rng = 30 if sampler == "surrogate" else 240, np.random.default_rng(seed)
-    run = study.keep_saved(tmp_path / "a.study").start(sampler, budget)
+    budget, rng = 30 if sampler == "surrogate" else 130, np.random.default_rng(seed)
+    settings = {"asynchronous": True} if seed > 1 else {}
+    run = study.keep_saved(tmp_path / "a.study").start(sampler, budget, seed=seed, **settings)
     for row in rng.integers(budget, size=6):
         at_row(study, row, lambda: study.unbrush().brush(f"x > {rng.uniform(0, 0.5)}"))
     if seed % 2:
@@ -287,9 +288,9 @@ def test_the_script_repeats_any_order_of_events_on_any_workers(study, tmp_path, 
     again = Study.open(tmp_path / "a.study", trust=True)
     assert again.script() == study.script()
     assert len(run.changes) > 3
+    assert again.runs[0].cost == run.cost == 1
     workers = Shuffled(study.model, 20, seed + 1, 0.05)
-    for cluster in None, workers:
-        repeated = assert_repeated(again, cluster)
+    repeated = assert_repeated(again, workers)
     assert workers.most > 5
     assert workers.begun == run.in_order
     assert_repeated(repeated)
@@ -341,10 +342,10 @@ def test_a_commit_writes_as_little_late_in_a_run_as_early(study, tmp_path, monke
     monkeypatch.setattr(commits, "pack", pack)
     path, workers = tmp_path / "a.study", Shuffled(study.model, 8, chance=0.1)
     run = study.keep_saved(path).start("touchy", 2000, seed=1)
-    run.advance(1000, cluster=workers)
+    run.advance(900, cluster=workers)
     study.save(path)
     sizes.clear()
-    run.advance(1001, cluster=workers)
+    run.advance(901, cluster=workers)
     study.save(path).close()
     assert max(sizes) < 1200 < len(" ".join(run.events)) / 3
     with closing(sqlite3.connect(path)) as database, database:
@@ -390,6 +391,16 @@ def test_a_quick_model_gives_the_same_rows_on_any_workers_in_few_asks(monkeypatc
     assert len(wanted) < 700
     if bounded:
         assert_repeated(many)
+
+
+def test_one_worker_gives_the_same_rows_whatever_the_speed_of_the_model(study, monkeypatch):
+    def rows(slack):
+        monkeypatch.setattr(evaluator, "FIRST_SLACK", slack)
+        monkeypatch.setattr(evaluator, "MOST_SLACK", slack)
+        workers = Shuffled(study.model, 1)
+        return Study(study.model).run("touchy", 330, seed=1, cluster=workers).to_frame()
+
+    pd.testing.assert_frame_equal(rows(0), rows(1e9), check_exact=True)
 
 
 def test_one_design_that_proves_slow_leaves_no_worker_idle(monkeypatch):

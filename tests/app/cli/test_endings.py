@@ -83,6 +83,19 @@ def test_a_signal_to_every_process_writes_the_designs_behind_a_slow_one(until, n
 
 
 @posix_only
+def test_an_asynchronous_command_loses_no_design_to_a_signal(until):
+    words = "run stuck.py --sampler preference --tune asynchronous=true --min y -n 26 --seed 1"
+    with started([*words.split(), "--workers", "2", "--out", "x.study"]) as process:
+        until(lambda: sorted(rows("x.study") or []) == FINISHED)
+        os.killpg(process.pid, signal.SIGTERM)
+        assert process.wait() == 128 + signal.SIGTERM
+    study, made = Study.open("x.study", trust=True), {"__name__": "history"}
+    assert sorted(rows("x.study")) == FINISHED
+    exec(study.script(), made)
+    assert made["study"].to_frame().equals(study.to_frame())
+
+
+@posix_only
 def test_a_closed_terminal_does_not_hinder_the_writing(until):
     ours, theirs = os.openpty()
     words = [*RUN, "--cluster", "threads", "--out", "x.csv"]

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -136,6 +137,29 @@ def test_one_seed_gives_the_same_rows_on_every_executor(address):
     assert "ValueError: # is too deep" in set(threads["status"])
     for where in ("processes", address):
         pd.testing.assert_frame_equal(rows(where), threads, check_exact=True)
+
+
+def test_an_asynchronous_run_goes_on_past_a_design_that_hangs(where, tmp_path, until):
+    @tradespace.model(inputs={"x": (0, 1)}, outputs=["y"])
+    def uneven(x):
+        with suppress(FileExistsError):
+            (tmp_path / "first").touch(exist_ok=False)
+            while not (tmp_path / "go").exists():
+                time.sleep(0.01)
+            return {"y": -1}
+        return {"y": x}
+
+    study = Study.from_model(uneven).prefer(y=-1)
+    run = study.start("preference", 40, seed=1, asynchronous=True)
+    (thread := threading.Thread(target=lambda: run.advance(workers=2, cluster=where))).start()
+    try:
+        until(lambda: len(study) == 39 and len(run.running) == 1)
+        (last,) = run.running[0]
+    finally:
+        (tmp_path / "go").touch()
+        thread.join()
+    assert (run.phase, study.table["x"][39], study.table["y"][39]) == (Phase.FINISHED, last, -1)
+    assert study.table["generation"][39] == 0 < study.table["generation"][38]
 
 
 def test_a_stop_in_mid_design_leaves_nothing_running(where, tmp_path, until):
