@@ -20,6 +20,8 @@ class DifferentialEvolution(Evolution):
     breeds from those, and the others join as they end.
     """
 
+    shifted = True
+
     asynchronous: bool = setting(
         False, "Propose a design whenever a worker is free, and never wait for a whole generation"
     )

@@ -12,6 +12,7 @@ from ..engine.settings import setting
 from ..engine.variable import Floats, Ids
 from .population import FEWEST, Breeder
 from .ranking import Objectives, Scorer, best, constraints
+from .shifted import MANY
 
 
 class Start(NamedTuple):
@@ -31,6 +32,8 @@ class Evolution(Sampler):
 
     usual_size: ClassVar[int] = 0
     """The population where the budget allows, or 0 for one that suits differential evolution."""
+    shifted: ClassVar[bool] = False
+    """Whether a front of many objectives is thinned by shift-based density."""
 
     population: int | None = setting(
         None,
@@ -67,11 +70,11 @@ class Evolution(Sampler):
         """
         scores = self.scorer(search)(search.table, ids)
         usable = scores.informative
-        chosen = best(scores, size - size // 4)
+        chosen = best(scores, size - size // 4, self.shifted)
         chosen = chosen[usable[chosen]]
         usable[chosen] = False
         others = np.flatnonzero(usable & (search.table["generation"][ids] == 0))
-        others = others[best(scores.take(others), size - len(chosen))]
+        others = others[best(scores.take(others), size - len(chosen), self.shifted)]
         return Start(ids[np.concatenate([chosen, others])], takes_running=True)
 
     def restart(self, search: Search, size: int) -> Start:
@@ -127,6 +130,8 @@ class Evolution(Sampler):
         if self.usual_size:
             return min(self.usual_size, max(self._budget // 100, 20), max(self._budget // 10, 10))
         # A front keeps its members apart; a single objective needs numbers to do so.
-        several = self.objectives(search)(search.table, NO_IDS).shape[1] > 1
-        usual = 40 if several else min(max(10 * len(search.space.free), 20), 100)
+        count = self.objectives(search)(search.table, NO_IDS).shape[1]
+        usual = 40 if count > 1 else min(max(10 * len(search.space.free), 20), 100)
+        if count >= MANY:
+            usual = min(max(self._budget // 200, usual), 100)
         return min(usual, max(self._budget // 10, 10))  # a short run still gets ten generations

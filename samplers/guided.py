@@ -79,7 +79,7 @@ class Guided(Pareto):
     def _from_guides(self, search: Search, ids: Set[int], size: int) -> Start:
         table, space, guides = search.table, search.space, in_order(ids)
         places = max(1, size - round(self.random_share * size))
-        guides = guides[best(self.scorer(search)(table, guides), places)]
+        guides = guides[best(self.scorer(search)(table, guides), places, self.shifted)]
         unit = space.unit(table.matrix(space.names, guides))
         # A guide outside the box enters as a new design, with the offending inputs drawn afresh.
         # So does an outdated one, whose results must not steer.

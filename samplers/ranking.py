@@ -12,6 +12,7 @@ from ..engine.jit import kernel
 from ..engine.sampler import Search
 from ..engine.table import OK, Table, thinned
 from ..engine.variable import Floats, Ids, Mask
+from .shifted import MANY, uncrowded_when_shifted
 
 Objectives = Callable[[Table, Ids], Floats]
 """One row per design and one column per objective; less is better."""
@@ -88,14 +89,17 @@ class Scorer:
         return Scores(costs, violation)
 
 
-def best(scores: Scores, count: int) -> Ids:
-    """The `count` best rows, best first: whole fronts, and the least crowded of the last one."""
+def best(scores: Scores, count: int, shifted: bool = False) -> Ids:
+    """The `count` best rows, best first: whole fronts, and the least crowded of the last one.
+
+    With `shifted`, crowding among many objectives is by shift-based density.
+    """
     feasible = scores.violation == 0
     if feasible.all():
-        return _cheapest(scores.costs, count)
+        return _cheapest(scores.costs, count, shifted)
     works = scores.violation < np.inf
     rows, others, failed = map(np.flatnonzero, (feasible, works & ~feasible, ~works))
-    rows = rows[_cheapest(scores.costs[rows], count)]
+    rows = rows[_cheapest(scores.costs[rows], count, shifted)]
     rows = np.append(rows, others[_least(scores.violation[others], count - len(rows))])
     return np.append(rows, failed[_least(scores.costs[failed, 0], count - len(rows))])
 
@@ -130,13 +134,13 @@ def crowding_distance(values: Floats, fronts: Ids) -> Floats:
     return total
 
 
-def _cheapest(costs: Floats, count: int) -> Ids:
+def _cheapest(costs: Floats, count: int, shifted: bool) -> Ids:
     if costs.shape[1] == 1 or not len(costs):
         return _least(costs[:, 0], count)
     if len(costs) <= MOST_SORTED:
-        return _by_front(costs, count)
+        return _by_front(costs, count, shifted)
     rows = _shortlist(costs, count)
-    return rows[_by_front(costs[rows], count)]
+    return rows[_by_front(costs[rows], count, shifted)]
 
 
 def _least(values: Floats, count: int) -> Ids:
@@ -162,15 +166,18 @@ def _shortlist(costs: Floats, count: int) -> Ids:
     return np.concatenate([*listed, rest])
 
 
-def _by_front(costs: Floats, count: int) -> Ids:
+def _by_front(costs: Floats, count: int, shifted: bool) -> Ids:
     ranks = moocore.pareto_rank(costs)
     order = ranks.argsort(kind="stable")
     if count >= len(order):
         return order
     ranks = ranks[order]
     whole, last = order[ranks < ranks[count]], order[ranks == ranks[count]]
-    front = costs[last]
-    kept = _uncrowded(front, front.argsort(axis=0, kind="stable"), count - len(whole))
+    front, places = costs[last], count - len(whole)
+    if shifted and costs.shape[1] >= MANY:
+        kept = uncrowded_when_shifted(front, places)
+    else:
+        kept = _uncrowded(front, front.argsort(axis=0, kind="stable"), places)
     return np.concatenate([whole, last[kept]])
 
 

@@ -9,6 +9,11 @@ from ..engine.variable import Floats, Ids, Mask
 from .operators import Shade
 from .population import FIRST, Population, keys, keys_of
 from .ranking import Scorer, Scores, best
+from .shifted import MANY
+
+REDRAWN = 0.1
+"""With many objectives, the share of children that have one input drawn afresh. A population has
+few members for each objective, and short steps seldom win back a side of the front that it lost."""
 
 
 class Differential(Population):
@@ -21,6 +26,10 @@ class Differential(Population):
 
     def _propose(self) -> Floats:
         children, self._trials = self._shade.children(self._unit, self._parents)
+        if self._scores.costs.shape[1] >= MANY:
+            rows = np.flatnonzero(self._rng.random(len(children)) < REDRAWN)
+            columns = self._rng.choice(self._moves.free, len(rows))
+            children[rows, columns], self._trials[rows] = self._rng.random(len(rows)), 0
         return children
 
     def _mutate(self, rows: Ids) -> None:
@@ -78,7 +87,7 @@ class SteadyState(Differential):
         self._scorer = scorer
         unit = search.space.unit(search.table.matrix(search.space.names, ids))
         pool = scorer(search.table, np.append(self._ids, ids))
-        self._keep(pool, best(pool, self._size), unit, ids, ids, np.zeros_like(ids))
+        self._keep(pool, best(pool, self._size, shifted=True), unit, ids, ids, np.zeros_like(ids))
         self._former_best = self._scores.take(FIRST)
 
     def select(self, search: Search, ids: Ids) -> None:
@@ -96,7 +105,7 @@ class SteadyState(Differential):
             self._lessons += [child.trial] * int(better[0])
             line, turn = id if parent[0] in rows else child.line, self._turns[parent[0]]
         else:
-            rows = best(pool, self._size)
+            rows = best(pool, self._size, shifted=True)
         self._keep(pool, rows, child.unit[None], id, line, turn)
         self._results += 1
         if not self._results % self._size:
@@ -133,4 +142,4 @@ def contest(pool: Scores, parents: Ids, size: int) -> tuple[Ids, Mask]:
     wins, loses = new.covers(old), old.covers(new)
     alive[parents], alive[children] = ~wins, wins | ~loses
     rows = alive.nonzero()[0]
-    return rows[best(pool.take(rows), size)], wins & ~loses
+    return rows[best(pool.take(rows), size, shifted=True)], wins & ~loses
