@@ -36,7 +36,7 @@ PUBLIC = {
     "tradespace:explore": EVERY,
     "tradespace:model": EVERY,
     "tradespace:TradespaceError": "",
-    "tradespace.engine.study.run:Run": "advance stop add pause resume seed done note",
+    "tradespace.engine.study.run:Run": "advance replay stop add avoid pause resume seed done running note",
     "tradespace.engine.model:Model": "name inputs outputs evaluate preferences constraints sampler "
     "survey budget isolated time_limit details trace",
     "tradespace.engine.variable:Variable": "",

@@ -50,6 +50,44 @@ class Feed(NamedTuple):
     is_over: Callable[[], bool]
 
 
+class _Jobs:
+    """Those that have been submitted, and whose results have not been taken."""
+
+    def __init__(self, stopped: Callable[[], bool]) -> None:
+        self.running: dict[Future[Result], Part] = {}
+        self.late: set[Future[Result]] = set()
+        """Those that were under way at the stop, which may have cut them short."""
+        self._begun: dict[Future[Result], float] = {}
+        self._ended: SimpleQueue[Future[Result]] = SimpleQueue()
+        self._stopped = stopped
+
+    @property
+    def any_ended(self) -> bool:
+        return not self._ended.empty()
+
+    @property
+    def longest_wait(self) -> float:
+        return time.monotonic() - next(iter(self._begun.values())) if self._begun else 0.0
+
+    def add(self, job: Future[Result], part: Part) -> None:
+        self.running[job], self._begun[job] = part, time.monotonic()
+        job.add_done_callback(self._end)
+
+    def remove(self, job: Future[Result]) -> None:
+        del self.running[job], self._begun[job]
+
+    def next_ended(self, wait: bool) -> Future[Result] | None:
+        try:
+            return self._ended.get(wait, POLL_INTERVAL)
+        except Empty:
+            return None
+
+    def _end(self, job: Future[Result]) -> None:
+        if self._stopped():
+            self.late.add(job)
+        self._ended.put(job)
+
+
 class Evaluator:
     """Keeps the workers busy, and hands on each result as it ends."""
 
@@ -76,27 +114,16 @@ class Evaluator:
         """
         workers, total = self.workers, len(values)
         waiting, left = [Part(0, values)] if total else [], total
-        running: dict[Future[Result], Part] = {}
-        begun: dict[Future[Result], float] = {}
-        ended: SimpleQueue[Future[Result]] = SimpleQueue()
+        jobs, was_asking = _Jobs(stopped), False
+        running = jobs.running
         arrived: dict[int, Batch] = {}
-        late: set[Future[Result]] = set()
         shown: list[Future[Result]] = []
-        was_asking = False
-
-        def end(job: Future[Result]) -> None:
-            if stopped():  # it was under way at the stop, which may have cut it short
-                late.add(job)
-            ended.put(job)
-
-        def longest_wait() -> float:
-            return time.monotonic() - next(iter(begun.values())) if begun else 0.0
 
         def update_shown() -> None:
-            is_slow = (self._seen and self._seconds_each > VISIBLE) or longest_wait() > VISIBLE
-            if shown != (jobs := list(running) if is_slow else []):
-                shown[:] = jobs
-                show(np.concatenate([values[:0], *(running[job].values for job in jobs)]))
+            is_slow = max(self._seconds_each if self._seen else 0, jobs.longest_wait) > VISIBLE
+            if shown != (now := list(running) if is_slow else []):
+                shown[:] = now
+                show(np.concatenate([values[:0], *(running[job].values for job in now)]))
 
         try:
             while (left or (feed and not feed.is_over())) and not stopped():
@@ -105,8 +132,8 @@ class Evaluator:
                 )
                 fed = None
                 # All results are taken first, so that one ask serves every worker that is free.
-                if feed and not held and ended.empty() and workers.ready():
-                    is_quick = self._is_quick(longest_wait())
+                if feed and not held and not jobs.any_ended and workers.ready():
+                    is_quick = self._is_quick(jobs.longest_wait)
                     busy = len(running) + sum(len(part.values) for part in waiting)
                     was_asking = True
                     fed = feed.more(0 if is_quick and busy else workers.size - busy, is_quick)
@@ -115,26 +142,21 @@ class Evaluator:
                     was_asking, held = False, paused()
                     waiting += fed or ()
                     left += sum(len(part.values) for part in fed or ())
-                # Fed designs are not queued, or even one worker might end them out of order.
-                room = workers.size if feed else self._room()
-                while workers.ready() and waiting and not held and len(running) < room:
+                while workers.ready() and waiting and not held and len(running) < self._room(feed):
                     part = self._take_fed(waiting) if feed else self._take(waiting, total)
-                    job = self._submit(part.values, len(part.values) == (left if feed else total))
-                    running[job], begun[job] = part, time.monotonic()
-                    job.add_done_callback(end)
-                if ended.empty():
+                    is_all = len(part.values) == (left if feed else total)
+                    jobs.add(self._submit(part.values, is_all), part)
+                if not jobs.any_ended:
                     update_shown()
-                try:
-                    job = ended.get(block=fed is None, timeout=POLL_INTERVAL)
-                except Empty:
+                if (job := jobs.next_ended(wait=fed is None)) is None:
                     continue
-                if job in late:
+                if job in jobs.late:
                     break
                 batches = self._settle(workers.result(job), running[job], waiting)
                 if _ends_with_signal(batches, stopped):
                     break
                 arrived = _by_row(batches, running[job].start)
-                del running[job], begun[job]
+                jobs.remove(job)
                 if shown:
                     update_shown()
                 for start, batch in arrived.items():
@@ -145,8 +167,8 @@ class Evaluator:
             for job in running:
                 job.cancel()
             # Ctrl-C may fall anywhere, and more may have arrived meanwhile.
-            jobs = {job: part for job, part in running.items() if job not in late}
-            for start, batch in (arrived | self._untaken(jobs, arrived, was_asking)).items():
+            in_time = {job: part for job, part in running.items() if job not in jobs.late}
+            for start, batch in (arrived | self._untaken(in_time, arrived, was_asking)).items():
                 keep(start, batch)
 
     @property
@@ -200,10 +222,13 @@ class Evaluator:
         """Quick designs earn slack and slow ones use it, so a busy moment does not decide."""
         return self.workers.model.bounded or waited < self._slack
 
-    def _room(self) -> int:
-        """Quick jobs are queued, to hide the cost of sending them. Slow ones await a worker."""
+    def _room(self, feed: Feed | None) -> int:
+        """Quick jobs are queued, to hide the cost of sending them. Slow ones await a worker.
+
+        So do those of a feed, or even one worker might end them out of order.
+        """
         workers = self.workers
-        quick = self._seconds_each < workers.longest_job and self._seen
+        quick = self._seconds_each < workers.longest_job and self._seen and not feed
         return workers.size * (2 if quick and workers.queues else 1)
 
     def _take(self, waiting: list[Part], total: int) -> Part:
