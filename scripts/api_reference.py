@@ -36,7 +36,8 @@ PUBLIC = {
     "tradespace:explore": EVERY,
     "tradespace:model": EVERY,
     "tradespace:TradespaceError": "",
-    "tradespace.engine.study.run:Run": "advance replay stop add avoid pause resume seed done running note",
+    "tradespace.engine.study.run:Run": "advance replay stop add avoid pause resume "
+    "seed done running note",
     "tradespace.engine.model:Model": "name inputs outputs evaluate preferences constraints sampler "
     "survey budget isolated time_limit details trace",
     "tradespace.engine.variable:Variable": "",
@@ -45,9 +46,10 @@ PUBLIC = {
     "tradespace.engine.variable:Distribution": "",
     "tradespace.engine.designs:Labels": "",
     "tradespace.engine.settings:setting": EVERY,
-    "tradespace.engine.sampler:Sampler": "name follows generation ask tell check",
+    "tradespace.engine.sampler:Sampler": "name follows generation is_asynchronous "
+    "ask_seconds ask tell check",
     "tradespace.engine.sampler:Search": "inputs table space steering rng remaining "
-    "fill claim known",
+    "wanted pending fill claim known",
     "tradespace.engine.sampler:Steering": "",
     "tradespace.engine.sampling.space:Space": "values unit draw",
 }

@@ -35,6 +35,9 @@ DAY = 86_400
 class Run(RunRecord):
     """What `Study.start` returns. One thread advances it, and any may pause, resume or stop it."""
 
+    running: Floats
+    """The inputs of the designs that are being evaluated, if they are slow enough to show."""
+
     def __init__(
         self,
         *,
@@ -69,7 +72,6 @@ class Run(RunRecord):
         weakref.finalize(self, self._workers.close)
         self._no_designs: Floats = np.empty((0, len(model.inputs)))
         self.running = self._no_designs
-        """The inputs of the designs that are being evaluated, if they are slow enough to show."""
         # With the count of rows in the seed, a second run does not replay the first.
         rng = np.random.default_rng([seed, self.first_id])
         self._search = Search(model, self._table(first), first, rng, budget)
