@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
+from os.path import basename
 
 import numpy as np
 import pandas as pd
@@ -220,7 +221,7 @@ def test_ctrl_c_at_any_line_loses_no_design_and_spoils_no_script(study):
         lines -= event == "line" and run.done > 3
         if not lines:
             raise KeyboardInterrupt
-        return trace if frame.f_code.co_filename.endswith(files) else None
+        return trace if basename(frame.f_code.co_filename) in files else None
 
     usual = sys.gettrace()
     for lines in range(1, 600, 11):  # noqa: B007
