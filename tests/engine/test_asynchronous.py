@@ -6,7 +6,6 @@ import threading
 from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
-from os.path import basename
 
 import numpy as np
 import pandas as pd
@@ -214,14 +213,14 @@ def test_designs_that_end_during_an_ask_outlast_its_interruption(study, error):
 
 
 def test_ctrl_c_at_any_line_loses_no_design_and_spoils_no_script(study):
-    files, lines = ("asynchronous.py", "evaluator.py", "arrivals.py", "run.py"), 0
+    modules, lines = (".asynchronous", ".evaluator", ".arrivals", ".run"), 0
 
     def trace(frame, event, _):
         nonlocal lines
         lines -= event == "line" and run.done > 3
         if not lines:
             raise KeyboardInterrupt
-        return trace if basename(frame.f_code.co_filename) in files else None
+        return trace if frame.f_globals.get("__name__", "").endswith(modules) else None
 
     usual = sys.gettrace()
     for lines in range(1, 600, 11):  # noqa: B007
