@@ -96,6 +96,10 @@ class Model(ABC):
     """An output that a failed design keeps: how far it is from working. Samplers lessen it."""
     log_output: ClassVar[str] = ""
     """An output of words that a failed design keeps: the link to its log."""
+    recommends: ClassVar[bool] = True
+    """Whether its `sampler` and `budget` were chosen for it, so that the window offers them."""
+    by_hand: ClassVar[bool] = False
+    """Whether it cannot evaluate, so that its designs are proposed, and their results added."""
 
     @classmethod
     def presets(cls) -> Mapping[str, Preset]:
@@ -229,3 +233,11 @@ class Model(ABC):
             design: Its stored values by name.
         """
         raise TradespaceError(f"'{self.name}' has no time history. Trace a trajectory model.")
+
+
+def evaluated_by_hand(model: Model) -> TradespaceError:
+    """The error for any attempt to evaluate such a model."""
+    return TradespaceError(
+        f"'{model.name}' is evaluated by hand: it has no python, command or workbook. Use "
+        "propose to get the next designs, and add to bring in their results."
+    )

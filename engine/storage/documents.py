@@ -17,8 +17,9 @@ from ..brushes.conditions import Condition, Region
 from ..brushes.run_filter import RunFilter, RunPart
 from ..sampler import Sampler, Steering
 from ..settings import plain_settings
+from ..study.events import packed, unpacked
 from ..study.idset import IdSet
-from ..study.run import Change, Phase, RunRecord
+from ..study.run_record import Change, Phase, RunRecord
 from ..study.state import Group, State
 from ..table import Table
 from ..variable import Distribution, Kind, Role, Variable
@@ -225,9 +226,12 @@ def dump_run(run: RunRecord) -> Json:
         "in_order": run.in_order,
         "under_way": run.active,
         "seconds": run.seconds,
+        "cost": run.cost,
         "finished": run.phase is Phase.FINISHED,
         "note": run.note,
         "stalls": run.stalls,
+        "events": packed(run.events),
+        "pending": {name: [*map(_number, values)] for name, values in run.pending.items()},
         "changes": [
             {
                 "done": done,
@@ -266,7 +270,10 @@ def load_run(
         in_order=min(done, in_order),
         sampler=make_sampler(d["sampler"], d["settings"]),
         phase=Phase.FINISHED if d["finished"] else Phase.STOPPED,
+        cost=float(d.get("cost", 0.0)),
         note=d["note"],
         stalls=d["stalls"],
+        events=unpacked(d.get("events", "")),
+        pending={name: [*map(float, values)] for name, values in d.get("pending", {}).items()},
         changes=[change(each) for each in d["changes"]],
     )

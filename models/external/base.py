@@ -25,6 +25,7 @@ class Failure(Exception):
 class External(Model):
     """A subclass gives `results`, of one design."""
 
+    recommends = False
     __eq__, __hash__ = object.__eq__, object.__hash__  # it has no fields to compare
 
     def __init__(
