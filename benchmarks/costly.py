@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import moocore
 import numpy as np
-from costly_problems import TUNED, Problem
+from costly_problems import HELD_OUT, TUNED, Problem
 from measure import report
 from threadpoolctl import threadpool_limits
 
@@ -142,7 +142,7 @@ def compare(name: str, problem: Problem) -> Iterator[bool]:
 
 
 def main() -> int:
-    problems = TUNED
+    problems = TUNED | HELD_OUT
     for name in "OSY", "diverging":
         ours(TUNED[name], 0, budget=30)  # compiles
     with threadpool_limits(1):

@@ -117,3 +117,91 @@ TUNED = {
     ),
     "diverging": Problem(diverging, cube(5), (0, 0), (1.1, 1.1)),
 }
+
+
+def disc_brake(inner: float, outer: float, force: float, faces: int) -> list[float]:
+    """Mass and stopping time, after Osyczka and Kundu."""
+    squares, cubes = outer**2 - inner**2 + 1e-9, outer**3 - inner**3 + 1e-9
+    return [
+        4.9e-5 * squares * (faces - 1),
+        9.82e6 * squares / (force * faces * cubes),
+        20 - (outer - inner),
+        2.5 * (faces + 1) - 30,
+        force / (3.14 * squares) - 0.4,
+        2.22e-3 * force * cubes / squares**2 - 1,
+        900 - 2.66e-2 * force * faces * cubes / squares,
+    ]
+
+
+def tanaka(x: float, y: float) -> list[float]:
+    """About 5% of the box is feasible, and the front lies in pieces on a wavy edge."""
+    wave = 0.1 * math.cos(16 * math.atan2(x, y))
+    return [x, y, 1 + wave - x * x - y * y, (x - 0.5) ** 2 + (y - 0.5) ** 2 - 0.5]
+
+
+def four_bar(a: float, b: float, c: float, d: float) -> list[float]:
+    """The volume and the displacement of a truss."""
+    root = math.sqrt(2)
+    volume = 200 * (2 * a + root * b + math.sqrt(c) + d)
+    return [volume, 0.01 * (2 / a + 2 * root / b - 2 * root / c + 2 / d)]
+
+
+def wells(*x: float) -> list[float]:
+    """Fonseca and Fleming's two wells, along 4 oblique directions among 25 inputs."""
+    mixing = np.cos(np.outer([1, 2, 3, 4], np.arange(len(x))) * 1.7) * 0.8 ** np.arange(len(x))
+    along = mixing @ x
+    return [1 - math.exp(-((along - side) ** 2).sum() / 2) for side in (0.5, -0.5)]
+
+
+FLUIDS = {"water": (4.2, 1.0, 1.0), "glycol": (3.3, 3.0, 1.4), "oil": (1.9, 9.0, 0.7)}
+
+
+def cooler(
+    fluid: str, tubes: int, passes: int, flow: float, bore: float, length: float
+) -> list[float]:
+    """Temperature, pumping power and cost. The solver fails where the flow is near transition."""
+    heat, viscosity, price = FLUIDS[fluid]
+    speed = flow * passes / (tubes * 785 * bore**2)
+    reynolds = 1e6 * speed * bore / viscosity
+    if 2000 < reynolds < 6500:
+        raise ArithmeticError("no convergence")
+    nusselt = max(3.66, 0.023 * reynolds**0.8 * (heat * viscosity / 0.6) ** 0.4)
+    units = 0.6e-3 * nusselt * math.pi * length * tubes / (flow * heat)
+    friction = max(64 / reynolds, 0.316 * reynolds**-0.25)
+    power = flow * passes * friction * length / bore * speed**2 / 2
+    return [
+        100 / (flow * heat * -math.expm1(-units)),
+        power,
+        price * tubes * length * (1 + 50 * bore),
+    ]
+
+
+def bowls(*x: float) -> list[float]:
+    """Three tilted bowls with different centres."""
+    places = np.arange(len(x))
+    gaps = [np.array(x) - 0.5 - 0.35 * np.sin(places * (k + 1.3) + k) for k in range(3)]
+    return [math.sqrt((gap**2).sum() + 0.5 * (gap[1:] * gap[:-1]).sum()) for gap in gaps]
+
+
+HELD_OUT = {
+    "disc brake": Problem(
+        disc_brake, box((55, 80), (75, 110), (1000, 3000), range(2, 21)), (0, 2), (3, 18), 5
+    ),
+    "Tanaka": Problem(tanaka, cube(2, 0, math.pi), (0, 0), (1.2, 1.2), 2),
+    "noisy truss": Problem(
+        four_bar,
+        box((1, 3), (2**0.5, 3), (2**0.5, 3), (1, 3)),
+        (1237, 0.0027),
+        (3000, 0.044),
+        noise=0.03,
+    ),
+    "wells": Problem(wells, cube(25, -1, 1), (0, 0), (1, 1)),
+    "cooler": Problem(
+        cooler,
+        box([*FLUIDS], range(5, 61), range(1, 5), (0.3, 4), (0.008, 0.03), (0.5, 4)),
+        (0, 0, 0),
+        (40, 200, 200),
+    ),
+    "bowls": Problem(bowls, cube(12), (0, 0, 0), (1.3, 1.3, 1.3)),
+}
+"""These were chosen after the sampler was tuned."""

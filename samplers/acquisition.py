@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+from scipy.special import log_ndtr
 
 from ..engine.analysis.gaussian_process import GaussianProcess, Warp
 from ..engine.analysis.pareto import nondominated
@@ -20,23 +21,32 @@ LEAST_BLUR = 1e-4
 """Of a limit's edge, as a share of the quantity's range. A sharp edge could not be climbed."""
 SLIGHT = 2e-3
 """As a share of the span of the costs."""
+RISK, LEAST_SKILL = 2.0, 2.0
+"""The power of the chance that the model works, and the skill that shows a pattern in failures."""
 LIKELY = 0.3
 """A design under way counts for the front if it has this chance to be feasible."""
+
+
+class Attitude(NamedTuple):
+    boldness: float = 1.0
+    """It scales the objectives' deviations. More of it explores more."""
+    doubting: bool = False
+    """Whether the objectives are fitted with short length scales."""
+    caution: float = 1.0
+    """It scales the weight of the risk of a failure, unless failures seem to be random."""
 
 
 class Acquisition:
     """The logarithm of the promise. Until a design is feasible, only the chance counts."""
 
-    boldness = 1.0
-    """It scales the objectives' deviations. More of it explores more."""
     costs: Floats
     """Of the designs so far, with one column for each objective. They are inf if infeasible."""
 
     def __init__(
-        self, surrogate: Surrogate, x: Floats, seen: int, evidence: Evidence, caution: float
+        self, surrogate: Surrogate, x: Floats, seen: int, evidence: Evidence, attitude: Attitude
     ) -> None:
-        """`caution` is the power of the chance that the model works."""
         self._goal = goal = evidence.goal
+        self._boldness = attitude.boldness
         self._limits = limits = [k for k in evidence.limits if np.isfinite(k.values).sum() > 1]
         self._labels = {each.key for each in limits if each.ends is None}
         self._processes: dict[Hashable, GaussianProcess] = {}
@@ -49,12 +59,16 @@ class Acquisition:
             # The warp must reach an end that the designs have yet to get past.
             reach = [low for low, _ in ends if low > np.nanmax(values)]
             reach += [high for _, high in ends if high < np.nanmin(values)]
-            self._processes[key] = surrogate.process(key, x, values, seen, np.array(reach))
+            self._processes[key] = surrogate.process(
+                key, x, values, seen, np.array(reach), attitude.doubting and not ends
+            )
         self._rows = [list(self._processes).index(each.key) for each in limits]
         own = [(self._processes[each.key], each.ends or (0, math.inf)) for each in limits]
         self._ends = np.array([p.warp(np.array(ends)) for p, ends in own]).reshape(-1, 2, 1)
         self._blurs = np.array([[max(p.noise, LEAST_BLUR * p.span)] for p, _ in own])
-        self._powers = np.array([caution if each.key is WORKS else 1.0 for each in limits])
+        self._powers = np.ones(len(limits))
+        if works := self._processes.get(WORKS):  # the last limit
+            self._powers[-1] = RISK * (attitude.caution if works.skill > LEAST_SKILL else 1)
         # Predictions stand in for the results, lest one lucky draw of noise makes the front.
         self._seen = self.cost_at(x)
         self.costs = np.where(evidence.feasible[:, None], self._seen, np.inf)
@@ -62,13 +76,6 @@ class Acquisition:
 
     def cost_at(self, x: Floats) -> Floats:
         return self._costs(self._predicted(x)[0])
-
-    def chance(self, key: Hashable, x: Floats) -> Floats:
-        """That a label is 1, which it is if it has never been 0."""
-        if not (process := self._processes.get(key)):
-            return np.ones(len(x))
-        means, deviations = process.predict(x)
-        return ndtr(means / np.hypot(deviations, process.noise))[:, 0]
 
     def is_slight(self, promise: float) -> bool:
         """Whether this is next to no gain in the one objective."""
@@ -107,7 +114,7 @@ class Acquisition:
     def _promise(self, means: Floats, deviations: Floats) -> Floats:
         promise = self._log_chance(means, deviations)
         if self._improvement:
-            promise += self._improvement(*self._objectives(means, deviations * self.boldness))
+            promise += self._improvement(*self._objectives(means, deviations * self._boldness))
         return promise
 
     def _objectives(self, means: Floats, deviations: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """The work of the `surrogate` sampler: fit, and then find the most promising designs."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from ..engine.analysis.verification import find_verified_copies
 from ..engine.preference import costs, distance_to
 from ..engine.sampler import Search
 from ..engine.table import thinned
-from ..engine.variable import Floats, Ids, Mask
-from .acquisition import Acquisition
+from ..engine.variable import Floats, Ids
+from .acquisition import Acquisition, Attitude
 from .basins import has_stalled, other_basins
-from .goals import WORKS, Aim, Evidence, evidence_of
+from .goals import Aim, Evidence, evidence_of
 from .maximiser import Maximiser
 from .preference import weighted
 from .ranking import Objectives, Scorer, Scores, best
@@ -22,14 +23,17 @@ MOST_FITTED, FEWER = 300, 240
 """The cost of a fit grows with the cube of the designs. Above the first, the second are kept."""
 MOST_FIRST = 10
 """Designs that only fill the box come first: three more than the inputs, but at most so many."""
-BOLD, BOLD_EVERY = 3.0, 5
-"""Every so many designs, the deviations are widened, in case that the fit is too sure."""
+DOUBT_EVERY, BOLD = 6, (8, 1, 2)
+"""Every so many designs come from a fit that doubts what the earlier ones seem to show.
+
+Those take turns in how bold they are.
+"""
 TIMID, LAST = 0.3, 10
-"""For the last designs they are narrowed, since little time is left to use a discovery."""
+"""The boldness for so many last designs, when little time is left to use a discovery."""
 REFINE_EVERY, BASIN_RADIUS = 4, 0.2
 """Once one objective has stalled, only every fourth design refines it. The rest climb elsewhere."""
 ALLOWED_FAILURES, MOST_EXCESS = 0.08, 6
-"""Each avoidable failure above this share, up to so many, triples the weight of the risk."""
+"""Each failure above this share, up to so many, triples the weight of the risk."""
 
 
 class Proposer:
@@ -42,7 +46,6 @@ class Proposer:
         self._maximise = Maximiser(self._encoding, search.rng)
         self._ids, self._seen = NO_IDS, 0
         self._turn, self._excess = 0, 0.0
-        self._last: Acquisition | None = None
 
     def __call__(self, search: Search, count: int) -> tuple[Floats, bool]:
         """Claimed designs, and whether the results so far have led to them."""
@@ -51,48 +54,58 @@ class Proposer:
         is_ready = free and len(ids) >= min(free + 3, MOST_FIRST)
         if not (is_ready and (evidence := evidence_of(self._aim, search, ids, scores))):
             return self._far_from(search, x, count), False
-        leaders = x[best(scores, max(5, len(ids) // 3))]
-        with one_thread():
-            self._count_failures(x, evidence.works, ids >= earlier)
-            acquisition = self._last = self._acquisition(x, evidence)
-            others = self._elsewhere(search, acquisition, x, evidence)
-            found = [search.pending]
-            for left in range(search.remaining, search.remaining - count, -1):
-                self._turn += 1
-                acquisition.expect(self._encoding(found[-1]))
-                is_bold = self._turn % BOLD_EVERY == 0
-                acquisition.boldness = TIMID if left <= LAST else BOLD if is_bold else 1
-                ranked = next(others, None) if self._turn % REFINE_EVERY and left > 3 else None
+        if self._turn:
+            excess = self._excess + (~evidence.works - ALLOWED_FAILURES)[ids >= earlier].sum()
+            self._excess = min(max(excess, 0), MOST_EXCESS)
+        is_late = search.remaining <= LAST
+        turns, self._turn = range(self._turn + 1, self._turn + count + 1), self._turn + count
+        doubts = sum(turn % DOUBT_EVERY == 0 for turn in turns) * (not is_late)
+        usual = Attitude(TIMID if is_late else 1, caution=3**self._excess)
+        leaders, found = x[best(scores, max(5, len(ids) // 3))], [search.pending]
+
+        def propose(acquisition: Acquisition, elsewhere: Iterator[Floats], turns: range) -> None:
+            latest = np.concatenate(found)
+            for turn in turns:
+                acquisition.expect(self._encoding(latest))
+                ranked = next(elsewhere, None) if turn % REFINE_EVERY else None
                 if ranked is None:
                     ranked = self._maximise(acquisition, search.space, leaders)[0]
-                found.append(search.fill(1, ranked))
+                found.append(latest := search.fill(1, ranked))
+
+        fitted = partial(Acquisition, self._surrogate, x, self._seen)
+        with one_thread():
+            if count > doubts:
+                acquisition = fitted(evidence, usual)
+                elsewhere = self._elsewhere(search, acquisition, x, evidence, usual)
+                propose(acquisition, elsewhere, turns[doubts:])
+            if doubts:
+                boldness = BOLD[self._turn // DOUBT_EVERY % len(BOLD)]
+                doubting = fitted(evidence, usual._replace(doubting=True, boldness=boldness))
+                propose(doubting, iter(()), turns[:doubts])
         return np.concatenate(found[1:]), True
 
-    def _acquisition(self, x: Floats, evidence: Evidence) -> Acquisition:
-        return Acquisition(self._surrogate, x, self._seen, evidence, 2 * 3**self._excess)
-
-    def _count_failures(self, x: Floats, works: Mask, is_new: Mask) -> None:
-        """A failure was avoidable if other designs looked safer. Random ones are not."""
-        if self._last and is_new.any():
-            chances = self._last.chance(WORKS, x)
-            risks = np.minimum(1, 2 * (1 - chances / (chances.max() + 1e-300)))
-            excess = self._excess + (risks * ~works - ALLOWED_FAILURES)[is_new].sum()
-            self._excess = min(max(excess, 0), MOST_EXCESS)
-
     def _elsewhere(
-        self, search: Search, acquisition: Acquisition, x: Floats, evidence: Evidence
+        self,
+        search: Search,
+        acquisition: Acquisition,
+        x: Floats,
+        evidence: Evidence,
+        attitude: Attitude,
     ) -> Iterator[Floats]:
         """Rankings of designs near other optima, if the best one has stopped improving.
 
         Each basin has a fit of its own, since the inputs that matter there may be others.
         """
-        if not has_stalled(acquisition.costs, len(search.space.free)):
+        if search.remaining <= 3 or not has_stalled(acquisition.costs, len(search.space.free)):
             return
         basins = other_basins(x, self._encoding.categories, acquisition.costs, acquisition.cost_at)
         for number, (top, hidden) in enumerate(basins):
             if not (rest := evidence.without(hidden, number)):
                 return
-            local, latest = self._acquisition(x, rest), search.pending
+            local, latest = (
+                Acquisition(self._surrogate, x, self._seen, rest, attitude),
+                search.pending,
+            )
             while True:
                 local.expect(self._encoding(latest))
                 ranked, promise = self._maximise(local, search.space, x[[top]], BASIN_RADIUS)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import minimize
-from scipy.special import erfcx
+from scipy.special import erfcx, log_ndtr, xlogy
 
 from ..variable import Floats, Mask
 from .covariance import covariances, likelihood_slopes, posterior
@@ -27,6 +27,7 @@ LENGTH_PRIOR, TREND_PRIOR = (-1.2, 1.15), (-3.0, 4.0)
 """The mode and the deviation of a logarithm. A length scale's mode is that for one input."""
 NOISE_PENALTY = 0.05
 """For each factor of e in the nugget. Where the designs cannot tell, there is no noise."""
+LONGEST = -1.0
 AFRESH = 50
 """A search of so many steps also starts from the usual parameters, to escape a poor optimum."""
 SHIFTS = 0.03, 0.1, 0.3, 1, 3, 10
@@ -77,6 +78,8 @@ class GaussianProcess(NamedTuple):
     weights: Floats
     whitening: Floats
     """The inverse of the Cholesky factor of the designs' correlations."""
+    skill: float = 0.0
+    """A classifier's gain in log likelihood over a constant chance, with each design left out."""
 
     @property
     def noise(self) -> float:
@@ -195,7 +198,15 @@ def classify(
             )
             precisions += DAMPING * (new - precisions)
         parameters = _tuned(solve, parameters, 6 * bool(rounds))
-    return solve(parameters)[1]
+    counts = np.array([labels.sum(), (~labels).sum()])
+    skill = log_ndtr(z).sum() - xlogy(counts, counts / len(labels)).sum()
+    return solve(parameters)[1]._replace(skill=skill)
+
+
+def shortened(parameters: Floats) -> Floats:
+    """With no length scale so long that an input seems not to matter."""
+    longest = math.log(len(parameters) - 4) / 2 + LONGEST
+    return np.append(np.minimum(parameters[:-4], longest), parameters[-4:])
 
 
 def _usual(inputs: int) -> Floats:

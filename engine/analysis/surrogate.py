@@ -9,7 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 from ..table import Table
 from ..variable import Distribution, Floats, Ids, Variable
-from .gaussian_process import AFRESH, GaussianProcess, classify, fit, warps_for
+from .gaussian_process import AFRESH, GaussianProcess, classify, fit, shortened, warps_for
 
 TUNE, START_AGAIN = 1.06, 1.4
 """The parameters are tuned, or sought anew, once the number of designs has grown by this factor."""
@@ -54,16 +54,25 @@ class Surrogate:
         self._known: dict[Hashable, tuple[Floats, int, int]] = {}
 
     def process(
-        self, key: Hashable, x: Floats, values: Floats, seen: int, reach: Floats = NOTHING
+        self,
+        key: Hashable,
+        x: Floats,
+        values: Floats,
+        seen: int,
+        reach: Floats = NOTHING,
+        doubting: bool = False,
     ) -> GaussianProcess:
         """Of the finite values. `seen` counts all designs so far, also those left out of `x`.
 
-        Its warp stays finite at the values in `reach`.
+        Its warp stays finite at the values in `reach`. A `doubting` process is less sure far from
+        the designs, in case that they have hidden the effect of an input.
         """
         x, values = x[usable := np.isfinite(values)], values[usable]
-        return self._tuned(
-            key, x, seen, partial(fit, values=values, warps=warps_for(values, reach))
-        )
+        make = partial(fit, values=values, warps=warps_for(values, reach))
+        process = self._tuned(key, x, seen, make)
+        if doubting:
+            return make(x, process.categories, start=shortened(process.parameters), steps=0)
+        return process
 
     def classifier(self, key: Hashable, x: Floats, labels: Floats, seen: int) -> GaussianProcess:
         """As `process`, of labels that are 1, 0 or missing."""
