@@ -30,8 +30,8 @@ Those take turns in how bold they are.
 """
 TIMID, LAST = 0.3, 10
 """The boldness for so many last designs, when little time is left to use a discovery."""
-REFINE_EVERY, BASIN_RADIUS = 4, 0.2
-"""Once one objective has stalled, only every fourth design refines it. The rest climb elsewhere."""
+REFINE_EVERY, BASIN_RADIUS = 8, 0.2
+"""Once one objective has stalled, only every eighth design refines it. The rest climb elsewhere."""
 ALLOWED_FAILURES, MOST_EXCESS = 0.08, 6
 """Each failure above this share, up to so many, triples the weight of the risk."""
 
@@ -149,5 +149,8 @@ class Proposer:
         taken = np.vstack([x, self._encoding(search.pending)])
         drawn = search.space.draw(search.rng, 4 * count + 4)
         both = np.vstack([taken, self._encoding(drawn)])
-        rows = spread_out(both, self._encoding.categories, np.arange(len(taken)), len(both))
+        # Each input is bent into a circle, or else the farthest designs would be at the bounds.
+        kinds, angles = self._encoding.categories, 2 * np.pi * both
+        both = np.hstack([np.where(kinds, both, np.cos(angles) / 2), np.sin(angles) * ~kinds / 2])
+        rows = spread_out(both, [*kinds, *kinds], np.arange(len(taken)), len(taken) + 2 * count)
         return search.fill(count, drawn[rows[len(taken) :] - len(taken)])
