@@ -39,6 +39,9 @@ class DifferentialEvolution(Evolution):
         return self.asynchronous
 
     def populate(self, search: Search, ids: Ids) -> Breeder:
+        return self.differential(search, ids)
+
+    def differential(self, search: Search, ids: Ids) -> Differential:
         if not self.asynchronous:
             return Differential(search, self.scorer(search), ids)
         self._steady = SteadyState(search, self.scorer(search), ids, self._places)

@@ -59,6 +59,11 @@ class Population(ABC):
         self._moves.mutate(self._children, rows)
 
     @property
+    def members(self) -> Floats:
+        """In the unit cube, best first."""
+        return self._unit
+
+    @property
     def collapsed(self) -> bool:
         """Whether it has stopped improving or shrunk to a point. It may well start as one."""
         unit, due = self._unit, self._age % STALL_GENERATIONS == STALL_GENERATIONS - 1

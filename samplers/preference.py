@@ -5,8 +5,13 @@ from dataclasses import dataclass
 from ..engine.preference import Preferences, costs, scorer
 from ..engine.sampler import Search
 from ..engine.table import Table
+from ..engine.variable import Ids
 from .differential import DifferentialEvolution
+from .evolution import Start
+from .hybrid import INPUTS, Hybrid
+from .local import continuous
 from .pareto import FrontSearch
+from .population import Breeder
 from .ranking import Objectives
 
 
@@ -26,6 +31,17 @@ class Preference(DifferentialEvolution, WeightedSumSearch):
     """Evolves designs toward the best weighted sum of the preferred variables."""
 
     name = "preference"
+
+    def start(self, search: Search, size: int) -> Start:
+        self._hybrid = Hybrid(self.scorer, size, self.asynchronous)
+        return super().start(search, size)
+
+    def populate(self, search: Search, ids: Ids) -> Breeder:
+        population = self.differential(search, ids)
+        # A local search needs generations of its own size.
+        if self.population or len(continuous(search.space)) not in INPUTS:
+            return population
+        return self._hybrid.around(population)
 
 
 def weighted(table: Table, preferences: Preferences) -> Objectives:

@@ -23,6 +23,11 @@ class Differential(Population):
         super().__init__(search, scorer, ids)
         self._shade = Shade(search.space, search.rng)
         self._parents = np.arange(len(ids))
+        self._size = len(ids)
+
+    def shrink(self, size: int) -> None:
+        """Keep no more members than this, from the next selection."""
+        self._size = min(self._size, size)
 
     def _propose(self) -> Floats:
         children, self._trials = self._shade.children(self._unit, self._parents)
@@ -37,7 +42,8 @@ class Differential(Population):
         super()._mutate(rows)
 
     def _survivors(self, pool: Scores) -> tuple[Ids, bool]:
-        rows, better = contest(pool, self._born, len(self._unit))
+        rows, better = contest(pool, self._born, self._size)
+        self._parents = np.arange(len(rows))
         self._shade.learn(self._trials[self._born[better]])
         return rows, bool(better.any())
 
