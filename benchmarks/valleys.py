@@ -95,6 +95,7 @@ def mixed(function: Callable[[Floats], Floats], reals: int, integers: int) -> Pr
 VALLEYS = {
     "tuned": {
         "ellipsoid, 20": moved(ellipsoid, 20),
+        "ellipsoid of condition 1e10, 15": moved(lambda z: ellipsoid(z, 1e10), 15),
         "rippled ellipsoid, 20": moved(lambda z: ellipsoid(rippled(z)), 20),
         "root of the ellipsoid, 20": moved(lambda z: ellipsoid(z) ** 0.5, 20),
         "cigar, 20": moved(lambda z: z[:, 0] ** 2 + 1e6 * squares(z[:, 1:]), 20),
@@ -105,7 +106,8 @@ VALLEYS = {
         "rippled discus, 20": moved(lambda z: 1e6 * rippled(z)[:, 0] ** 2 + squares(z), 20),
         "two axes, 24": moved(lambda z: 1e6 * squares(z[:, :12]) + squares(z[:, 12:]), 24),
         "logarithm of the ellipsoid, 22": moved(lambda z: np.log1p(ellipsoid(z)), 22),
-        "ellipsoid of condition 1e10, 15": moved(lambda z: ellipsoid(z, 1e10), 15),
+        "sum of absolute errors, 16": moved(lambda z: abs(z) @ 300 ** ramp(z), 16),
+        "quartic of condition 1e8, 21": moved(lambda z: ellipsoid(z, 1e8) + squares(z**2), 21),
         "exponential walls, 18": moved(lambda z: ellipsoid(np.expm1(z / 2), 1e5), 18),
         "largest error, 12": moved(lambda z: (abs(z) * 1e3 ** ramp(z)).max(axis=1), 12),
     },
@@ -150,7 +152,8 @@ def needed(runs: list[Floats]) -> tuple[float, str]:
     """The median number of evaluations until a problem is solved, and a text."""
     counts = [(costs < SOLVED).argmax() + 1 if costs.min() < SOLVED else np.inf for costs in runs]
     median = np.median(counts)
-    return median, f"{median:,.0f} evaluations, {np.isfinite(counts).sum()} of {len(runs)} seeds"
+    text = f"{median:,.0f}" if median < np.inf else f"over {BUDGET:,}"
+    return median, f"{text} evaluations, {np.isfinite(counts).sum()} of {len(runs)} seeds"
 
 
 def valleys() -> bool:

@@ -21,8 +21,12 @@ MOST_FITTED = 40
 """Inputs. The time for a fit grows with the sixth power of their number."""
 MARGIN = 0.02
 """Of the box. This near a bound, steps toward it are slowed."""
+LONGEST = 0.15
+"""Of the box. A bowl stretches no axis further, or the points would be folded out of the valley."""
 NARROWEST, WIDEST = 1e-11, 10
 """Of the box. Beyond these, the Gaussian has converged or is lost."""
+SETTLED = 8
+"""Generations that it goes on for, at least, after an integer or a category has changed."""
 
 Standing = tuple[float, float]
 """A design's violation and its cost. Less is better."""
@@ -52,11 +56,14 @@ class LocalSearch:
         self._leader, self._to_beat = members[0].copy(), WORST
         self._running: dict[bytes, Floats] = {}
         self._ended: dict[int, Floats] = {}
+        self._refused: list[Floats] = []
         self._variants: dict[bytes, Floats] = {}
         self._recent: deque[tuple[Floats, float]] = deque(maxlen=2 * coefficients(inputs) + 10)
-        self._guess: Floats | None = None
+        self._guess, self._guess_is_new = self._gaussian.mean, False
         self._best = self._best_median = WORST
         self._idle = self._unfitted = self._variants_due = 0
+        self._settled = SETTLED
+        """Generations since a variant won."""
         self.collapsed = False
 
     def breed(self, search: Search, most: int) -> Floats:
@@ -68,13 +75,15 @@ class LocalSearch:
                 break
             z = search.rng.standard_normal((lacking * tries, len(self._continuous)))
             points = self._gaussian.points(z)
-            if self._guess is not None:
-                points[0], self._guess = self._guess, None
+            if self._guess_is_new:
+                points[0], self._guess_is_new = self._guess, False
             unit = np.tile(self._leader, (len(points), 1))
             unit[:, self._continuous] = folded(points)
             values = search.space.values(unit)
             new = search.claim(values, lacking)
             self._running.update(zip(keys(values[new]), points[new], strict=True))
+            if tries == 1 and len(new) < lacking:
+                self._refused.extend(np.delete(points, new, axis=0))
             found.append(values[new])
             lacking -= len(new)
         self.collapsed |= lacking > 0
@@ -102,8 +111,7 @@ class LocalSearch:
                 unit = self._variants.pop(key)
                 standing = _standing(self._scorer(search.table, np.array([id])), 0)
                 if standing < self._to_beat:
-                    self._leader, self._to_beat = unit, standing
-                    self._recent.clear()
+                    self._leader, self._to_beat, self._settled = unit, standing, 0
         # With many workers a generation grows, so that no result is more than two behind.
         if len(self._ended) >= max(self._size, len(self._running)):
             ended, self._ended = self._ended, {}
@@ -113,17 +121,25 @@ class LocalSearch:
                 self._learn(np.array([*ended.values()])[order], scores.take(order))
 
     def _learn(self, points: Floats, scores: Scores) -> None:
-        """From a generation, best first."""
+        """From a generation, best first. Points that a brush on the inputs refused rank last."""
+        count, costs = len(points), np.where(scores.violation == 0, scores.costs[:, 0], np.nan)
+        points, self._refused = np.vstack([points, *self._refused[:count]]), []
         self._gaussian.update(points)
-        if len(self._continuous) <= MOST_FITTED:
-            self._fit(points, np.where(scores.violation == 0, scores.costs[:, 0], np.nan))
-        top, median = _standing(scores, 0), _standing(scores, len(points) // 2)
-        self._leader[self._continuous], self._to_beat = folded(points[0]), top
-        self._variants_due = min(len(self._discrete), self._size // 3)
+        if (points[0] == self._guess).all():
+            self._gaussian.mean = self._guess
+        top, median = _standing(scores, 0), _standing(scores, count // 2)
+        if not self._settled:  # these costs no longer hold
+            self._recent.clear()
+        else:
+            self._leader[self._continuous], self._to_beat = folded(points[0]), top
+            if len(self._continuous) <= MOST_FITTED:
+                self._fit(points, np.append(costs, np.full(len(points) - count, np.nan)))
+        self._variants_due = min(len(self._discrete), self._size)
         gained = top < self._best or median < self._best_median
         self._idle = 0 if gained else self._idle + 1
         self._best, self._best_median = min(top, self._best), min(median, self._best_median)
-        self.collapsed |= (
+        self._settled += 1
+        self.collapsed |= self._settled > SETTLED and (
             self._idle * self._size > self._patience
             or (top[0] == median[0] and median[1] - top[1] <= 1e-13 * abs(top[1]))
             or not NARROWEST < self._gaussian.deviations.max() < WIDEST
@@ -144,9 +160,13 @@ class LocalSearch:
         # Folding spoils a quadratic, except at a bound, where it makes one from a slope.
         points = np.where(abs(gaussian.mean - 0.5) < 0.5 - MARGIN, folded(points), points)
         if bowl := fit_bowl(gaussian.whitened(points[feasible]), costs[feasible]):
-            self._guess = gaussian.points(bowl.bottom)
+            self._guess, self._guess_is_new = gaussian.points(bowl.bottom), True
             logs = -0.35 * np.log(bowl.curvatures)  # -0.5 would trust the fit entirely
-            gaussian.stretch(bowl.axes, np.exp(np.clip(logs - logs.mean(), -1, 1)))
+            factors = np.exp(np.clip(logs - logs.mean(), -1, 1))
+            lengths = np.linalg.norm(gaussian.points(bowl.axes.T) - gaussian.mean, axis=1)
+            gaussian.stretch(
+                bowl.axes, factors.clip(max=LONGEST / lengths.clip(NARROWEST, LONGEST))
+            )
 
 
 def continuous(space: Space) -> Ids:

@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 
 from tradespace.engine.model import Model
@@ -27,6 +28,14 @@ class Trial(StudyCore):
     def run(self, sampler, budget, seed=1, workers=1, **settings):
         run = self.start(sampler, budget, seed, **settings)
         run.advance(workers=workers)
+        return run
+
+    def shuffled(self, sampler, budget, workers, **settings):
+        """An asynchronous run, in which any of the designs under way may be the next to end."""
+        run = self.start(sampler, budget, asynchronous=True, **settings)
+        ends = np.random.default_rng(0).integers(workers, size=budget - workers + 1)
+        events = ["1:"] * (workers - 1) + [f"1:{end}" for end in ends] + ["0:0"] * (workers - 1)
+        run.replay(" ".join(events), workers=1)
         return run
 
     def start(self, sampler, budget, seed=1, **settings):

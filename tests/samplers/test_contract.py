@@ -245,6 +245,32 @@ def test_only_evolved_designs_have_a_generation(mixed, name):
     assert generations[newcomers:].tolist() == [1 + k // 20 for k in range(400 - newcomers)]
 
 
+@pytest.mark.parametrize("name", ["pareto", "guided", "preference", "attractor"])
+class TestAsynchronous:
+    def test_results_in_any_order_lead_to_new_and_feasible_designs(self, mixed, name):
+        study = mixed().brush("0.5 <= x <= 9").brush("alloy != fe").brush("cost <= 1")
+        assert study.shuffled(name, 300, workers=8, population=16).done == 300
+        x, _, _, alloy, _ = study.inputs(12).T
+        assert len(np.unique(study.inputs(), axis=0)) == len(study)
+        assert ((x >= 0.5) & (x <= 9) & (alloy != 1)).all()
+        assert (study.table["cost"][-100:] <= 1).mean() > 0.3  # 0.01 at random
+
+    def test_a_new_brush_holds_from_the_next_design(self, mixed, name):
+        run = (study := mixed()).start(name, 120, asynchronous=True)
+        run.advance(until=60, workers=1)
+        study.brush("x <= -1")
+        run.advance(workers=1)
+        assert (study.table["x"][12 + 60 :] <= -1).sum() == 60
+
+    def test_a_discrete_space_is_exhausted(self, study_of, name):
+        whole = {"kind": Kind.INTEGER, "bounds": (1, 7)}
+        study = study_of(
+            lambda x, y: {"cost": x, "risk": y - x}, ["cost", "risk"], x=whole, y=whole
+        )
+        assert steer(study).run(name, 500, asynchronous=True).phase is Phase.FINISHED
+        assert sorted(map(tuple, study.inputs())) == list(itertools.product(range(1, 8), repeat=2))
+
+
 def test_an_unknown_sampler_or_setting_is_named():
     with pytest.raises(TradespaceError, match="Did you mean 'pareto'"):
         make_sampler("paretto", {})

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pymoo.problems import get_problem
 from scipy.stats import ortho_group
 
 from tradespace.engine.errors import TradespaceError
@@ -40,6 +41,20 @@ def test_pareto_covers_the_front_from_end_to_end(plane):
     x, y = plane.inputs()[plane.ids(pareto=True)].T
     assert np.diff(np.sort([0.2, *x, 0.8])).max() < 0.01
     assert np.median(abs(y - 0.5)) < 0.005
+
+
+def test_pareto_reaches_a_scaled_front_of_six_objectives(study_of):
+    source, scales = get_problem("dtlz2", n_var=12, n_obj=6), 10.0 ** np.arange(6)
+
+    def function(**inputs):
+        costs = source.evaluate(np.column_stack([*inputs.values()])) * scales
+        return dict(zip("abcdef", costs.T, strict=True))
+
+    study = study_of(function, "abcdef", **{f"x{k}": (0, 1) for k in range(12)})
+    study.prefer(dict.fromkeys("abcdef", -1)).run("pareto", 5000)
+    latest = study.table.matrix("abcdef", slice(-1000, None)) / scales
+    assert np.median(np.linalg.norm(latest, axis=1)) < 1.05  # the front is the unit sphere
+    assert (latest.max(axis=0) > 0.9).all()
 
 
 def test_preference_finds_the_best_of_the_score_that_shades_the_views(plane):

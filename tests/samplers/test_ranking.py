@@ -49,6 +49,22 @@ def test_standing_is_by_front_and_then_by_crowding_distance():
     assert set(ranked(feasible(np.vstack([front + 200, front])))[:15]) == set(range(15, 30))
 
 
+@pytest.mark.parametrize("count", [1, 12, 29])
+def test_shifted_crowding_agrees_with_its_definition(count):
+    costs = np.random.default_rng(0).dirichlet(np.ones(5), 30)
+    scaled, kept = costs / np.ptp(costs, axis=0), list(range(30))
+
+    def room(row):
+        shifted = np.maximum(scaled[[other for other in kept if other != row]], scaled[row])
+        return np.linalg.norm(shifted - scaled[row], axis=1).min()
+
+    while len(kept) > count:
+        kept.remove(min(kept, key=room))
+    assert best(feasible(costs * [1, 1e6, 1e-6, 3, 1]), count, shifted=True).tolist() == kept
+    two_fronts = feasible(np.vstack([costs, costs + 1]))
+    assert best(two_fronts, 30, shifted=True).tolist() == list(range(30))
+
+
 def test_a_large_front_keeps_its_ends():
     x = np.random.default_rng(0).random(50_000)
     assert {x.argmin(), x.argmax()} <= set(best(feasible(np.column_stack([x, -x])), 10))
