@@ -82,7 +82,7 @@ OPTIMISERS: dict[str, Search] = {
     "plain EDA": ("eeda", {"clusters": 1, "outliers": 0}),
     "swarm": ("swarm", {}),
     "nsga2": ("nsga2", {}),
-    "DE": ("preference", {}),
+    "preference": ("preference", {}),
 }
 
 

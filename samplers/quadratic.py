@@ -22,6 +22,7 @@ def coefficients(inputs: int) -> int:
 def fit_bowl(points: Floats, costs: Floats) -> Bowl | None:
     """The points should be about standard normal, and more than the coefficients."""
     count, n = points.shape
+    costs = _rounded(costs)
     heights = costs - costs.min()
     if not (usual := np.median(heights)):
         return None
@@ -43,3 +44,10 @@ def fit_bowl(points: Floats, costs: Floats) -> Bowl | None:
     # The eigenvalues of a symmetric matrix of errors grow with the root of its size.
     curvatures = np.hypot(curvatures, np.sqrt(n) / 2 * error + 1e-12)
     return Bowl(axes, curvatures, -axes @ (fitted[1 : n + 1] @ axes / curvatures))
+
+
+def _rounded(costs: Floats) -> Floats:
+    """A model's last digits may depend on how workers share a batch. They must not steer a run."""
+    scale = max(np.median(costs) - costs.min(), abs(costs.min()) / 256, abs(costs).max() / 1e100)
+    exponent = np.frexp(scale)[1] - 26
+    return np.ldexp(np.rint(np.ldexp(costs, -exponent)), exponent)

@@ -45,6 +45,14 @@ def test_a_valley_that_is_no_quadratic_is_solved_alike_on_any_workers(valley):
     np.testing.assert_array_equal(one.inputs(), three.inputs())
 
 
+def test_the_last_digits_of_a_model_do_not_steer(valley):
+    exact = valley(lambda x: ellipsoid(x) ** 0.5, 5)
+    rough = valley(lambda x: np.nextafter(ellipsoid(x) ** 0.5, x[:, 0] * 1e9), 5)
+    for study in exact, rough:
+        study.run("preference", 1200)
+    np.testing.assert_array_equal(exact.inputs(), rough.inputs())
+
+
 def test_results_may_come_in_any_order(valley):
     study = valley(lambda x: ellipsoid(x) ** 0.5, 4)
     study.shuffled("preference", 1400, workers=12)
@@ -95,8 +103,8 @@ def test_a_bowl_has_the_shape_of_a_quadratic_and_is_round_for_noise():
     rng = np.random.default_rng(0)
     points = rng.standard_normal((200, 4))
     bowl = fit_bowl(points, 7 + ellipsoid(points, 1e3))
-    np.testing.assert_allclose(bowl.bottom, 0.3, atol=1e-6)
-    np.testing.assert_allclose(bowl.curvatures / bowl.curvatures[0], [1, 10, 100, 1000], rtol=1e-6)
+    np.testing.assert_allclose(bowl.bottom, 0.3, atol=1e-5)
+    np.testing.assert_allclose(bowl.curvatures / bowl.curvatures[0], [1, 10, 100, 1000], rtol=1e-4)
     curvatures = fit_bowl(points, rng.random(200)).curvatures
     assert curvatures.max() < 10 * curvatures.min()
     assert fit_bowl(points, np.ones(200)) is None
