@@ -16,8 +16,11 @@ from ..engine.jit import kernel
 from ..engine.variable import Floats, Ids
 
 MOST_BOXES = 600
+"""Many objectives give more boxes than can be summed. The smallest are then left out."""
 EXTRA_KNOTS = 6
+"""A warp is followed in at least so many straight pieces, even if the front has one design."""
 TAIL = 1e-6
+"""The weight of a long tail, which leaves a slope to climb where a gain is next to impossible."""
 MARGIN, REACH = 0.1, 3.0
 """In widths of the front: how far beyond its ends a gain counts fully, and how far at all."""
 OUTER_WEIGHT = 0.3

@@ -28,6 +28,7 @@ LENGTH_PRIOR, TREND_PRIOR = (-1.2, 1.15), (-3.0, 4.0)
 NOISE_PENALTY = 0.05
 """For each factor of e in the nugget. Where the designs cannot tell, there is no noise."""
 LONGEST = -1.0
+"""The logarithm of a doubting fit's longest length scale, for one input."""
 AFRESH = 50
 """A search of so many steps also starts from the usual parameters, to escape a poor optimum."""
 SHIFTS = 0.03, 0.1, 0.3, 1, 3, 10

@@ -13,7 +13,8 @@ from tradespace.samplers import SAMPLERS, make_sampler
 from tradespace.samplers.evolution import Evolution
 
 JUNE = to_seconds("2005-06-01")
-CASES = [(name, {}) for name in SAMPLERS if name != "manual"]
+# `surrogate` is too slow for these budgets. It has the same promises in its own file.
+CASES = [(name, {}) for name in SAMPLERS if name not in ("manual", "surrogate")]
 CASES += [
     ("manual", {"sweep": "x"}),
     ("guided", {"box": "narrowed"}),
