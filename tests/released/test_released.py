@@ -52,17 +52,23 @@ def test_undocumented_members_still_chain_and_can_be_set(tmp_path):
 
 @pytest.fixture
 def saved(tmp_path):
-    """Studies that the first release saved, each with its rows as a CSV. Never make them again."""
-    with zipfile.ZipFile(HERE / "version-1-models.zip") as archive:
-        archive.extractall(tmp_path)
+    """Studies in each format version, each with its rows as a CSV. Never make them again."""
+    for name in "version-1-models.zip", "version-2.zip":
+        with zipfile.ZipFile(HERE / name) as archive:
+            archive.extractall(tmp_path)
     return tmp_path
+
+
+def opened_whole(path):
+    study = Study.open(path, trust=True)
+    rows = study.to_frame().drop(columns="trajectory", errors="ignore").to_csv()
+    assert rows.splitlines() == path.with_suffix(".csv").read_text("utf-8").splitlines()
+    return study
 
 
 @pytest.mark.parametrize("name", [*MODELS, "beam", "power", "rocket", "stacked"])
 def test_a_study_of_version_1_opens_draws_and_continues(saved, name):
-    study = Study.open(path := saved / f"{name}.study", trust=True)
-    rows = study.to_frame().drop(columns="trajectory", errors="ignore").to_csv()
-    assert rows.splitlines() == (saved / f"{name}.csv").read_text("utf-8").splitlines()
+    study = opened_whole(path := saved / f"{name}.study")
     details = study.model.details(study.table.design(0))
     assert bool(details) == (name in ("porkchop", "costate", "qlaw", "flyby", "lowthrust", "beam"))
     before = study.to_frame()
@@ -84,3 +90,30 @@ def test_version_1_still_knows_its_column_of_sources_and_its_rankings(saved):
     exported = Study.open(saved / "exported.study").prefer(sum=-1)
     with pytest.raises(TradespaceError, match="follows from the preferences"):
         exported.prefer(rank=-1)
+
+
+def test_version_2_keeps_the_state_and_the_runs(saved):
+    study = opened_whole(saved / "rich.study")
+    same = Study.open(HERE.parent / "app" / "version-1.study")
+    assert study.state == same.state
+    assert study.script() == same.script()
+    assert len(study.run("pareto", 20)) == 115
+
+
+def test_version_2_keeps_revisions_and_reruns(saved):
+    frame = opened_whole(saved / "revised.study").rerun(workers=1).to_frame()
+    assert sorted(frame["replaces"].dropna()) == list(range(10))
+    assert frame["revision"].tolist() == [1] * 10 + [2] * 10
+
+
+def test_version_2_keeps_the_order_of_events(saved):
+    script = opened_whole(saved / "asynchronous.study").script()
+    assert "run.replay('4:2 1:0-1 1:0-2')" in script
+    assert script.count("run.avoid({\n    'x1': [0.5118216247002567, 0.9504636963259353],") == 2
+
+
+def test_version_2_keeps_pending_designs(saved):
+    study = opened_whole(saved / "by-hand.study")
+    assert study.pending.values.tolist() == [[0.68, 28, "crushed"], [0.42, 1, "river"]]
+    study.add(study.pending.assign(strength=30, cost=1, flow=70))
+    assert (len(study), len(study.pending)) == (5, 0)
