@@ -1,5 +1,6 @@
 """`tradespace [FILE] [--model MODEL]`"""
 
+import re
 from contextlib import suppress
 from typing import Annotated, Any
 
@@ -41,7 +42,7 @@ def open_window(
         show_splash()
     from ...models.modelfile import is_model_file
 
-    if file and is_model_file(file):
+    if file and (is_model_file(file) or re.search(r"\.py:\w+$", file)):
         file, model = None, file
     if settings and not model:
         raise TradespaceError("--set changes a model's settings. Name the model with --model.")

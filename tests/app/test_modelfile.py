@@ -36,6 +36,15 @@ def test_the_command_opens_it_in_the_window(tmp_path, monkeypatch, words):
     assert shown[0].model.revolutions == 1
 
 
+def test_the_command_opens_a_function_in_the_window(tmp_path, monkeypatch):
+    declared = "@tradespace.model(inputs={'x': (0, 1)}, outputs=['y'])"
+    (tmp_path / "line.py").write_text(f"import tradespace\n{declared}\ndef line(x): return x")
+    monkeypatch.setattr(launch, "show_window", (shown := []).append)
+    with pytest.raises(SystemExit):
+        main([f"{tmp_path / 'line.py'}:line"])
+    assert [each.name for each in shown[0].model.inputs] == ["x"]
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_every_preset_is_written_and_read_back(tmp_path, name):
     for spec in [f"{name}:{preset}" for preset in model_class(name).presets()] or [name]:
