@@ -43,12 +43,21 @@ def opened(study: Study) -> MainWindow:
     return window
 
 
+def first_block(page: str, language: str) -> str:
+    text = (IMAGES.parent / f"{page}.md").read_text("utf-8")
+    return text.partition(f"```{language}\n")[2].partition("```")[0]
+
+
+def wait() -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(300, loop.quit)
+    loop.exec()
+
+
 def settle(window: MainWindow, done: Callable[[], object] = lambda: True) -> None:
     """Let the window work until it shows the study as it is."""
     while True:
-        loop = QEventLoop()
-        QTimer.singleShot(300, loop.quit)
-        loop.exec()
+        wait()
         if window.context and window.context.frames.idle and not window.context.running and done():
             return
 
@@ -205,11 +214,7 @@ def wizard() -> None:
 
 
 def outdated() -> None:
-    page = (IMAGES.parent / "changing-models.md").read_text("utf-8")
-    path, code = (
-        Path(SCRATCH.name, "spring.py"),
-        page.partition("```python\n")[2].partition("```")[0],
-    )
+    path, code = Path(SCRATCH.name, "spring.py"), first_block("changing-models", "python")
     path.write_text(code, "utf-8")
     study = Study.from_model(f"{path}:spring").run("pareto", 40, seed=1)
     path.write_text(code.replace("wire**3", "wire**4"), "utf-8")
@@ -217,13 +222,30 @@ def outdated() -> None:
     save(opened(study.run("pareto", 10, seed=2)), "outdated")
 
 
+def slow_model() -> None:
+    path = Path(SCRATCH.name, "wing.py")
+    path.write_text(first_block("slow-model", "python"), "utf-8")
+    study = Study.from_model(f"{path}:wing").prefer(mass=-1, drag=-1)
+    window = opened(study)
+    window.views.open_view("convergence")
+    settle(window)
+    window.steering.seed.setText("2")
+    window.steering.start_button.click()
+    while len(study) < 40:
+        wait()
+    window.grab().save(str(IMAGES / "slow-model-start.png"))
+    study.brush("mass <= 60")
+    settle(window)
+    canvas = next(iter(window.views.docks.values())).canvas
+    canvas.change("Zoom", zoomed_to_visible(canvas))
+    save(window, "slow-model-front")
+
+
 def by_hand() -> None:
-    page = (IMAGES.parent / "by-hand.md").read_text("utf-8")
     path = Path(SCRATCH.name, "mortar.toml")
-    path.write_text(page.partition("```toml\n")[2].partition("```")[0], "utf-8")
-    code = page.partition("```python\n")[2].partition("```")[0]
+    path.write_text(first_block("by-hand", "toml"), "utf-8")
     with chdir(SCRATCH.name):
-        exec(code, names := {})
+        exec(first_block("by-hand", "python"), names := {})
     study = names["study"]
     designs = study.propose("surrogate", 6, seed=1)
     window = opened(study)
@@ -236,10 +258,8 @@ def by_hand() -> None:
     save(window, "by-hand")
 
 
-SCENES = {
-    scene.__name__: scene
-    for scene in (first_table, porkchop, tutorial, views, neptune, wizard, outdated, by_hand)
-}
+ALL = first_table, porkchop, tutorial, views, neptune, wizard, outdated, slow_model, by_hand
+SCENES = {scene.__name__: scene for scene in ALL}
 
 if __name__ == "__main__":
     with shell() as shared:

@@ -55,7 +55,7 @@ def test_a_page_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch, capfd
     monkeypatch.setattr(launch, "show_window", lambda study: print("A window on", study.title))
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     for name, content in FILES.items():
-        Path(name).write_text(content, "utf-8")
+        Path(name).write_text(content.replace("time.sleep(2)", ""), "utf-8")
     with xlsxwriter.Workbook("trade.xlsx") as book:
         sheet = book.add_worksheet("Wings")
         sheet.write_row(2, 0, ["part", "span"])
