@@ -50,7 +50,9 @@ class Evidence(NamedTuple):
         """As if these designs had no objectives, which are then other quantities, with this tag."""
         if (self.works & ~hidden).sum() < FEWEST_WORKING:
             return None
-        rest = {(k, tag): np.where(hidden, np.nan, v) for k, v in self.goal.quantities.items()}
+        rest: dict[Hashable, Floats] = {
+            (k, tag): np.where(hidden, np.nan, v) for k, v in self.goal.quantities.items()
+        }
         goal = self.goal._replace(quantities=rest)
         return self._replace(goal=goal, feasible=self.feasible & ~hidden)
 
@@ -75,7 +77,7 @@ def evidence_of(aim: Aim, search: Search, ids: Ids, scores: Scores) -> Evidence 
     if works.sum() < FEWEST_WORKING:
         return None
     quantities = {key: np.where(works, v, np.nan) for key, v in goal.quantities.items()}
-    limits += [Limit(WORKS, 1.0 * works)] * (not works.all())
+    limits += [Limit(WORKS, works.astype(float))] * (not works.all())
     return Evidence(goal._replace(quantities=quantities), limits, works, feasible)
 
 
