@@ -99,6 +99,14 @@ def diverging(*x: float) -> list[float]:
     return [radius * math.cos(x[0] * math.pi / 2), radius * math.sin(x[0] * math.pi / 2)]
 
 
+def sphere(*x: float) -> list[float]:
+    """DTLZ2 with three objectives. Each of them is 0 on a whole face of the box."""
+    radius = 1 + sum((each - 0.5) ** 2 for each in x[2:])
+    up, around = x[0] * math.pi / 2, x[1] * math.pi / 2
+    level = radius * math.cos(up)
+    return [level * math.cos(around), level * math.sin(around), radius * math.sin(up)]
+
+
 TUNED = {
     "Branin-Currin": Problem(branin_currin, cube(2), (0.3979, 1.1804), (18, 6)),
     "crashworthiness": Problem(
@@ -116,6 +124,7 @@ TUNED = {
         2,
     ),
     "diverging": Problem(diverging, cube(5), (0, 0), (1.1, 1.1)),
+    "DTLZ2": Problem(sphere, cube(6), (0, 0, 0), (1.1, 1.1, 1.1)),
 }
 
 
@@ -183,6 +192,16 @@ def bowls(*x: float) -> list[float]:
     return [math.sqrt((gap**2).sum() + 0.5 * (gap[1:] * gap[:-1]).sum()) for gap in gaps]
 
 
+def viennet(x: float, y: float) -> list[float]:
+    """Viennet's third problem, whose front is a curve in two pieces."""
+    square = x * x + y * y
+    return [
+        square / 2 + math.sin(square),
+        (3 * x - 2 * y + 4) ** 2 / 8 + (x - y + 1) ** 2 / 27 + 15,
+        1 / (square + 1) - 1.1 * math.exp(-square),
+    ]
+
+
 HELD_OUT = {
     "disc brake": Problem(
         disc_brake, box((55, 80), (75, 110), (1000, 3000), range(2, 21)), (0, 2), (3, 18), 5
@@ -203,5 +222,6 @@ HELD_OUT = {
         (40, 200, 200),
     ),
     "bowls": Problem(bowls, cube(12), (0, 0, 0), (1.3, 1.3, 1.3)),
+    "Viennet": Problem(viennet, cube(2, -3, 3), (0, 15, -0.1), (9, 17.2, 0.22)),
 }
 """These were chosen after the sampler was tuned."""

@@ -13,7 +13,7 @@ from ..engine.analysis.surrogate import Surrogate
 from ..engine.variable import Floats
 from .basins import span_of
 from .goals import WORKS, Evidence
-from .improvement import Improvement
+from .improvement import Improvement, floor_of
 
 FINITE_STEP = 1e-4
 """In standard deviations."""
@@ -31,7 +31,7 @@ class Attitude(NamedTuple):
     boldness: float = 1.0
     """It scales the objectives' deviations. More of it explores more."""
     doubting: bool = False
-    """Whether the objectives are fitted with short length scales."""
+    """Whether the objectives are fitted with short length scales, and have no floors."""
     caution: float = 1.0
     """It scales the weight of the risk of a failure, unless failures seem to be random."""
 
@@ -69,6 +69,9 @@ class Acquisition:
         self._powers = np.ones(len(limits))
         if works := self._processes.get(WORKS):  # the last limit
             self._powers[-1] = RISK * (attitude.caution if works.skill > LEAST_SKILL else 1)
+        self._floors = None
+        if len(self._warps) > 1 and not attitude.doubting:
+            self._floors = np.array([floor_of(x, each) for each in goal.quantities.values()])
         # Predictions stand in for the results, lest one lucky draw of noise makes the front.
         self._seen = self.cost_at(x)
         self.costs = np.where(evidence.feasible[:, None], self._seen, np.inf)
@@ -148,7 +151,7 @@ class Acquisition:
     def _set_front(self, costs: Floats) -> None:
         self._front = costs[nondominated(costs)] if len(costs) else costs
         self._improvement = (
-            Improvement(self._front, self._seen, self._warps) if len(costs) else None
+            Improvement(self._front, self._seen, self._warps, self._floors) if len(costs) else None
         )
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..engine.analysis.covariance import FAST
-from ..engine.analysis.gaussian_process import Warp
+from ..engine.analysis.gaussian_process import ZERO, Warp
 from ..engine.jit import kernel
 from ..engine.variable import Floats, Ids
 
@@ -25,6 +25,18 @@ MARGIN, REACH = 0.1, 3.0
 """In widths of the front: how far beyond its ends a gain counts fully, and how far at all."""
 OUTER_WEIGHT = 0.3
 """All that lies beyond the margin counts as much as this share of the front's width."""
+FEWEST_TIES, FLOOR_WEIGHT = 3, 1e-6
+"""A least value that so many designs share is a floor. A gain below it has this weight."""
+
+
+def floor_of(x: Floats, values: Floats) -> float:
+    """The value that an objective seems unable to get below, such as a delay of 0, or -inf.
+
+    A Gaussian process expects to go on below it, and so would spend its designs there.
+    """
+    least = np.nanmin(values)
+    tied = values <= least + ZERO * (np.nanmax(values) - least)
+    return least if len(np.unique(x[tied], axis=0)) >= FEWEST_TIES else -math.inf
 
 
 class Improvement:
@@ -34,7 +46,9 @@ class Improvement:
     Further out it counts thinly, so that parts of the front that are still unknown are found.
     """
 
-    def __init__(self, front: Floats, seen: Floats, warps: Sequence[Warp]) -> None:
+    def __init__(
+        self, front: Floats, seen: Floats, warps: Sequence[Warp], floors: Floats | None = None
+    ) -> None:
         best, worst = front.min(axis=0), front.max(axis=0)
         low, high, poor = np.quantile(seen, [0.25, 0.75, 0.9], axis=0)
         width = np.maximum(worst - best, (high - low) / len(front))
@@ -48,15 +62,17 @@ class Improvement:
         thinly = OUTER_WEIGHT * width / np.maximum(reference - edge, width)
         boxes = free_boxes(front, reference, best - width / 5, MOST_BOXES)
 
-        self._knots, self._slopes = np.zeros((2, len(warps), len(front) + EXTRA_KNOTS + 2))
+        self._knots, self._slopes = np.zeros((2, len(warps), len(front) + EXTRA_KNOTS + 3))
         self._counts = np.zeros(len(warps), np.intp)
         self._boxes = np.empty(boxes.shape, np.intp)
         for k, warp in enumerate(warps):
             corners, bounded = warp(boxes[:, :, k]), boxes[:, :, k] > -np.inf
-            knots = np.union1d(corners[bounded], last := warp(edge[k]))
+            first, last = warp(np.array([-np.inf if floors is None else floors[k], edge[k]]))
+            knots = np.union1d(corners[bounded], [last] if first == -np.inf else [first, last])
             if warp.sign:  # between knots, the warp is taken to be straight
                 knots = np.union1d(knots, np.linspace(knots[0], knots[-1], EXTRA_KNOTS))
             slopes = warp.stretch(np.append(knots[0], (knots[1:] + knots[:-1]) / 2)) / width[k]
+            slopes[knots <= first] *= FLOOR_WEIGHT
             count = self._counts[k] = len(knots)
             self._knots[k, :count] = knots
             self._slopes[k, :count] = np.where(knots > last, thinly[k] * slopes, slopes)

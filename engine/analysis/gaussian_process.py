@@ -34,7 +34,7 @@ AFRESH = 50
 SHIFTS = 0.03, 0.1, 0.3, 1, 3, 10
 """How far beyond the last value a logarithm's origin may lie, in distances from the median."""
 ZERO = 1e-9
-"""A value that is smaller than this share of the median may be a rounded 0, with no logarithm."""
+"""A value or a difference below this share of the usual ones may be a rounded 0."""
 SWEEPS, DAMPING = 5, 0.6
 
 
@@ -142,7 +142,8 @@ def fit(
     warped = np.column_stack([warp(values) for warp in warps])
     # With this Jacobian, likelihoods on different scales can be compared. Equal values count once,
     # or an output that is often at its floor would favour a logarithm whose origin is just below.
-    distinct = np.unique(values, return_index=True)[1]
+    shares = (values - values.min()) / (np.ptp(values) or 1)
+    distinct = np.unique(np.rint(shares / ZERO), return_index=True)[1]
     penalties = (len(values) * warped[distinct].mean(axis=0)) * [warp.sign for warp in warps]
 
     def solve(parameters: Floats) -> Solved:

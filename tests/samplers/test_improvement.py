@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import norm, qmc
 
 from tradespace.engine.analysis.gaussian_process import Warp
-from tradespace.samplers.improvement import Improvement, free_boxes
+from tradespace.samplers.improvement import Improvement, floor_of, free_boxes
 
 
 def sphere(count, objectives):
@@ -50,3 +50,19 @@ def test_one_objective_has_the_expected_improvement_and_a_slope_far_from_it():
     expected = 0.3 * (z * norm.cdf(z) + norm.pdf(z))
     np.testing.assert_allclose(np.exp(found[:3]) * improvement.width, expected, rtol=1e-4)
     assert (np.diff(found) < 0).all()
+
+
+def test_nothing_is_gained_below_a_floor():
+    front = np.vstack([sphere(15, 2), np.eye(2)])
+    improvement = Improvement(front, front, [Warp()] * 2, np.array([0, -np.inf]))
+    mean = np.array([0.01, 0.9])
+    draws = norm.ppf(qmc.Sobol(2, seed=0).random(2048), mean, 0.03).clip(0)
+    volumes = [moocore.hypervolume(np.vstack([front, each]), ref=1.1) for each in draws]
+    gain = np.mean(volumes) - moocore.hypervolume(front, ref=1.1)
+    assert np.exp(improvement(mean[:, None], np.full((2, 1), 0.03))) == pytest.approx(gain, 0.02)
+
+
+def test_a_floor_is_a_least_value_of_three_different_designs():
+    values = np.array([6e-17, 0, 1e-33, 2, np.nan])
+    assert floor_of(np.arange(5)[:, None], values) == 0
+    assert floor_of(np.array([[0], [1], [1], [2], [3]]), values) == -np.inf
