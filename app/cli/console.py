@@ -38,7 +38,7 @@ def say(text: str, style: str = "") -> None:
 
 
 def say_notes(notes: Iterable[str]) -> None:
-    for note in notes:
+    for note in dict.fromkeys(notes):
         say(f"Note: {note}", style="dim")
 
 

@@ -14,6 +14,7 @@ def export(
     file: options.File,
     out: Annotated[str, option("--out", "OUT", f"{OUT_HELP} An .html file is a report.")],
     brushes: options.Brushes = None,
+    removed: options.Unbrushed = None,
     pareto: Annotated[
         bool, typer.Option("--pareto", help="Keep only the designs that no other beats.")
     ] = False,
@@ -35,13 +36,15 @@ def export(
     is_report = out.lower().endswith((".html", ".htm"))
     check_writable(out) if is_report else options.check_out(out)
     study = options.open_file(file, **reading)
-    options.steer(study, brushes, minimised, maximised, weights)
+    options.steer(study, removed, brushes, minimised, maximised, weights)
     names = options.column_names(columns, study.core.table.variables) if columns else None
     if is_report:
         study.report(out, columns=names)
         say(f"Wrote a report to {out}.")
     else:
         rows = write_output(study, out, visible=True, pareto=pareto, marked=marked, columns=names)
+        if len(study) and not (rows or len(study.core.selection().visible)):
+            say_notes(["No design passes the brushes. --unbrush all removes those of a study."])
         if (pareto or marked) and is_verifiable(study.core.table):
             ids = study.core.ids(visible=True, pareto=pareto, marked=marked)
             if left := rows - int(verified(study.core.table, ids).sum()):

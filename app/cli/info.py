@@ -30,7 +30,7 @@ def info(file: options.File, as_json: options.Json = False, **reading: Any) -> N
     show(f"{file}: {counted(len(table), 'row')}, {counted(len(table.variables), 'column')}")
     if pending:
         show(f"Pending: {counted(pending, 'design')}. tradespace pending lists them.")
-    for note in notes:
+    for note in dict.fromkeys(notes):
         show(f"Note: {note}")
     headings = ("Column", "Kind", "Role", "Unit", "Missing", "Values")
     return show_table(headings, [_row(table, name) for name in table.variables])
@@ -47,11 +47,14 @@ def _column(table: "Table", name: str) -> dict[str, Any]:
 
 
 def _row(table: "Table", name: str) -> tuple[str, ...]:
+    import numpy as np
+
     from ...engine.wording import listed
 
     variable, extent = table.variable(name), table.extent(name)
     if variable.kind == "text":
-        values = f"{len(variable.levels):,} different"
+        codes = table[name]
+        values = f"{len(np.unique(codes[~np.isnan(codes)])):,} different"
     elif variable.has_levels:
         values = listed(variable.levels)
     else:

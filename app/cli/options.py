@@ -34,6 +34,9 @@ Designs = Annotated[
 ]
 Settings = Annotated[Repeated, option("--set", "KEY=VALUE", "A setting of the model.")]
 Brushes = Annotated[Repeated, option("--brush", "RULE", "A brush, such as 'dv_total <= 20'.")]
+Unbrushed = Annotated[
+    Repeated, option("--unbrush", "COL", "First remove the brush on this column, or all brushes.")
+]
 Minimised = Annotated[Repeated, option("--min", "COL", "Prefer less of a column.")]
 Maximised = Annotated[Repeated, option("--max", "COL", "Prefer more of a column.")]
 Weights = Annotated[
@@ -234,11 +237,18 @@ def open_file(path: str, **reading: Any) -> "Study":
 
 
 def steer(
-    study: "Study", brushes: Repeated, minimised: Repeated, maximised: Repeated, weights: Repeated
+    study: "Study",
+    removed: Repeated,
+    brushes: Repeated,
+    minimised: Repeated,
+    maximised: Repeated,
+    weights: Repeated,
 ) -> None:
     """Apply the options for brushes and preferences."""
+    for name in removed or ():
+        study.unbrush(*[] if name == "all" and name not in study.core.table.variables else [name])
     for rule in brushes or ():
-        study.brush(rule)
+        _add_brush(study, rule)
     stated: Sequence[tuple[str, Any]] = [
         *((name, -1) for name in dict.fromkeys(minimised or ())),
         *((name, 1) for name in dict.fromkeys(maximised or ())),
@@ -249,3 +259,18 @@ def steer(
         raise TradespaceError(f"'{twice[0]}' is given two preferences. Keep one.")
     if stated:  # in place of a saved study's
         study.prefer(dict.fromkeys(study.core.state.preferences, 0) | dict(stated))
+
+
+def _add_brush(study: "Study", rule: str) -> None:
+    """Say so if a stricter brush leaves the rule without effect."""
+    from ...engine.brushes.brush import Single
+    from ...engine.brushes.text import brush_text, read_brushes
+
+    table, earlier = study.core.table, study.core.state.brushes
+    study.brush(rule)
+    for new in read_brushes(rule, table):
+        if isinstance(new, Single) and (kept := earlier.get(new.name)):
+            text = brush_text(kept, table)
+            if kept == study.core.state.brushes[new.name] and text != brush_text(new, table):
+                remedy = f'To loosen it, add --unbrush "{new.name}".'
+                say_notes([f"The stricter brush {text} still applies. {remedy}"])

@@ -39,6 +39,7 @@ def plot(
         str, option("--pixels", "WxH", "The picture's size; 1200x800 if not given.")
     ] = "",
     brushes: options.Brushes = None,
+    removed: options.Unbrushed = None,
     minimised: options.Minimised = None,
     maximised: options.Maximised = None,
     weights: options.Weights = None,
@@ -55,7 +56,7 @@ def plot(
     check_writable(out)
     sides = _sides(pixels) if pixels else SIZE
     study = options.open_file(file, **reading)
-    options.steer(study, brushes, minimised, maximised, weights)
+    options.steer(study, removed, brushes, minimised, maximised, weights)
     names = tuple(options.column_names(columns, study.core.table.variables))
     view = View(
         kind,

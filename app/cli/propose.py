@@ -28,6 +28,7 @@ def propose(
     maximised: options.Maximised = None,
     weights: options.Weights = None,
     brushes: options.Brushes = None,
+    removed: options.Unbrushed = None,
     attractor: options.Attractor = None,
     guides: Annotated[
         str | None, option("--guides", "FILE", "Designs of the study that guide the search.")
@@ -50,7 +51,7 @@ def propose(
     if new_study is not None:
         _check_new(new_study)
     study = options.open_to_continue(model, settings, trust, moved, keep_results, evaluates=False)
-    options.steer(study, brushes, minimised, maximised, weights)
+    options.steer(study, removed, brushes, minimised, maximised, weights)
     if attractor:
         study.attract(options.pairs("--attract", attractor, columns=True))
     search = options.sampler_of(sampler, usual_sampler(study.core.preferences()), tuning, spread)

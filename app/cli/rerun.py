@@ -20,6 +20,7 @@ def rerun(
         bool, typer.Option("--pareto", help="The front of the outdated designs, or else the front.")
     ] = False,
     brushes: options.Brushes = None,
+    removed: options.Unbrushed = None,
     minimised: options.Minimised = None,
     maximised: options.Maximised = None,
     weights: options.Weights = None,
@@ -42,7 +43,7 @@ def rerun(
         )
     options.check_out(out)
     study = options.open_to_continue(file, None, trust, moved, keep_results)
-    options.steer(study, brushes, minimised, maximised, weights)
+    options.steer(study, removed, brushes, minimised, maximised, weights)
     ids, note = again.to_rerun(study.core, failed=failed, outdated=outdated, pareto=pareto)
     say_notes([note] * bool(note))
     with (

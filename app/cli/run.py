@@ -19,6 +19,7 @@ def run(
     maximised: options.Maximised = None,
     weights: options.Weights = None,
     brushes: options.Brushes = None,
+    removed: options.Unbrushed = None,
     attractor: options.Attractor = None,
     guides: Annotated[
         str | None, option("--guides", "FILE", "Designs to evaluate first, and guide the search.")
@@ -39,10 +40,13 @@ def run(
 
     options.check_out(out)
     study = options.open_to_continue(model, settings, trust, moved, keep_results)
-    options.steer(study, brushes, minimised, maximised, weights)
+    options.steer(study, removed, brushes, minimised, maximised, weights)
     if attractor:
         study.attract(pairs("--attract", attractor, columns=True))
     search = options.sampler_of(sampler, model_of(study.core).sampler, tuning, spread)
+    if (minimised or maximised or weights) and not (sampler or "preferences" in search.follows):
+        remedy = "To search, add --sampler pareto, or --sampler surrogate for a slow model."
+        say_notes([f"The {search.name} sampler does not follow preferences. {remedy}"])
     given = options.open_file(guides).core.table if guides else None
     if given is not None and not 0 < len(given) <= n:
         raise TradespaceError(

@@ -18,6 +18,7 @@ def verify(
         bool, typer.Option("--pareto", help="Verify the front, even if designs are marked.")
     ] = False,
     brushes: options.Brushes = None,
+    removed: options.Unbrushed = None,
     minimised: options.Minimised = None,
     maximised: options.Maximised = None,
     weights: options.Weights = None,
@@ -39,7 +40,7 @@ def verify(
         raise TradespaceError("--ids and --pareto both choose the designs. Give one of the two.")
     options.check_out(out)
     study = options.open_to_continue(file, None, trust)
-    options.steer(study, brushes, minimised, maximised, weights)
+    options.steer(study, removed, brushes, minimised, maximised, weights)
     chosen = to_verify(
         study.core,
         front_to_verify(study.core) if pareto else options.numbers("--ids", ids) if ids else None,

@@ -271,3 +271,33 @@ def test_a_study_that_follows_its_file_gets_the_pending_designs(glue, command):
     follower.apply(follower.read().saved)
     assert len(watching.pending) == 2
     assert not follower.diverged
+
+
+def test_a_brush_is_loosened_only_by_removing_it(command, glue):
+    glue.add(measured(glue.propose("random", 20, seed=1))).save("g.study")
+    cost = glue.to_frame().cost
+    command("propose g.study -n 1 --sampler random --brush cost<=0 --out 1.csv")
+    assert "stricter" not in command("export g.study --brush cost<=0 --out a.csv")
+    said = command("export g.study --brush cost<=3 --out a.csv")
+    assert "The stricter brush cost <= 0 still applies" in said
+    assert "No design passes the brushes" in said
+    command("export g.study --unbrush cost --brush cost<=3 --out a.csv")
+    assert 0 < len(read("a.csv")) == (cost <= 3).sum() < 20
+    command("export g.study --unbrush all --out a.csv")
+    assert len(read("a.csv")) == 20
+
+
+def test_a_note_on_several_tables_is_said_once(command):
+    for seed in "12":
+        source = "g.study" if seed == "2" else "glue.toml --study g.study"
+        command(f"propose {source} -n 3 --seed {seed} --out 1.csv")
+        measured(read("1.csv")).to_csv("1.csv", sep=";", decimal=",", index=False)
+        assert command("add g.study 1.csv --out g.study").count("decimal") == 1
+    assert command("export g.study --out a.csv").count("decimal") == 1
+
+
+def test_a_default_sampler_that_ignores_preferences_says_so(command):
+    Path("solver.py").write_text(SOLVER.replace('{"y": {"prefer": "min"}}', '["y"]'))
+    line = "run solver.py:solver -n 2 --workers 1 --out a.csv"
+    assert "does not follow preferences" in command(f"{line} --min y")
+    assert "does not follow" not in command(line) + command(f"{line} --min y --sampler random")
