@@ -21,7 +21,7 @@ from .comparison import ComparisonPage
 from .contrast import ContrastPage
 from .page import Page
 from .pending import PendingPage
-from .table import TablePage
+from .table import FAILED, SUBSETS, TablePage
 
 Side = Qt.DockWidgetArea
 
@@ -79,6 +79,10 @@ class Drawer(QDockWidget):
         self.visibilityChanged.connect(self._follow)
         self.tabs.currentChanged.connect(self._follow)
         self._follow()
+
+    def list_failed(self) -> None:
+        self.table.subset.setCurrentIndex(SUBSETS.index(FAILED))
+        self.turn_to(self.table)
 
     def select(self, page: QWidget) -> None:
         self.tabs.setCurrentIndex(self._pages.indexOf(page))

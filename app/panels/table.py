@@ -34,6 +34,12 @@ class Subset(NamedTuple):
     if_empty: str
 
 
+def _failed(scene: Scene) -> Ids:
+    ids = scene.table.current(np.arange(len(scene.table)))
+    return np.setdiff1d(ids, scene.table.succeeded(ids), assume_unique=True)
+
+
+FAILED = Subset("Failed", _failed, "No design has failed.")
 SUBSETS = (
     Subset("Visible", lambda scene: scene.selection.visible, "No design is visible."),
     Subset("All", lambda scene: np.arange(len(scene.table)), "There are no designs yet."),
@@ -43,6 +49,7 @@ SUBSETS = (
         "A Pareto front needs visible designs and a preference.",
     ),
     Subset("Marked", marked, "No design is marked."),
+    FAILED,
 )
 
 

@@ -94,6 +94,7 @@ class MainWindow(OpeningWindow):
         self.animation = AnimationBar(self, context, self.views, self.design, self._menus["tools"])
         self.animation.setObjectName("Animation")
         self.counts = Counts(can_fail=study.model is not None)
+        self.counts.failed_clicked.connect(self.drawer.list_failed)
         context.frames.clients.append(self.counts)
         self._stack.setEnabled(True)
         self._add.setVisible(study.model is not None)
@@ -103,7 +104,9 @@ class MainWindow(OpeningWindow):
         if study.without_model:
             self._offer_model(study)
         self._notes = styled(QToolButton(), "small")
-        self._notes.clicked.connect(lambda: tell(self, "Notes", "\n\n".join(study.notes)))
+        self._notes.clicked.connect(
+            lambda: tell(self, "Notes", "\n\n".join(dict.fromkeys(study.notes)))
+        )
         self.hint = styled(ElidedLabel(""), "quiet")
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hint.setContentsMargins(6, 0, 0, 0)
@@ -217,7 +220,7 @@ class MainWindow(OpeningWindow):
             self.left_tabs.setTabText(1, title)
         if notes := study.provenance.notes:
             about = "Notes" if study.model else "How the file was read"
-            self._notes.setText(f"{about} ({len(notes)})")
+            self._notes.setText(f"{about} ({len(set(notes))})")
             self._notes.show()
 
     def _offer_model(self, study: Study) -> None:

@@ -176,6 +176,8 @@ class Saving(QObject):
             "".join(c if c.isalnum() or c in " -_" else "" for c in Path(self._study.title).stem)
             or "study"
         )
+        if (origin := self._study.core.provenance.origin) and origin.file:
+            stem = origin.file.parent / stem
         if path := ask_where_to_save(self._window, "Save the study", stem, {"Study": ".study"}):
             self._keep(path)
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sized
 
 import numpy as np
-from PySide6.QtCore import QSize, QTimer
-from PySide6.QtGui import QPixmap
+from PySide6.QtCore import QSize, QTimer, Signal
+from PySide6.QtGui import QMouseEvent, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...engine.analysis.verification import is_verifiable, verified
@@ -72,6 +72,8 @@ def next_step(study: StudyCore) -> str:
 
 
 class Counts(QWidget):
+    failed_clicked = Signal()
+
     def __init__(self, can_fail: bool) -> None:
         super().__init__()
         self._can_fail = can_fail
@@ -86,6 +88,12 @@ class Counts(QWidget):
             if name in self._symbols:
                 row.addWidget(self._symbols[name])
             row.addWidget(label)
+        self.labels["outdated"].setToolTip("The outdated designs that pass the brushes")
+        self.labels["failed"].setToolTip("Click to list them. The column status says why.")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.childAt(event.position().toPoint()) is self.labels["failed"]:
+            self.failed_clicked.emit()
 
     def job(self) -> Callable[[Scene], Counted]:
         return self._count

@@ -100,7 +100,9 @@ class InputRow(Row):
         else:
             own["bounds"] = ends = [value_of(edit.text()) for edit in (self.low, self.high)]
             if not (all(map(is_number, ends)) or all(isinstance(end, date) for end in ends)):
-                raise TradespaceError(f"Give '{name}' two bounds, such as 0.1 and 0.5.")
+                comma = "," in self.low.text() + self.high.text()
+                remedy = " Use a decimal point, and no commas." * comma
+                raise TradespaceError(f"Give '{name}' two bounds, such as 0.1 and 0.5.{remedy}")
             own["kind"] = INTEGER if kind == INTEGER else None
             own["step"] = value_of(self.step.text())
             own["distribution"] = (

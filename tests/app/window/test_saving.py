@@ -5,7 +5,7 @@ import sys
 import pandas as pd
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from tradespace import Study
 from tradespace.app.api import recovery
@@ -126,3 +126,13 @@ def test_a_studys_python_file_runs_only_once_the_user_agrees(user, tmp_path, agr
     user.wait()
     assert (user.study.model is not None, len(user.study)) == (agree, 5)
     user.until(lambda: user.study.path == (tmp_path / "a.study").resolve())
+
+
+def test_a_study_is_first_offered_a_place_beside_its_model(user, tmp_path, monkeypatch):
+    (folder := tmp_path / "glue").mkdir()
+    (folder / "m.toml").write_text("[inputs]\nx = { bounds = [0, 1] }\n[outputs]\ny = {}\n")
+    user.open(Study.from_model(folder / "m.toml"))
+    offered = []
+    monkeypatch.setattr(QFileDialog, "exec", lambda d: offered.extend(d.selectedFiles()))
+    user.window.saving.save.trigger()
+    assert offered == [str(folder / "m.study")]

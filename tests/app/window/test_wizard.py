@@ -38,6 +38,9 @@ def test_a_plain_function_is_linked_tried_and_sampled(user, tmp_path):
     span, ribs, skin = wizard.declaring.inputs.rows
     user.click(wizard.next)
     assert wizard.error_label.text().startswith("Give 'span' two bounds")
+    span.low.setText("0,5")
+    user.click(wizard.next)
+    assert "decimal point" in wizard.error_label.text()
     for edit, text in {span.low: "1", span.high: "3", ribs.low: "2", ribs.high: "6"}.items():
         edit.setText(text)
     skin.levels.setText("al, ti")
