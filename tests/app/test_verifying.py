@@ -127,5 +127,5 @@ def test_the_first_rank_is_the_front_once_copies_have_replaced_designs(gamed):
 
 def test_a_search_is_not_founded_on_a_design_that_its_copy_has_replaced(gamed):
     run = gamed.verify([0, 1]).start("preference", 50, population=4)
-    founders, _ = run.sampler.start(run._search, 4)
+    founders = run.sampler.start(run._search, 4).founders
     assert sorted(founders) == [2, 3, 4, 5]
