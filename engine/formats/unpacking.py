@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -43,7 +44,7 @@ def opened(path: Path) -> Iterator[io.BufferedReader]:
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise TradespaceError("Its gzip data is damaged or cut short. Copy it again.") from None
     except OSError as error:
-        if path.is_dir():
+        if os.path.isdir(path):  # noqa: PTH112 (is_dir would raise the same error again)
             raise TradespaceError("It is a folder. Name a file in it.") from None
         raise TradespaceError(f"{error.strerror}. Check that you may read it.") from None
 

@@ -1,6 +1,7 @@
 """Reading a study's file: all of one moment, even while another program is adding to it."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
@@ -72,7 +73,7 @@ class Reader:
 
     def read(self, waiting: bool = True) -> Contents:
         """With `waiting`, the table ends with the designs that wait for an earlier one."""
-        if not self.path.is_file():
+        if not os.path.isfile(self.path):  # noqa: PTH113 (is_file raises for a closed folder)
             raise TradespaceError(f"There is no file '{self.path}'. Check the name and the folder.")
         try:
             for _ in range(TRIES):

@@ -46,7 +46,7 @@ class Source:
     @classmethod
     def find(cls, path: Path, home: Path | None = None) -> Self:
         """Only the file itself, which is not run. `home` is the folder of a model file."""
-        if not path.is_file():
+        if not os.path.isfile(path):  # noqa: PTH113 (is_file raises for a closed folder)
             raise TradespaceError(f"There is no file '{path}'. Check the name and the folder.")
         path = path.resolve()
         code = pack_files(path.parent, [path.name])[path.name].content

@@ -150,3 +150,10 @@ def test_explore_takes_a_study_a_frame_a_path_or_nothing(tmp_path, monkeypatch):
         tradespace.explore(source)
     assert shown[:2] == [None, study]
     assert [len(each) for each in shown[2:]] == [5, 2]
+
+
+@pytest.mark.parametrize("ending", [".csv", ".study", ".toml", ".py:f"])
+def test_a_path_that_the_system_refuses_gets_a_clear_error(ending):
+    opener = Study.open if ending in (".csv", ".study") else Study.from_model
+    with pytest.raises(TradespaceError, match="aaa"):
+        opener("a" * 300 + ending)
