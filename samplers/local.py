@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ..engine.analysis.surrogate import one_thread
+from ..engine.analysis.blas import one_thread
 from ..engine.sampler import Search
 from ..engine.sampling.space import Space
 from ..engine.variable import Floats, Ids

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from ..engine.analysis.blas import one_thread
 from ..engine.analysis.selection import NO_IDS
-from ..engine.analysis.surrogate import Encoding, Surrogate, one_thread, spread_out
+from ..engine.analysis.surrogate import Encoding, Surrogate, spread_out
 from ..engine.analysis.verification import find_verified_copies
 from ..engine.preference import costs, distance_to
 from ..engine.sampler import Search

@@ -1,11 +1,9 @@
 """A surrogate of a study's designs: a Gaussian process for any quantity that is asked for."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from contextlib import AbstractContextManager
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ..table import Table
 from ..variable import Distribution, Floats, Ids, Variable
@@ -104,13 +102,3 @@ def spread_out(x: Floats, categories: Iterable[bool], chosen: Ids, count: int) -
         np.minimum(nearest, np.einsum("ij,ij->i", gaps, gaps), out=nearest)
         nearest[rows[k]] = -1
     return np.array(rows, np.intp)
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """For these small matrices, threads of the linear algebra only wait for busy cores."""
-    return _libraries().limit(limits=1, user_api="blas")
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()

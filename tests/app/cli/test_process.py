@@ -104,3 +104,10 @@ def test_the_version_is_that_of_the_package():
     printed = subprocess.check_output([*COMMAND, "--version"], text=True)
     assert printed.split() == ["tradespace", tradespace.__version__]
     assert tradespace.__version__ == metadata.version("tradespace")
+
+
+def test_the_window_opens_without_scipys_slow_imports():
+    code = "import sys, tradespace.app.window.main, tradespace.samplers; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split()
+    assert "tradespace.samplers.preference" in loaded
+    assert not {"scipy.linalg", "scipy.optimize", "scipy.special"} & set(loaded)
