@@ -35,6 +35,8 @@ REFINE_EVERY, BASIN_RADIUS = 8, 0.2
 """Once one objective has stalled, only every eighth design refines it. The rest climb elsewhere."""
 ALLOWED_FAILURES, MOST_EXCESS = 0.08, 6
 """Each failure above this share, up to so many, triples the weight of the risk."""
+LAG = 15
+"""With so many designs running, a failure counts half: they were chosen before it was known."""
 
 
 class Proposer:
@@ -55,10 +57,12 @@ class Proposer:
         is_ready = free and len(ids) >= min(free + 3, MOST_FIRST)
         if not (is_ready and (evidence := evidence_of(self._aim, search, ids, scores))):
             return self._far_from(search, x, count), False
+        running = len(search.pending)
         if self._turn:
-            excess = self._excess + (~evidence.works - ALLOWED_FAILURES)[ids >= earlier].sum()
-            self._excess = min(max(excess, 0), MOST_EXCESS)
-        is_late = search.remaining <= LAST
+            led = (ids >= earlier) & (search.table["generation"][ids] > 0)
+            more = (~evidence.works - ALLOWED_FAILURES)[led].sum() / (1 + running / LAG)
+            self._excess = min(max(self._excess + more, 0), MOST_EXCESS)
+        is_late = search.remaining <= LAST + running
         turns, self._turn = range(self._turn + 1, self._turn + count + 1), self._turn + count
         doubts = sum(turn % DOUBT_EVERY == 0 for turn in turns) * (not is_late)
         usual = Attitude(TIMID if is_late else 1, caution=3**self._excess)
