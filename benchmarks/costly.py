@@ -1,7 +1,8 @@
 """`surrogate` beside Optuna's GPSampler, in 100 evaluations. Run: python benchmarks/costly.py
 
-It takes about an hour, nearly all for the peer. Name problems to run only those. With the variable
-PEER_RESULTS set to a folder, the peer's runs are kept there, and are not repeated.
+It takes nearly two hours, almost all for the peer. Name problems to run only those. With the
+variable PEER_RESULTS set to a folder, the peer's runs are kept there, and are not repeated. The
+ratios of times then compare two different runs.
 """
 
 import json

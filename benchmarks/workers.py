@@ -22,6 +22,8 @@ import tradespace
 MEDIAN, SIGMA = 0.5, 1.0
 FEW, MANY = 16, 64
 SURROGATE_BUDGETS = {FEW: 100, MANY: 200}
+SURROGATE_SEEDS = range(1, 16)
+"""Its results depend on their order, so the median of five runs varies by about three points."""
 PARETO_BUDGET = 1000
 BY_GENERATIONS = 200
 """So many designs of a run that waits for each generation show how busy it is."""
@@ -84,7 +86,7 @@ def surrogate(name: str) -> Iterator[bool]:
     """One run at a time, because its proposals need the processor."""
     for workers, budget in SURROGATE_BUDGETS.items():
         many, one = (
-            [search(TUNED[name], "surrogate", budget, count, seed) for seed in SEEDS]
+            [search(TUNED[name], "surrogate", budget, count, seed) for seed in SURROGATE_SEEDS]
             for count in (workers, 1)
         )
         yield from judged(f"{name}, surrogate, {budget} designs on {workers} workers", many, one)
