@@ -120,7 +120,10 @@ class Evaluator:
         shown: list[Future[Result]] = []
 
         def update_shown() -> None:
-            is_slow = max(self._seconds_each if self._seen else 0, jobs.longest_wait) > VISIBLE
+            each = self._seconds_each if self._seen else 0
+            # A large job takes long although its designs are quick, and they are costly to copy.
+            expected = each * sum(len(part.values) for part in running.values())
+            is_slow = max(each, jobs.longest_wait - 2 * expected) > VISIBLE
             if shown != (now := list(running) if is_slow else []):
                 shown[:] = now
                 show(np.concatenate([values[:0], *(running[job].values for job in now)]))
