@@ -246,7 +246,10 @@ def steer(
 ) -> None:
     """Apply the options for brushes and preferences."""
     for name in removed or ():
-        study.unbrush(*[] if name == "all" and name not in study.core.table.variables else [name])
+        if name == "all" and name not in study.core.table.variables:
+            study.unbrush()
+        else:
+            study.unbrush(name)
     for rule in brushes or ():
         _add_brush(study, rule)
     stated: Sequence[tuple[str, Any]] = [
